@@ -1,0 +1,234 @@
+//! What a .huf file holds, from its headers alone.
+
+use std::io::{BufReader, Read, Seek};
+
+use crate::Result;
+use crate::code::Lengths;
+use crate::format::block::{BlockHeader, BlockKind};
+use crate::format::body::{BodyReader, Section};
+use crate::format::frame::FrameHeader;
+use crate::format::section::{CodeSource, Coding};
+use crate::stream::classic::Opening;
+use crate::stream::records::{Record, Records, buffered};
+
+#[derive(Default)]
+pub struct Summary {
+    pub original_bytes: u64,
+    pub compressed_bytes: u64,
+    pub frames: u64,
+    pub blocks: u64,
+    /// The first frame's header.
+    pub header: FrameHeader,
+    /// The mode that wrote the blocks, or `mixed`.
+    pub method: &'static str,
+}
+
+/// One header's fields.
+pub enum Item {
+    Frame {
+        position: u64,
+        header: FrameHeader,
+    },
+    Block {
+        position: u64,
+        kind: &'static str,
+        offset: u64,
+        size: u64,
+        body_bytes: u64,
+    },
+    Span {
+        size: usize,
+        filter: String,
+        lead: usize,
+        delta_planes: Vec<usize>,
+    },
+    Section {
+        plane: usize,
+        coding: &'static str,
+        size: u64,
+        payload_bytes: u64,
+        code: Option<CodeFields>,
+    },
+}
+
+pub struct CodeFields {
+    pub pad_bits: usize,
+    /// Where the code comes from, in words.
+    pub source: String,
+    /// What that takes in the header.
+    pub table_bytes: usize,
+    /// Present if the section has a code of its own.
+    pub lengths: Option<Box<Lengths>>,
+}
+
+/// Walks all of `input`. If there is a `visit`, it gets every header, down to the sections.
+pub fn list(
+    input: impl Read + Seek,
+    mut visit: Option<&mut dyn FnMut(Item) -> Result<()>>,
+) -> Result<Summary> {
+    let mut records = Records::new(buffered(input), u64::MAX);
+    let (mut summary, mut buffer) = (
+        Summary {
+            method: "blocks",
+            ..Summary::default()
+        },
+        Vec::new(),
+    );
+    while let Some(record) = records.next()? {
+        let position = records.record_start;
+        match record {
+            Record::Frame(header) => {
+                if summary.frames == 0 {
+                    summary.header = header.clone();
+                }
+                summary.frames += 1;
+                visit
+                    .as_mut()
+                    .map_or(Ok(()), |visit| visit(Item::Frame { position, header }))?;
+            }
+            Record::Block(header) => {
+                let (kind, method) = names(header.kind);
+                summary.method = if summary.blocks == 0 || summary.method == method {
+                    method
+                } else {
+                    "mixed"
+                };
+                summary.blocks += 1;
+                let Some(visit) = &mut visit else {
+                    records.skip_block(header, header.body_len)?;
+                    continue;
+                };
+                visit(Item::Block {
+                    position,
+                    kind,
+                    offset: header.offset,
+                    size: header.size,
+                    body_bytes: header.body_len,
+                })?;
+                visit_body(&mut records, header, &mut buffer, *visit)
+                    .map_err(|error| error.in_record(position))?;
+            }
+        }
+    }
+    Ok(Summary {
+        original_bytes: records.place.produced,
+        compressed_bytes: records.place.position,
+        ..summary
+    })
+}
+
+/// What to call a kind of block, and the mode that writes it.
+fn names(kind: BlockKind) -> (&'static str, &'static str) {
+    match kind {
+        BlockKind::Stored => ("stored", "blocks"),
+        BlockKind::Spans => ("coded", "blocks"),
+        BlockKind::Classic => ("classic", "classic"),
+        BlockKind::Adaptive => ("adaptive", "adaptive"),
+    }
+}
+
+fn visit_body(
+    records: &mut Records<BufReader<impl Read + Seek>>,
+    header: BlockHeader,
+    buffer: &mut Vec<u8>,
+    visit: &mut dyn FnMut(Item) -> Result<()>,
+) -> Result<()> {
+    match header.kind {
+        BlockKind::Stored | BlockKind::Adaptive => records.skip_block(header, header.body_len),
+        BlockKind::Classic => {
+            let Opening {
+                code,
+                pad_bits,
+                bytes,
+                header_len,
+            } = Opening::read(records, header)?;
+            let code = Some(code_fields(&CodeSource::Own(code), pad_bits));
+            let (coding, payload_bytes) = (
+                coding_name(Coding::SymbolOrder),
+                header.body_len - header_len as u64,
+            );
+            visit(Item::Section {
+                plane: 0,
+                coding,
+                size: header.size,
+                payload_bytes,
+                code,
+            })?;
+            records.skip_block(header, header.body_len - bytes.len() as u64)
+        }
+        BlockKind::Spans => visit_spans(
+            BodyReader::new(
+                records.read_block(header, buffer)?.body,
+                header.size as usize,
+            ),
+            visit,
+        ),
+    }
+}
+
+fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
+    while let Some(span) = reader.span()? {
+        let (reshape, plane_size) = (span.header.reshape, span.header.plane_size());
+        let delta_planes = (0..reshape.stride)
+            .filter(|&plane| reshape.has_delta(plane))
+            .collect();
+        visit(Item::Span {
+            size: span.header.size,
+            filter: reshape.to_string(),
+            lead: reshape.lead,
+            delta_planes,
+        })?;
+        let mut done = 0;
+        while done < plane_size * reshape.stride {
+            let Section {
+                header,
+                size,
+                payload,
+            } = reader.section()?;
+            visit(Item::Section {
+                plane: done / plane_size,
+                coding: coding_name(header.coding),
+                size: size as u64,
+                payload_bytes: payload.len() as u64,
+                code: header
+                    .source
+                    .map(|source| code_fields(&source, header.pad_bits)),
+            })?;
+            done += size;
+        }
+    }
+    Ok(())
+}
+
+fn coding_name(coding: Coding) -> &'static str {
+    match coding {
+        Coding::Stored => "stored",
+        Coding::Run => "run",
+        Coding::SymbolOrder => "symbol order",
+        Coding::NodeOrder => "node order",
+    }
+}
+
+fn code_fields(source: &CodeSource, pad_bits: usize) -> CodeFields {
+    let mut bytes = Vec::new();
+    source.write(&mut bytes);
+    let (source, lengths) = match source {
+        CodeSource::Own(code) => {
+            let about = format!(
+                "own table of {} symbols, longest {} bits",
+                code.symbol_count(),
+                code.longest()
+            );
+            (about, Some(Box::new(*code.lengths())))
+        }
+        CodeSource::Earlier(index) => (format!("reuses table {index} of the block"), None),
+        CodeSource::English => ("table english".to_owned(), None),
+        CodeSource::Trained(id) => (format!("table with id {id:08x}"), None),
+    };
+    CodeFields {
+        pad_bits,
+        source,
+        table_bytes: bytes.len(),
+        lengths,
+    }
+}

@@ -1,0 +1,3 @@
+//! The figures behind `list`, `explain` and `bench`, as data. Nothing here prints.
+
+pub mod listing;

@@ -1,0 +1,87 @@
+//! `huff train`
+
+use std::io::{Read, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use huff::Table;
+
+use crate::args::Train;
+use crate::files::input::Input;
+use crate::files::output::{Output, Protected};
+use crate::files::walk;
+use crate::report;
+
+const PIECE: u64 = 1 << 20;
+
+pub fn run(args: &Train) -> Result<ExitCode> {
+    let paths: Vec<PathBuf> = args
+        .files
+        .iter()
+        .flat_map(|path| walk::files(path))
+        .collect::<Result<_>>()?;
+    let mut output = Output::create(
+        &args.output,
+        args.force,
+        &Protected::of(paths.iter().map(PathBuf::as_path)),
+    )?;
+    output.refuse_terminal(args.force)?;
+
+    let mut samples = Samples {
+        paths: paths.iter(),
+        limit: args.sample.unwrap_or(u64::MAX),
+        current: None,
+    };
+    let (mut failure, mut total) = (Ok(()), 0);
+    let pieces = std::iter::from_fn(|| {
+        samples.next_piece().unwrap_or_else(|error| {
+            failure = Err(error);
+            None
+        })
+    });
+    let table = Table::train(pieces.inspect(|piece| total += piece.len()))?;
+    failure?;
+    let label = output.label.clone();
+    ensure!(
+        total > 0,
+        "{label}: the samples are empty, so there is nothing to train on"
+    );
+
+    output
+        .write_all(&table.to_bytes())
+        .with_context(|| format!("{label}: cannot write"))?;
+    output.commit(None, false)?;
+    if !args.quiet {
+        report::note(&format!(
+            "{label}: table with id {:08x}, from {total} bytes",
+            table.id()
+        ));
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The first `limit` bytes of each file, in pieces.
+struct Samples<'a> {
+    paths: std::slice::Iter<'a, PathBuf>,
+    limit: u64,
+    current: Option<std::io::Take<Input>>,
+}
+
+impl Samples<'_> {
+    fn next_piece(&mut self) -> Result<Option<Vec<u8>>> {
+        loop {
+            if let Some(input) = &mut self.current {
+                let mut piece = Vec::new();
+                let read = input.take(PIECE).read_to_end(&mut piece);
+                if read.with_context(|| format!("{}: cannot read", input.get_ref().label))? > 0 {
+                    return Ok(Some(piece));
+                }
+            }
+            let Some(path) = self.paths.next() else {
+                return Ok(None);
+            };
+            self.current = Some(Input::open(path, false)?.take(self.limit));
+        }
+    }
+}

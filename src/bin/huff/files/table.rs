@@ -1,0 +1,31 @@
+//! The value of `--table`.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use huff::{Options, Table};
+
+use crate::text::shown;
+
+/// More than any table takes, so that naming a huge file by mistake costs nothing.
+const MOST_BYTES: u64 = 4096;
+
+pub fn load(name: &Path) -> Result<Table> {
+    if name.as_os_str() == "english" {
+        return Ok(Table::english());
+    }
+    let mut bytes = Vec::new();
+    File::open(name)
+        .and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes))
+        .with_context(|| format!("{}: cannot read the table", shown(name)))?;
+    Table::from_bytes(&bytes).with_context(|| shown(name))
+}
+
+pub fn add(options: Options, name: Option<&Path>) -> Result<Options> {
+    Ok(match name {
+        Some(name) => options.table(load(name)?),
+        None => options,
+    })
+}

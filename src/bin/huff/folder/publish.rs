@@ -1,0 +1,140 @@
+//! Moving a complete tree to its real name, or merging it into the folder that is there.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+use crate::files::output::{Protected, already_exists};
+use crate::files::walk;
+use crate::os::{self, Time};
+use crate::text::shown;
+
+/// The folders of a tree, relative to its root, with the mode and time that the archive gave.
+pub type Folders = BTreeMap<PathBuf, Option<(u32, Time)>>;
+
+/// Every conflict is found before anything moves. Folders that exist keep their own modes.
+pub fn publish(
+    tree: &Path,
+    target: &Path,
+    folders: &Folders,
+    force: bool,
+    protected: &Protected,
+) -> Result<()> {
+    let mut plan = Plan {
+        tree,
+        target,
+        force,
+        protected,
+        moves: Vec::new(),
+        merged: BTreeMap::new(),
+    };
+    plan.add(Path::new(""), true)?;
+    let locked: Vec<_> = plan
+        .merged
+        .iter()
+        .filter(|(_, mode)| *mode & 0o200 == 0)
+        .map(|(path, &mode)| (under(target, path), mode))
+        .collect();
+    // If a folder is not ours to unlock, the move into it fails and says so.
+    locked
+        .iter()
+        .for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
+    let moved = plan.moves.iter().try_for_each(|(path, replaces)| {
+        let to = under(target, path);
+        rename(&under(tree, path), &to, *replaces)
+            .with_context(|| format!("{}: cannot create", shown(&to)))
+    });
+    locked
+        .iter()
+        .for_each(|(path, mode)| drop(set_mode(path, *mode)));
+    moved?;
+
+    // Last, and children first: a read-only folder can be neither filled nor moved.
+    for (path, attributes) in folders
+        .iter()
+        .rev()
+        .filter(|(path, _)| !plan.merged.contains_key(*path))
+    {
+        if let &Some((mode, time)) = attributes {
+            let path = under(target, path);
+            let set = os::set_modified(&path, time).and_then(|()| set_mode(&path, mode));
+            set.with_context(|| format!("{}: cannot set its mode or time", shown(&path)))?;
+        }
+    }
+    Ok(())
+}
+
+struct Plan<'a> {
+    tree: &'a Path,
+    target: &'a Path,
+    force: bool,
+    protected: &'a Protected,
+    /// What to rename, and whether it replaces a file.
+    moves: Vec<(PathBuf, bool)>,
+    /// The folders that exist already, with their modes.
+    merged: BTreeMap<PathBuf, u32>,
+}
+
+impl Plan<'_> {
+    fn add(&mut self, path: &Path, is_folder: bool) -> Result<()> {
+        let place = under(self.target, path);
+        let label = shown(&place);
+        let existing = match fs::symlink_metadata(&place) {
+            Err(error) if error.kind() == ErrorKind::NotFound => {
+                self.moves.push((path.to_owned(), false));
+                return Ok(());
+            }
+            other => other.with_context(|| format!("{label}: cannot create"))?,
+        };
+        let advice = "move it away, or extract elsewhere with -C";
+        if is_folder {
+            ensure!(
+                existing.is_dir(),
+                "{label}: already exists and is not a folder; {advice}"
+            );
+            self.merged.insert(path.to_owned(), os::mode(&existing));
+            for (child, kind) in walk::children(&self.tree.join(path))? {
+                self.add(
+                    &path.join(child.file_name().unwrap_or_default()),
+                    kind.is_dir(),
+                )?;
+            }
+        } else {
+            ensure!(
+                existing.is_file() || existing.is_symlink(),
+                "{label}: already exists and is not a file; {advice}"
+            );
+            self.protected.check(&label, &existing)?;
+            ensure!(self.force, already_exists(&label));
+            self.moves.push((path.to_owned(), true));
+        }
+        Ok(())
+    }
+}
+
+/// Like `join`, but with no slash at the end, which would make the system follow a link.
+fn under(base: &Path, path: &Path) -> PathBuf {
+    base.components().chain(path.components()).collect()
+}
+
+fn rename(from: &Path, to: &Path, replaces: bool) -> io::Result<()> {
+    if replaces {
+        return fs::rename(from, to);
+    }
+    match TempPath::try_from_path(from)?.persist_noclobber(to) {
+        // Without an atomic way it tries a hard link, which a folder cannot have. Renaming a
+        // folder can replace only an empty one.
+        Err(failure) if failure.error.kind() != ErrorKind::AlreadyExists && from.is_dir() => {
+            fs::rename(from, to)
+        }
+        other => other.map_err(|failure| failure.error),
+    }
+}
+
+fn set_mode(path: &Path, mode: u32) -> io::Result<()> {
+    fs::set_permissions(path, os::permissions(mode, || path.metadata())?)
+}

@@ -1,0 +1,36 @@
+//! The `huff` program: arguments, files, signals and reports around the `huff` library.
+
+mod args;
+mod commands;
+mod files;
+mod folder;
+mod os;
+mod progress;
+mod report;
+mod text;
+
+use std::process::ExitCode;
+
+use args::Command;
+
+fn main() -> ExitCode {
+    os::prepare_process();
+    if let Err(error) = huff::internal::active_kernel() {
+        report::error(&error.into());
+        return ExitCode::FAILURE;
+    }
+    let outcome = match args::parse() {
+        Command::Compress(args) => commands::compress::run(&args),
+        Command::Decompress(args) => commands::decompress::run(&args),
+        Command::Test(args) => commands::test::run(&args),
+        Command::List(args) => commands::list::run(&args),
+        Command::Train(args) => commands::train::run(&args),
+    };
+    match outcome {
+        Ok(status) => status,
+        Err(error) => {
+            report::error(&error);
+            ExitCode::FAILURE
+        }
+    }
+}

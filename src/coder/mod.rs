@@ -1,0 +1,12 @@
+//! From bytes to bits and back. Each coder is written once, for all kernels.
+
+pub mod adaptive;
+mod bits;
+pub mod node_order;
+pub mod symbol_order;
+
+use crate::error::Damage;
+
+const BITS_RUN_OUT: Damage = Damage("the code bits run out before the last byte");
+const BITS_LEFT_OVER: Damage = Damage("the code bits do not end where the header says");
+const PADDING_NOT_ZERO: Damage = Damage("a pad bit is not zero");

@@ -1,0 +1,117 @@
+use std::io;
+
+/// The result of a call into this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. Offsets count bytes from the start of the compressed input.
+///
+/// ```
+/// use huff::{Error, Options};
+///
+/// let packed = huff::compress(b"some bytes", &Options::new())?;
+/// let result = huff::decompress(&packed[..9], &Options::new());
+/// assert!(matches!(result, Err(Error::Truncated { offset: 9, .. })));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each variant's text explains its fields")]
+pub enum Error {
+    /// The reader failed.
+    #[error("cannot read: {0}")]
+    Read(io::Error),
+    /// The writer failed.
+    #[error("cannot write: {0}")]
+    Write(io::Error),
+    /// The input does not start as a .huf file does. `format` names what it is, if that is known.
+    #[error("not a .huf file{}", format.map(|name| format!(": it is a {name} file")).unwrap_or_default())]
+    #[non_exhaustive]
+    NotHuff { format: Option<&'static str> },
+    /// The input uses a `feature`, with the number `value`, that this version does not know.
+    #[error("made by a newer huff, or damaged: unknown {feature} {value} at offset {offset}")]
+    #[non_exhaustive]
+    Unsupported {
+        feature: &'static str,
+        value: u8,
+        offset: u64,
+    },
+    /// The input stops at `offset`, before its end record.
+    #[error("truncated: the data stops at offset {offset}, before its end record")]
+    #[non_exhaustive]
+    Truncated { offset: u64 },
+    /// The record that starts at `offset` breaks the format's rules or fails its checksum.
+    #[error("damaged at offset {offset}: {cause}")]
+    #[non_exhaustive]
+    Damaged { offset: u64, cause: &'static str },
+    /// What follows the end record, from `offset` on, is not another .huf file.
+    #[error("unexpected bytes after the end of the archive, at offset {offset}")]
+    #[non_exhaustive]
+    TrailingBytes { offset: u64 },
+    /// The output would pass the `limit` set with [`Options::max_output`](crate::Options::max_output).
+    #[error("the output would be larger than the limit of {limit} bytes")]
+    #[non_exhaustive]
+    OutputLimit { limit: u64 },
+    /// The input was compressed with the table `needed`, which is not the one `given`.
+    #[error("needs the table with id {needed:08x}{}", given.map(|id| format!(", but the one given has id {id:08x}")).unwrap_or_default())]
+    #[non_exhaustive]
+    TableNeeded { needed: u32, given: Option<u32> },
+    /// The bytes given to [`Table::from_bytes`](crate::Table::from_bytes) are not a table.
+    #[error("not a usable table: {cause}")]
+    #[non_exhaustive]
+    BadTable { cause: &'static str },
+    /// The input was read twice, and differed.
+    #[error("the input changed while it was being read")]
+    InputChanged,
+    /// `HUFF_BACKEND` holds `wanted`, which is none of the back ends `available` on this CPU.
+    #[error("HUFF_BACKEND is {wanted:?}, but this CPU can run only: {}", available.join(", "))]
+    #[non_exhaustive]
+    Backend {
+        wanted: String,
+        available: Vec<&'static str>,
+    },
+}
+
+impl Error {
+    /// Places an error found inside the record that starts at `start`.
+    pub(crate) fn in_record(mut self, start: u64) -> Self {
+        if let Self::Damaged { offset, .. } | Self::Unsupported { offset, .. } = &mut self {
+            *offset = start;
+        }
+        self
+    }
+
+    pub(crate) fn unsupported(feature: &'static str, value: u8) -> Self {
+        Self::Unsupported {
+            feature,
+            value,
+            offset: 0,
+        }
+    }
+}
+
+/// The error of a reader or writer comes back as it was. Any other can be had with
+/// [`io::Error::downcast`].
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Read(inner) | Error::Write(inner) => inner,
+            Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
+            _ => Self::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
+
+/// A broken rule, found by code that does not know where in the file it is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Damage(pub &'static str);
+
+impl From<Damage> for Error {
+    fn from(Damage(cause): Damage) -> Self {
+        Self::Damaged { offset: 0, cause }
+    }
+}
+
+/// Fails with `cause` unless the rule `holds`.
+pub fn require(holds: bool, cause: &'static str) -> Result<(), Damage> {
+    if holds { Ok(()) } else { Err(Damage(cause)) }
+}

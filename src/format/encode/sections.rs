@@ -1,0 +1,228 @@
+//! Choosing how each section is coded, and coding it.
+
+use super::Body;
+use super::split::{self, Effort, Part};
+use crate::Table;
+use crate::code::{Code, english};
+use crate::coder::{node_order, symbol_order};
+use crate::format::section::{CodeSource, Coding, Extent, REMEMBERED_CODES, SectionHeader};
+use crate::kernel::{Kernel, SAMPLE_STEP};
+
+/// Below this size, the padding and set-up of each node outweigh what node order gains.
+const NODE_ORDER_FROM: usize = 2048;
+
+/// How many of the block's latest codes a section tries to use again.
+const CODES_TRIED: usize = 8;
+
+/// A code that the block has already spares the decoder building one. In a quick run that is worth
+/// one part in this many.
+const REUSE_ALLOWANCE: u64 = 512;
+
+/// Buffers that coding reuses.
+#[derive(Default)]
+pub struct Scratch {
+    work: Vec<u8>,
+    payload: Vec<u8>,
+}
+
+/// Codes the planes of one block.
+pub struct SectionWriter<'a> {
+    pub kernel: &'a dyn Kernel,
+    pub best: bool,
+    pub table: Option<&'a Table>,
+    pub scratch: &'a mut Scratch,
+    /// The codes that the block has written so far.
+    pub codes: Vec<WrittenCode>,
+}
+
+pub struct WrittenCode {
+    code: Code,
+    /// The bits it took for its own section, and the estimate for that section.
+    bits: u64,
+    estimate: u64,
+}
+
+/// A code that a section could use, and the bits it would take, its own bytes included.
+struct Offer {
+    source: CodeSource,
+    source_bytes: Vec<u8>,
+    bits: u64,
+}
+
+impl Offer {
+    fn new(source: CodeSource, payload_bits: u32) -> Self {
+        let mut source_bytes = Vec::new();
+        source.write(&mut source_bytes);
+        Self {
+            bits: u64::from(payload_bits) + 8 * source_bytes.len() as u64,
+            source,
+            source_bytes,
+        }
+    }
+}
+
+impl SectionWriter<'_> {
+    pub fn write_plane(&mut self, mut plane: &[u8], ends_block: bool, body: &mut Body) {
+        for part in split::parts(
+            self.kernel,
+            plane,
+            if self.best {
+                Effort::BEST
+            } else {
+                Effort::QUICK
+            },
+        ) {
+            let bytes;
+            (bytes, plane) = plane.split_at(part.len);
+            self.write_section(bytes, &part, ends_block && plane.is_empty(), body);
+        }
+    }
+
+    fn write_section(&mut self, bytes: &[u8], part: &Part, is_last: bool, body: &mut Body) {
+        // Coding costs time at both ends, so a quick run wants a gain of one part in 64 for it.
+        let stored_bits = 8 * bytes.len() as u64;
+        let worthwhile = if part.is_sampled {
+            stored_bits - stored_bits / 64
+        } else {
+            stored_bits
+        };
+        if part.is_sampled && part.bits >= worthwhile && self.table.is_none() {
+            return write_uncoded(Coding::Stored, bytes, is_last, body);
+        }
+        let mut weights = part.counts;
+        if part.is_sampled {
+            weights = weights.map(|count| count * SAMPLE_STEP as u32);
+            self.kernel.count_missing(bytes, &mut weights);
+        }
+        if weights.iter().filter(|&&weight| weight > 0).count() == 1 {
+            return write_uncoded(Coding::Run, bytes, is_last, body);
+        }
+        let offer = self.cheapest_code(&weights, part);
+        if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer, is_last, body) {
+            write_uncoded(Coding::Stored, bytes, is_last, body);
+        }
+    }
+
+    fn cheapest_code(&self, weights: &[u32; 256], part: &Part) -> Offer {
+        let earlier = self.codes.iter().enumerate().rev().take(CODES_TRIED);
+        let earlier =
+            earlier.map(|(index, written)| (&written.code, CodeSource::Earlier(index as u8)));
+        let shared = self.table.map(|table| match table.code() {
+            code if *code == *english::CODE => (code, CodeSource::English),
+            code => (code, CodeSource::Trained(table.id())),
+        });
+        let mut known = earlier
+            .chain(shared)
+            .filter_map(|(code, source)| Some(Offer::new(source, code.cost(weights)?)))
+            .min_by_key(|offer| offer.bits);
+
+        let allowance = if part.is_sampled {
+            part.bits / REUSE_ALLOWANCE
+        } else {
+            0
+        };
+        // If an earlier code fits these bytes as well as it did its own, a new one would be no better.
+        let fits_as_well = |offer: &Offer| match offer.source {
+            CodeSource::Earlier(index) if part.is_sampled => {
+                let written = &self.codes[usize::from(index)];
+                offer.bits * written.estimate <= (part.bits + allowance) * written.bits
+            }
+            _ => false,
+        };
+        if let Some(offer) = known.take_if(|offer| fits_as_well(offer)) {
+            return offer;
+        }
+        let code = if part.is_sampled {
+            Code::fastest(weights)
+        } else {
+            Code::smallest(weights)
+        };
+        let payload_bits = code.cost(weights).unwrap_or(u32::MAX);
+        let own = Offer::new(CodeSource::Own(code), payload_bits);
+        known
+            .filter(|known| known.bits <= own.bits + allowance)
+            .unwrap_or(own)
+    }
+
+    /// Writes nothing and returns false if the bytes do not get smaller after all.
+    fn write_coded(
+        &mut self,
+        bytes: &[u8],
+        part: &Part,
+        offer: Offer,
+        is_last: bool,
+        body: &mut Body,
+    ) -> bool {
+        let code = match (&offer.source, self.table) {
+            (CodeSource::Own(code), _) => code,
+            (CodeSource::Earlier(index), _) => &self.codes[usize::from(*index)].code,
+            (CodeSource::Trained(_), Some(table)) => table.code(),
+            _ => &english::CODE,
+        };
+        let Scratch {
+            work,
+            payload: buffer,
+        } = self.scratch;
+        let (coding, (payload, pad_bits)) =
+            if bytes.len() < NODE_ORDER_FROM || !node_order::accepts(code) {
+                (
+                    Coding::SymbolOrder,
+                    symbol_order::encode(code, bytes, buffer),
+                )
+            } else {
+                (
+                    Coding::NodeOrder,
+                    node_order::encode(self.kernel, code, bytes, work, buffer),
+                )
+            };
+        if payload.len() + offer.source_bytes.len() >= bytes.len() {
+            return false;
+        }
+        let extent = (!is_last).then_some(Extent {
+            size: bytes.len(),
+            payload_len: payload.len(),
+        });
+        let header = SectionHeader {
+            coding,
+            source: Some(offer.source),
+            pad_bits,
+            extent,
+        };
+        body.header(|out| {
+            header.write_fields(out);
+            out.extend(&offer.source_bytes);
+        });
+        body.payload(payload);
+        if let (Some(CodeSource::Own(code)), ..REMEMBERED_CODES) = (header.source, self.codes.len())
+        {
+            self.codes.push(WrittenCode {
+                code,
+                bits: offer.bits,
+                estimate: part.bits,
+            });
+        }
+        true
+    }
+}
+
+pub fn write_uncoded(coding: Coding, bytes: &[u8], is_last: bool, body: &mut Body) {
+    let payload = if coding == Coding::Run {
+        &bytes[..1]
+    } else {
+        bytes
+    };
+    let extent = (!is_last).then_some(Extent {
+        size: bytes.len(),
+        payload_len: payload.len(),
+    });
+    body.header(|out| {
+        SectionHeader {
+            coding,
+            source: None,
+            pad_bits: 0,
+            extent,
+        }
+        .write_fields(out)
+    });
+    body.payload(payload);
+}

@@ -1,0 +1,178 @@
+//! The inner loops, and the one place that chooses which CPU's version runs.
+//!
+//! [`Kernel`] works on slices and is written once, in `loops`. It is built from [`Steps`], which
+//! work on one [`Group`] of 64 bytes. Every step has a portable version, and a CPU replaces those
+//! it can do faster.
+//!
+//! [`Steps`]: steps::Steps
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod count;
+#[cfg(test)]
+mod guarded;
+mod loops;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
+mod shuffle16;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::sync::OnceLock;
+
+use crate::{Error, Result};
+
+/// How many bytes one step handles: as many as a `u64` has bits, so one word masks a group.
+pub const GROUP: usize = 64;
+pub type Group = [u8; GROUP];
+
+/// The table that maps each byte to itself.
+pub static IDENTITY: [u8; 256] = {
+    let mut table = [0; 256];
+    let mut byte = 0;
+    while byte < 256 {
+        table[byte] = byte as u8;
+        byte += 1;
+    }
+    table
+};
+
+/// A sample is one group in this many.
+pub const SAMPLE_STEP: usize = 8;
+
+/// The slice operations that the coders and filters are made of.
+///
+/// Bit `i` of a bit string is bit `i % 8` of byte `i / 8`. Operations on `count` items round up
+/// to whole groups, and leave rubbish after the last item. They are sound for any contents,
+/// and panic if a buffer is too short or a width is not supported.
+pub trait Kernel: Sync {
+    /// What `HUFF_BACKEND` calls this back end.
+    fn name(&self) -> &'static str;
+
+    /// How often each byte value occurs in `bytes`, which is shorter than 4 GiB.
+    fn count(&self, bytes: &[u8]) -> [u32; 256];
+    /// The same for one group in every [`SAMPLE_STEP`].
+    fn count_sample(&self, bytes: &[u8]) -> [u32; 256];
+    /// Counts the byte values whose entry in `counts` is zero.
+    fn count_missing(&self, bytes: &[u8], counts: &mut [u32; 256]);
+    /// How many bits are set.
+    fn count_ones(&self, bits: &[u8]) -> usize;
+    /// A rough measure of how unlike each byte is to the one `lag` before it.
+    fn roughness(&self, bytes: &[u8], lag: usize) -> u32;
+
+    /// Lists the byte values by (key, value), and says where the run of each key starts.
+    /// Values whose key is zero, or too large for `starts`, are left out.
+    fn sort_by_key(&self, keys: &[u8; 256], sorted: &mut [u8; 512], starts: &mut [u16]);
+
+    /// Replaces each byte by its entry in `table`.
+    fn translate(&self, table: &[u8; 256], bytes: &[u8], out: &mut [Group]);
+    /// Copies the ranks that are at least `pivot` to `right`, sets their bits and counts them.
+    /// With `keep_left`, the others close up at the start of `ranks`.
+    fn partition(
+        &self,
+        split: Split,
+        ranks: &mut [Group],
+        bits: &mut [u8],
+        right: &mut [Group],
+    ) -> usize;
+    /// Fills `out` with the next of `left` for each clear bit and of `right` for each set bit.
+    fn merge(&self, bits: &[u8], left: &[Group], right: &[Group], out: &mut [Group]);
+    /// A merge in which every item on the left is `leaf`.
+    fn merge_leaf(&self, bits: &[u8], leaf: u8, right: &[Group], out: &mut [Group]);
+    /// Writes each rank less `base` as a field of `width` (1 to 7) bits. Needs a group to spare.
+    fn pack(&self, width: usize, base: u8, ranks: &[Group], bits: &mut [u8]);
+    /// Fills `out` with the entries of `table` that the fields of `width` bits select.
+    fn unpack(&self, width: usize, table: &[u8; 256], bits: &[u8], out: &mut [Group]);
+
+    /// Deals `bytes` out to `stride` (2, 3, 4 or 8) planes, which lie end to end in `planes`.
+    fn split_planes(&self, stride: usize, bytes: &[u8], planes: &mut [u8]);
+    /// Writes each word of `width` (1, 2, 4 or 8) bytes as its zigzag difference from the last.
+    fn delta(&self, width: usize, bytes: &[u8], out: &mut [u8]);
+    /// Rotates each word of `width` bytes left by one bit.
+    fn rotate(&self, width: usize, bytes: &[u8], out: &mut [u8]);
+    /// Undoes a delta of single bytes, in place.
+    fn undo_byte_delta(&self, bytes: &mut [u8]);
+    /// Undoes, in one pass, a byte delta on the planes whose bits are set in `deltas`, the split
+    /// into planes, and what was done to the `words`.
+    fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: Words, out: &mut [u8]);
+}
+
+/// What is done to each word before its bytes go to the planes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Words {
+    Kept,
+    Delta,
+    Rotated,
+}
+
+/// What [`Kernel::partition`] is asked to do.
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub count: usize,
+    pub pivot: u8,
+    pub keep_left: bool,
+}
+
+/// The back ends this CPU can run, fastest first.
+pub fn available() -> Vec<&'static dyn Kernel> {
+    let candidates = [
+        #[cfg(target_arch = "x86_64")]
+        avx512::detect(),
+        #[cfg(target_arch = "x86_64")]
+        avx2::detect(),
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        neon::detect(),
+        Some(&steps::Portable as &dyn Kernel),
+    ];
+    candidates.into_iter().flatten().collect()
+}
+
+/// The back end that `HUFF_BACKEND` names, or else the fastest.
+pub fn active() -> Result<&'static dyn Kernel> {
+    static ACTIVE: OnceLock<Result<&'static dyn Kernel, String>> = OnceLock::new();
+    let chosen = ACTIVE.get_or_init(|| {
+        let wanted = std::env::var_os("HUFF_BACKEND").unwrap_or_default();
+        available()
+            .into_iter()
+            .find(|kernel| wanted.is_empty() || wanted == kernel.name())
+            .ok_or_else(|| wanted.to_string_lossy().into_owned())
+    });
+    chosen.clone().map_err(|wanted| Error::Backend {
+        wanted,
+        available: available().iter().map(|kernel| kernel.name()).collect(),
+    })
+}
+
+/// The active back end, for small jobs that have no way to report a bad `HUFF_BACKEND`.
+pub fn any() -> &'static dyn Kernel {
+    active().unwrap_or(&steps::Portable)
+}
+
+/// The size of the pieces that long copies are made in. For longer ones the C library uses
+/// `rep movsb`, which on Zen is many times slower when the target lies a few bytes further into
+/// its page than the source, as it does behind a header.
+pub const COPY_PIECE: usize = 2048;
+
+/// The first `len` bytes of a reused buffer, which grows if it must and is never cleared.
+pub fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+    if buffer.len() < len {
+        buffer.resize(len, 0);
+    }
+    &mut buffer[..len]
+}
+
+/// Like [`room`], but in groups that start on cache lines, where vector stores are fastest.
+pub fn aligned_room(buffer: &mut Vec<u8>, groups: usize) -> &mut [Group] {
+    let bytes = room(buffer, (groups + 1) * GROUP);
+    let skip = bytes.as_ptr().addr().wrapping_neg() % GROUP;
+    &mut bytes[skip..].as_chunks_mut().0[..groups]
+}

@@ -1,0 +1,187 @@
+//! The operations on one group, in their portable form. None branches on the data.
+
+use std::array;
+
+use super::words::{self, Word};
+use super::{GROUP, Group};
+
+/// A set of byte values: `b` is a member if bit `b / 32` of entry `b % 32` is set.
+pub type ByteSet = [u8; 32];
+
+/// What a CPU can do to a group. A value of the type proves that the CPU has the instructions.
+///
+/// Bit `i` of a mask belongs to byte `i` of a group.
+pub trait Steps: Copy + Sync {
+    const NAME: &'static str;
+
+    /// Runs `body` with this CPU's instructions switched on for all that is inlined into it.
+    fn run<R>(self, body: impl FnOnce() -> R) -> R;
+
+    /// Hints that the cache line at `address`, which need not be valid, will be wanted soon.
+    #[inline(always)]
+    fn prefetch(self, _address: *const u8) {}
+
+    /// Replaces each byte, which is below `1 << BITS`, by its entry in `table`.
+    #[inline(always)]
+    fn lookup<const BITS: usize>(self, table: &[u8; 256], group: Group) -> Group {
+        group.map(|byte| table[usize::from(byte)])
+    }
+
+    /// The mask of the bytes that are in `set`.
+    #[inline(always)]
+    fn members(self, set: &ByteSet, group: Group) -> u64 {
+        let flags = group.map(|byte| set[usize::from(byte % 32)] >> (byte / 32) & 1);
+        mask_of(flags)
+    }
+
+    /// The mask of the bytes that are at least `pivot`.
+    #[inline(always)]
+    fn at_least(self, group: Group, pivot: u8) -> u64 {
+        mask_of(group.map(|byte| u8::from(byte >= pivot)))
+    }
+
+    /// Writes the bytes that `mask` picks to the start of `out`.
+    #[inline(always)]
+    fn select(self, mask: u64, group: Group, out: &mut Group) {
+        let mut taken = 0;
+        for (bits, bytes) in mask.to_le_bytes().into_iter().zip(group.as_chunks::<8>().0) {
+            for (place, &byte) in bytes.iter().enumerate() {
+                out[taken % GROUP] = byte;
+                taken += usize::from(bits >> place & 1);
+            }
+        }
+    }
+
+    /// Takes the next of `left` for each clear bit of `mask`, and of `right` for each set bit.
+    #[inline(always)]
+    fn merge(self, mask: u64, left: &Group, right: &Group) -> Group {
+        let (mut out, mut rights) = ([0; GROUP], 0);
+        for (place, slot) in out.iter_mut().enumerate() {
+            let bit = (mask >> place & 1) as usize;
+            let choices = (right[rights % GROUP], left[(place - rights) % GROUP]);
+            *slot = std::hint::select_unpredictable(bit == 1, choices.0, choices.1);
+            rights += bit;
+        }
+        out
+    }
+
+    /// A merge in which every byte on the left is `leaf`.
+    #[inline(always)]
+    fn merge_leaf(self, mask: u64, leaf: u8, right: &Group) -> Group {
+        self.merge(mask, &[leaf; GROUP], right)
+    }
+
+    /// Writes the low `BITS` bits of each byte less `base` to the first `8 * BITS` bytes of `out`.
+    #[inline(always)]
+    fn pack<const BITS: usize>(self, group: Group, base: u8, out: &mut Group) {
+        let fields = group.map(|byte| byte.wrapping_sub(base) & low_bits(BITS) as u8);
+        for (index, bytes) in fields.as_chunks().0.iter().enumerate() {
+            let mut word = u64::from_le_bytes(*bytes);
+            for (gap, low) in field_moves(BITS) {
+                word = word & low | (word & !low) >> gap;
+            }
+            out[index * BITS..][..8].copy_from_slice(&word.to_le_bytes());
+        }
+    }
+
+    /// Undoes [`Steps::pack`].
+    #[inline(always)]
+    fn unpack<const BITS: usize>(self, packed: &Group) -> Group {
+        let mut group = [0; GROUP];
+        for (index, bytes) in group.as_chunks_mut().0.iter_mut().enumerate() {
+            let mut word = u64::read(&packed[index * BITS..][..8]) & low_bits(8 * BITS);
+            for (gap, low) in field_moves(BITS).into_iter().rev() {
+                word = word & low | (word & !low) << gap;
+            }
+            *bytes = word.to_le_bytes();
+        }
+        group
+    }
+
+    #[inline(always)]
+    fn ones(self, bits: &[u8]) -> usize {
+        let (words, tail) = bits.as_chunks();
+        let in_words = words
+            .iter()
+            .map(|word| u64::from_le_bytes(*word).count_ones() as usize);
+        let in_tail = tail.iter().map(|byte| byte.count_ones() as usize);
+        in_words.sum::<usize>() + in_tail.sum::<usize>()
+    }
+
+    /// Deals 64 records of `STRIDE` bytes out to one group for each byte of a record.
+    #[inline(always)]
+    fn unzip<const STRIDE: usize>(self, records: &[Group; STRIDE]) -> [Group; STRIDE] {
+        let bytes = records.as_flattened();
+        array::from_fn(|plane| array::from_fn(|record| bytes[record * STRIDE + plane]))
+    }
+
+    /// Undoes [`Steps::unzip`].
+    #[inline(always)]
+    fn zip<const STRIDE: usize>(self, planes: &[Group; STRIDE]) -> [Group; STRIDE] {
+        let mut records = [[0; GROUP]; STRIDE];
+        let slots = records.as_flattened_mut().as_chunks_mut::<STRIDE>().0;
+        for (record, slot) in slots.iter_mut().enumerate() {
+            *slot = array::from_fn(|plane| planes[plane][record]);
+        }
+        records
+    }
+
+    /// Rotates each word right by one bit.
+    #[inline(always)]
+    fn rotate_right<W: Word>(self, mut group: Group) -> Group {
+        words::map_in_place(&mut group, W::rotated_right);
+        group
+    }
+
+    /// Replaces each zigzag word by the sum of all up to it. `carry` starts as zeros and takes the
+    /// sum on to the next group, in whatever form suits the CPU.
+    #[inline(always)]
+    fn sum_zigzags<W: Word>(self, mut group: Group, carry: &mut Group) -> Group {
+        let mut sum = W::read(&carry[..W::BYTES]);
+        for word in group.chunks_exact_mut(W::BYTES) {
+            sum = sum.plus(W::read(word).unzigzag());
+            sum.write(word);
+        }
+        sum.write(&mut carry[..W::BYTES]);
+        group
+    }
+}
+
+/// The back end for any CPU.
+#[derive(Clone, Copy)]
+pub struct Portable;
+
+impl Steps for Portable {
+    const NAME: &'static str = "portable";
+
+    #[inline(always)]
+    fn run<R>(self, body: impl FnOnce() -> R) -> R {
+        body()
+    }
+}
+
+pub const fn low_bits(count: usize) -> u64 {
+    (1 << count) - 1
+}
+
+/// How eight fields of `bits` bits, one to a byte, close up inside a word: in pairs, in fours,
+/// then all eight. Each move gives how far the upper half falls, and the mask of the lower half.
+#[inline(always)]
+pub const fn field_moves(bits: usize) -> [(usize, u64); 3] {
+    [
+        (8 - bits, low_bits(bits) * 0x0001_0001_0001_0001),
+        (16 - 2 * bits, low_bits(2 * bits) * 0x0000_0001_0000_0001),
+        (32 - 4 * bits, low_bits(4 * bits)),
+    ]
+}
+
+/// Gathers 64 flags, each 0 or 1, into a mask.
+#[inline(always)]
+fn mask_of(flags: Group) -> u64 {
+    // The product has the flag of byte `i` at bit `56 + i`, and no two terms collide.
+    const GATHER: u64 = 0x0102_0408_1020_4080;
+    let words = flags.as_chunks().0;
+    u64::from_le_bytes(array::from_fn(|index| {
+        (u64::from_le_bytes(words[index]).wrapping_mul(GATHER) >> 56) as u8
+    }))
+}

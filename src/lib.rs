@@ -1,0 +1,55 @@
+//! Fast, checksummed Huffman compression: the library behind the `huff` archiver.
+//!
+//! It does best on arrays of numbers, such as model weights, audio and images. It finds no
+//! repeated strings, so for text a tool like zstd is smaller.
+//!
+//! ```
+//! let samples: Vec<u8> = (0..40_000).flat_map(|n| (((n as f32 / 50.0).sin() * 9000.0) as i16).to_le_bytes()).collect();
+//! let options = huff::Options::new();
+//! let packed = huff::compress(&samples, &options)?;
+//! assert!(packed.len() < samples.len() * 2 / 3);
+//! assert_eq!(huff::decompress(&packed, &options)?, samples);
+//! # Ok::<(), huff::Error>(())
+//! ```
+//!
+//! [`Encoder`] and [`Decoder`] do the same for streams of any length. To leave out what only the
+//! program needs, depend on this crate with `default-features = false`.
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, reason = "some items serve only the program")
+)]
+
+#[cfg(feature = "cli")]
+#[allow(missing_docs, reason = "not public API")]
+mod analysis;
+mod code;
+mod coder;
+mod error;
+mod filter;
+mod format;
+mod kernel;
+mod options;
+mod stream;
+
+pub use error::{Error, Result};
+pub use filter::Filter;
+pub use format::table::Table;
+pub use options::{Mode, Options};
+pub use stream::decoder::Decoder;
+pub use stream::encoder::Encoder;
+pub use stream::slices::{compress, compress_into, decompress, decompress_into};
+
+/// What the `huff` program needs beyond the API above. It is not part of that API: any release
+/// may change or remove it.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::analysis::listing;
+    pub use crate::format::frame::FrameHeader;
+    pub use crate::kernel::{COPY_PIECE, active as active_kernel, available as available_kernels};
+    pub use crate::stream::decoder::{frame_header, verify_given};
+    pub use crate::stream::encoder::{copy_classic, encoder_with_header};
+    pub use crate::stream::read_fully;
+    pub use crate::stream::salvage::salvage;
+    pub use crate::stream::seek::size_up_to;
+}

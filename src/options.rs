@@ -1,0 +1,104 @@
+use std::num::NonZero;
+
+use crate::{Filter, Table};
+
+/// How the bytes are coded. A decoder learns this from the file.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Independent blocks, coded with vector instructions: the fastest and usually the smallest.
+    #[default]
+    Blocks,
+    /// The textbook file: one code and one bitstream for the whole input.
+    Classic,
+    /// One pass with a code that learns as it goes (Vitter's algorithm), for live streams.
+    Adaptive,
+}
+
+/// Settings for compressing and decompressing. Each direction ignores those of the other.
+///
+/// ```
+/// use huff::{Filter, Options};
+///
+/// let ramp: Vec<u8> = (0..50_000u32).flat_map(|n| (n * 1001).to_le_bytes()).collect();
+/// let plain = huff::compress(&ramp, &Options::new().filter(Filter::None))?;
+/// let best = huff::compress(&ramp, &Options::new().best(true).threads(2))?;
+/// assert!(best.len() < plain.len() / 4);
+/// # Ok::<(), huff::Error>(())
+/// ```
+#[derive(Debug, Clone)]
+#[must_use]
+pub struct Options {
+    pub(crate) mode: Mode,
+    pub(crate) best: bool,
+    pub(crate) filter: Filter,
+    pub(crate) table: Option<Table>,
+    pub(crate) threads: usize,
+    pub(crate) max_output: u64,
+}
+
+impl Options {
+    /// Block mode with automatic filters, on the calling thread, with no limit on output.
+    pub const fn new() -> Self {
+        Self {
+            mode: Mode::Blocks,
+            best: false,
+            filter: Filter::Auto,
+            table: None,
+            threads: 1,
+            max_output: u64::MAX,
+        }
+    }
+
+    /// Sets how the bytes are coded.
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// Counts every byte and searches harder. The output is never larger. Block mode only.
+    pub fn best(self, best: bool) -> Self {
+        Self { best, ..self }
+    }
+
+    /// Sets how the bytes are reshaped before coding. Block mode only.
+    pub fn filter(self, filter: Filter) -> Self {
+        Self { filter, ..self }
+    }
+
+    /// Offers a shared code to the compressor (block mode only), or gives the decompressor one.
+    pub fn table(self, table: Table) -> Self {
+        Self {
+            table: Some(table),
+            ..self
+        }
+    }
+
+    /// Sets the most threads to use; 0 means one for each core. The output does not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
+    }
+
+    /// Makes decompression fail rather than give more than `bytes`. Set it for untrusted input.
+    pub fn max_output(self, bytes: u64) -> Self {
+        Self {
+            max_output: bytes,
+            ..self
+        }
+    }
+
+    /// Asking the system costs more than coding a small file, so callers ask as late as they can.
+    pub(crate) fn thread_count(&self) -> usize {
+        const MOST: usize = 256;
+        match self.threads {
+            0 => std::thread::available_parallelism().map_or(1, NonZero::get),
+            threads => threads,
+        }
+        .min(MOST)
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}

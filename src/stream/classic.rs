@@ -1,0 +1,220 @@
+//! The classic block: one section for the whole input, streamed because it may exceed memory.
+
+use std::io::{BufRead, Read, Seek, SeekFrom, Write};
+
+use super::read_fully;
+use super::records::Records;
+use crate::code::{Code, MAX_LENGTH, add_counts};
+use crate::coder::symbol_order;
+use crate::error::{Damage, require};
+use crate::format::block::{BlockHeader, BlockKind};
+use crate::format::lengths;
+use crate::format::section::{CodeSource, Coding, SectionHeader};
+use crate::format::wire::crc;
+use crate::kernel::{Kernel, room};
+use crate::{Error, Result};
+
+/// How many original bytes are handled at a time.
+const PIECE: usize = 256 << 10;
+
+/// What the first pass learns.
+pub struct Plan {
+    code: Code,
+    header: BlockHeader,
+    section_header: Vec<u8>,
+    original_crc: u32,
+}
+
+/// Calls `each` with every piece of the next `limit` bytes, and returns their size and CRC.
+fn for_each_piece(
+    input: &mut impl Read,
+    limit: u64,
+    mut each: impl FnMut(&[u8]) -> Result<()>,
+) -> Result<(u64, u32)> {
+    let (mut input, mut buffer) = (input.take(limit), vec![0; PIECE]);
+    let (mut size, mut original_crc) = (0, 0);
+    loop {
+        let len = read_fully(&mut input, &mut buffer)?;
+        each(&buffer[..len])?;
+        (size, original_crc) = (size + len as u64, crc(original_crc, &buffer[..len]));
+        if len < PIECE {
+            return Ok((size, original_crc));
+        }
+    }
+}
+
+impl Plan {
+    /// Counts the rest of `input` and goes back. An empty input needs no block.
+    pub fn new(kernel: &dyn Kernel, input: &mut (impl Read + Seek)) -> Result<Option<Self>> {
+        let start = input.stream_position().map_err(Error::Read)?;
+        let mut counts = [0; 256];
+        let (size, original_crc) = for_each_piece(input, u64::MAX, |piece| {
+            add_counts(kernel, piece, &mut counts);
+            Ok(())
+        })?;
+        if size == 0 {
+            return Ok(None);
+        }
+        input.seek(SeekFrom::Start(start)).map_err(Error::Read)?;
+
+        let code = Code::optimal(&counts, MAX_LENGTH);
+        let bits: u128 = counts
+            .iter()
+            .zip(code.lengths())
+            .map(|(&count, &length)| u128::from(count) * u128::from(length))
+            .sum();
+        let source = CodeSource::Own(code.clone());
+        let pad_bits = (bits.wrapping_neg() % 8) as usize;
+        let mut section_header = Vec::new();
+        SectionHeader {
+            coding: Coding::SymbolOrder,
+            source: Some(source.clone()),
+            pad_bits,
+            extent: None,
+        }
+        .write_fields(&mut section_header);
+        source.write(&mut section_header);
+        let body_len = section_header.len() as u64 + bits.div_ceil(8) as u64;
+        let header = BlockHeader {
+            kind: BlockKind::Classic,
+            offset: 0,
+            size,
+            body_len,
+        };
+        Ok(Some(Self {
+            code,
+            header,
+            section_header,
+            original_crc,
+        }))
+    }
+
+    pub fn size(&self) -> u64 {
+        self.header.size
+    }
+
+    /// The second pass. Returns the block's checksum.
+    pub fn write(&self, input: &mut impl Read, output: &mut impl Write) -> Result<u32> {
+        let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(Error::Write);
+        write(&[&self.header.to_bytes()[..], &self.section_header].concat())?;
+        let (mut encoder, mut buffer) = (symbol_order::Encoder::new(&self.code), Vec::new());
+        let seen = for_each_piece(input, self.size(), |piece| {
+            write(encoder.encode(piece, &mut buffer))
+        })?;
+        if seen != (self.size(), self.original_crc) {
+            return Err(Error::InputChanged);
+        }
+        let checksum = self
+            .header
+            .checksum(self.original_crc, &self.section_header);
+        write(&[encoder.finish().0.as_slice(), &checksum.to_le_bytes()].concat())?;
+        Ok(checksum)
+    }
+}
+
+/// A classic block that is part-way decoded.
+pub struct Reader {
+    header: BlockHeader,
+    section_header: Vec<u8>,
+    pad_bits: usize,
+    longest: usize,
+    decoder: symbol_order::Decoder,
+    /// Payload that has been read but not used up, and the number of its next bit.
+    window: Vec<u8>,
+    position: usize,
+    unread: u64,
+    size_left: u64,
+    original_crc: u32,
+}
+
+/// The start of a classic block's body.
+pub struct Opening {
+    pub code: Code,
+    pub pad_bits: usize,
+    /// The first `header_len` of these are the section header, and the rest payload.
+    pub bytes: Vec<u8>,
+    pub header_len: usize,
+}
+
+impl Opening {
+    pub fn read(records: &mut Records<impl BufRead>, header: BlockHeader) -> Result<Self> {
+        let mut bytes = vec![0; header.body_len.min(1 + lengths::MAX_BYTES as u64) as usize];
+        records.read_exact(&mut bytes)?;
+        let mut rest = &bytes[..];
+        match SectionHeader::read(&mut rest, 0)? {
+            SectionHeader {
+                coding: Coding::SymbolOrder,
+                source: Some(CodeSource::Own(code)),
+                pad_bits,
+                extent: None,
+            } => Ok(Self {
+                code,
+                pad_bits,
+                header_len: bytes.len() - rest.len(),
+                bytes,
+            }),
+            _ => Err(Damage("a classic block holds the wrong kind of section").into()),
+        }
+    }
+}
+
+impl Reader {
+    pub fn start(records: &mut Records<impl BufRead>, header: BlockHeader) -> Result<Self> {
+        let Opening {
+            code,
+            pad_bits,
+            bytes,
+            header_len,
+        } = Opening::read(records, header)?;
+        Ok(Self {
+            header,
+            section_header: bytes[..header_len].to_vec(),
+            pad_bits,
+            longest: code.longest(),
+            decoder: symbol_order::Decoder::new(&code, header.size),
+            unread: header.body_len - bytes.len() as u64,
+            window: bytes,
+            position: 8 * header_len,
+            size_left: header.size,
+            original_crc: 0,
+        })
+    }
+
+    pub fn size_left(&self) -> u64 {
+        self.size_left
+    }
+
+    /// Decodes the next piece to `out[at..]` and returns its size. The last is verified first.
+    pub fn next_piece(
+        &mut self,
+        records: &mut Records<impl BufRead>,
+        out: &mut Vec<u8>,
+        at: usize,
+    ) -> Result<usize> {
+        let size = self.size_left.min(PIECE as u64) as usize;
+        // The window gets enough bits for the piece even if every codeword is the longest.
+        self.window.drain(..self.position / 8);
+        self.position %= 8;
+        let held = self.window.len();
+        let wanted = self
+            .unread
+            .min((size * self.longest / 8 + 2).saturating_sub(held) as u64);
+        self.window.resize(held + wanted as usize, 0);
+        records.read_exact(&mut self.window[held..])?;
+        self.unread -= wanted;
+
+        let piece = &mut room(out, at + size)[at..];
+        self.decoder
+            .decode(&self.window, &mut self.position, piece)?;
+        self.original_crc = crc(self.original_crc, piece);
+        self.size_left -= size as u64;
+        if self.size_left == 0 {
+            require(self.unread == 0, "a block has bytes after its last section")?;
+            symbol_order::check_end(&self.window, self.position, self.pad_bits)?;
+            let stored = records.end_block(self.header)?;
+            self.header
+                .verify(self.original_crc, &self.section_header, stored)?;
+        }
+        Ok(size)
+    }
+}

@@ -1,0 +1,165 @@
+//! Read in order, work in parallel, write in order.
+//!
+//! Every thread does all three jobs, so a block stays in one core's cache from reading to coding.
+//! A thread that finishes a block queues it, and writes whatever is due unless another thread is
+//! already writing. When writing is the slow part, one thread thus writes without a pause, and
+//! never waits to be woken.
+
+use std::collections::BTreeMap;
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, Scope};
+
+use crate::{Error, Options, Result};
+
+/// Jobs in hand for each thread. This bounds memory.
+const JOBS_PER_THREAD: usize = 2;
+
+/// Runs until `read` returns false. The error returned is the earliest in the stream, and all
+/// before it has been written. Jobs are reused, so `read` gets the buffers of an earlier one.
+pub fn run<Job: Default + Send>(
+    options: &Options,
+    read: impl FnMut(&mut Job) -> Result<bool> + Send,
+    work: impl Fn(&mut Job) -> Result<()> + Sync,
+    write: impl FnMut(&Job) -> Result<()> + Send,
+) -> Result<()> {
+    let pipeline = Pipeline {
+        options,
+        threads: OnceLock::new(),
+        input: Mutex::new(Input {
+            read,
+            next: 0,
+            ended: false,
+        }),
+        work,
+        write: Mutex::new(write),
+        queue: Mutex::new(Queue {
+            finished: BTreeMap::new(),
+            spare: Vec::new(),
+            in_hand: 0,
+            due: 0,
+            stopped: false,
+            error: None,
+        }),
+        changed: Condvar::new(),
+    };
+    thread::scope(|scope| pipeline.serve(scope));
+    lock(&pipeline.queue).error.take().map_or(Ok(()), Err)
+}
+
+struct Pipeline<'a, Job, Read, Work, Write> {
+    options: &'a Options,
+    threads: OnceLock<usize>,
+    input: Mutex<Input<Read>>,
+    work: Work,
+    write: Mutex<Write>,
+    queue: Mutex<Queue<Job>>,
+    changed: Condvar,
+}
+
+struct Input<Read> {
+    read: Read,
+    next: u64,
+    ended: bool,
+}
+
+struct Queue<Job> {
+    /// By their number in the stream. `Ok(None)` marks the end.
+    finished: BTreeMap<u64, Result<Option<Job>>>,
+    spare: Vec<Job>,
+    in_hand: usize,
+    /// The number to write next. It moves on after the write, so only one thread can be writing.
+    due: u64,
+    stopped: bool,
+    error: Option<Error>,
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<Job, Read, Work, Write> Pipeline<'_, Job, Read, Work, Write>
+where
+    Job: Default + Send,
+    Read: FnMut(&mut Job) -> Result<bool> + Send,
+    Work: Fn(&mut Job) -> Result<()> + Sync,
+    Write: FnMut(&Job) -> Result<()> + Send,
+{
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        let _guard = StopOnPanic(&self.queue, &self.changed);
+        while let Some(mut job) = self.empty_job() {
+            let mut input = lock(&self.input);
+            if input.ended {
+                return;
+            }
+            let (number, got) = (input.next, (input.read)(&mut job));
+            input.next += 1;
+            input.ended = !matches!(got, Ok(true));
+            // Each block after the first brings one more thread, so a small input starts none.
+            let wants_help = !input.ended && number > 0;
+            drop(input);
+            if wants_help
+                && number < *self.threads.get_or_init(|| self.options.thread_count()) as u64
+            {
+                // If the system has no thread to give, those there are do the work.
+                let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
+            }
+            let outcome = match got {
+                Ok(true) => (self.work)(&mut job).map(|()| Some(job)),
+                other => other.map(|_| None),
+            };
+            self.hand_in(number, outcome);
+        }
+    }
+
+    fn empty_job(&self) -> Option<Job> {
+        let most = JOBS_PER_THREAD * self.threads.get().unwrap_or(&1);
+        let must_wait = |queue: &mut Queue<Job>| queue.in_hand >= most && !queue.stopped;
+        let mut queue = self
+            .changed
+            .wait_while(lock(&self.queue), must_wait)
+            .unwrap_or_else(PoisonError::into_inner);
+        queue.in_hand += 1;
+        (!queue.stopped).then(|| queue.spare.pop().unwrap_or_default())
+    }
+
+    fn hand_in(&self, number: u64, outcome: Result<Option<Job>>) {
+        let mut queue = lock(&self.queue);
+        queue.finished.insert(number, outcome);
+        loop {
+            let due = queue.due;
+            let Some(outcome) = queue.finished.remove(&due) else {
+                return;
+            };
+            drop(queue);
+            let written = outcome.and_then(|job| {
+                job.map(|job| lock(&self.write)(&job).map(|()| job))
+                    .transpose()
+            });
+            queue = lock(&self.queue);
+            match written {
+                Ok(Some(job)) => {
+                    queue.spare.push(job);
+                    queue.in_hand -= 1;
+                    queue.due += 1;
+                    self.changed.notify_one();
+                }
+                end => {
+                    (queue.stopped, queue.error) = (true, end.err());
+                    self.changed.notify_all();
+                }
+            }
+        }
+    }
+}
+
+/// A caller's reader or writer may panic. The other threads must not wait for its block forever.
+struct StopOnPanic<'a, Job>(&'a Mutex<Queue<Job>>, &'a Condvar);
+
+impl<Job> Drop for StopOnPanic<'_, Job> {
+    fn drop(&mut self) {
+        if thread::panicking() {
+            lock(self.0).stopped = true;
+            self.1.notify_all();
+        }
+    }
+}

@@ -1,0 +1,353 @@
+//! Getting the intact blocks out of a damaged file.
+//!
+//! The first pass decodes as usual until that fails, then searches the rest for blocks that pass
+//! their checksum. The second writes them in order, with zeros for what is lost.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
+
+use super::read_fully;
+use super::records::buffered;
+use super::unpack::Unpacker;
+use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK};
+use crate::format::decode::Block;
+use crate::format::frame::{self, FrameHeader};
+use crate::format::wire::Fields;
+use crate::kernel::{self, room};
+use crate::{Decoder, Error, Options, Result};
+
+/// No record is longer than this, apart from its body. A frame header with a name comes closest.
+const MAX_HEADER: usize = 1040;
+/// No block is shorter than this.
+const MIN_BLOCK: u64 = 8;
+
+pub struct Salvaged {
+    /// What stops the file from decoding as usual.
+    pub damage: Option<Error>,
+    /// The ranges of the output that are zeros in place of lost bytes.
+    pub lost: Vec<Range<u64>>,
+    /// The bytes written.
+    pub size: u64,
+    pub compressed_size: u64,
+    /// Whether the original may have gone on after the bytes written.
+    pub end_is_lost: bool,
+}
+
+/// Writes all that can be verified of `input`, a whole file, each block at its own offset.
+pub fn salvage(
+    input: &mut (impl Read + Seek),
+    options: &Options,
+    output: &mut impl Write,
+) -> Result<Salvaged> {
+    let start = input.stream_position().map_err(Error::Read)?;
+    let len = input
+        .seek(SeekFrom::End(0))
+        .map_err(Error::Read)?
+        .saturating_sub(start);
+    let mut search = Search {
+        input,
+        start,
+        len,
+        options,
+        buffer: Vec::new(),
+        decoded: Vec::new(),
+    };
+    let (mut map, damage) = search.intact_prefix()?;
+    let mut written = map.frame_start + map.frame_size;
+    if damage.is_some() {
+        search.find_blocks(&mut map)?;
+    }
+    let size = map.frame_start + map.frame_size;
+    if size > options.max_output {
+        return Err(Error::OutputLimit {
+            limit: options.max_output,
+        });
+    }
+    if let (0, &Some(Error::NotHuff { format })) = (size, &damage) {
+        return Err(Error::NotHuff { format });
+    }
+
+    search.seek(0)?;
+    copy_exactly(Decoder::new(&mut *search.input, options)?, written, output)?;
+    let mut lost = Vec::new();
+    map.blocks.sort_unstable();
+    for (offset, position) in map
+        .blocks
+        .iter()
+        .map(|&(offset, position)| (offset, Some(position)))
+        .chain([(size, None)])
+    {
+        if offset > written {
+            copy_exactly(io::repeat(0), offset - written, output)?;
+            lost.push(written..offset);
+            written = offset;
+        }
+        if let Some(position) = position.filter(|_| offset == written) {
+            let bytes = search
+                .verified_block(position)?
+                .ok_or(Error::InputChanged)?;
+            output.write_all(bytes).map_err(Error::Write)?;
+            written += bytes.len() as u64;
+        }
+    }
+    Ok(Salvaged {
+        end_is_lost: damage.is_some() && !map.between_frames,
+        damage,
+        lost,
+        size,
+        compressed_size: len,
+    })
+}
+
+fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
+    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_BLOCK]);
+    while input.limit() > 0 {
+        match read_fully(&mut input, &mut buffer)? {
+            0 => return Err(Error::InputChanged),
+            count => output.write_all(&buffer[..count]).map_err(Error::Write)?,
+        }
+    }
+    Ok(())
+}
+
+/// What is known of the original so far.
+struct Map {
+    /// Where the search goes on in the file.
+    position: u64,
+    /// Where the current frame starts in the original, and how far it is known to reach.
+    frame_start: u64,
+    frame_size: u64,
+    between_frames: bool,
+    /// Each verified block's offset in the original, and position in the file.
+    blocks: Vec<(u64, u64)>,
+}
+
+#[derive(Clone, Copy)]
+enum Record {
+    Frame,
+    Block(BlockHeader),
+    End { size: u64 },
+}
+
+struct Search<'a, R> {
+    input: &'a mut R,
+    start: u64,
+    len: u64,
+    options: &'a Options,
+    buffer: Vec<u8>,
+    decoded: Vec<u8>,
+}
+
+impl<R: Read + Seek> Search<'_, R> {
+    fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
+        self.seek(0)?;
+        let mut unpacker = Unpacker::new(buffered(&mut *self.input), self.options)?;
+        let mut place = unpacker.records.place;
+        let damage = loop {
+            match unpacker.next_piece(&mut self.decoded, 0) {
+                Ok(0) => break None,
+                Ok(_) if unpacker.classic.is_none() => place = unpacker.records.place,
+                Ok(_) => {}
+                Err(error @ (Error::Read(_) | Error::OutputLimit { .. })) => return Err(error),
+                Err(error @ Error::TableNeeded { given: None, .. }) if place.produced == 0 => {
+                    return Err(error);
+                }
+                Err(error) => break Some(error),
+            }
+        };
+        let frame_size = place.frame_size();
+        let (position, frame_start) = (place.position, place.produced - frame_size);
+        Ok((
+            Map {
+                position,
+                frame_start,
+                frame_size,
+                between_frames: false,
+                blocks: Vec::new(),
+            },
+            damage,
+        ))
+    }
+
+    fn find_blocks(&mut self, map: &mut Map) -> Result<()> {
+        // Where the last thing that could be trusted ended.
+        let mut trusted_end = map.position;
+        while let Some((position, record, end)) = self.next_record(map.position)? {
+            let (skipped, in_step) = (position - trusted_end, position == map.position);
+            map.position = end;
+            match record {
+                Record::Frame if map.between_frames || map.frame_size == 0 && skipped == 0 => {}
+                // Only the end record is lost, so the frame's size is still known.
+                Record::Frame if skipped < 2 * MIN_BLOCK => map.end_frame(),
+                // With a frame's size lost, nothing after it can be placed.
+                Record::Frame => break,
+                Record::Block(header) if !in_step && header.offset < map.frame_size => break,
+                Record::Block(header) => {
+                    let is_credible = header.offset / MAX_BLOCK as u64 <= self.len;
+                    map.between_frames = false;
+                    if !is_credible || self.verified_block(position)?.is_none() {
+                        // Its length may be the damaged part. If so, search on from its start.
+                        if !self.is_followed_rightly(header, end)? {
+                            map.position = position + 1;
+                        }
+                        continue;
+                    }
+                    map.blocks.push((map.frame_start + header.offset, position));
+                    map.frame_size = map.frame_size.max(header.offset + header.size);
+                }
+                Record::End { size } => {
+                    // The size has no checksum of its own, so believe only what the lost bytes could hold.
+                    let most = (skipped / MIN_BLOCK)
+                        .saturating_mul(MAX_BLOCK as u64)
+                        .saturating_add(map.frame_size);
+                    let is_last =
+                        end == self.len || matches!(self.record_at(end)?, Some((Record::Frame, _)));
+                    if !(map.frame_size..=most).contains(&size)
+                        || !is_last && size != map.frame_size
+                    {
+                        map.position = position + 1;
+                        continue;
+                    }
+                    map.frame_size = size;
+                    map.end_frame();
+                }
+            }
+            trusted_end = end;
+        }
+        Ok(())
+    }
+
+    /// The record at `from` if there is one, or else the next that a sound chain of headers
+    /// follows. Returns where it starts and ends.
+    fn next_record(&mut self, from: u64) -> Result<Option<(u64, Record, u64)>> {
+        let mut window = vec![0; MAX_BLOCK / 8];
+        let mut position = from;
+        while position < self.len {
+            self.seek(position)?;
+            let len = read_fully(self.input, &mut window)?;
+            for (at, &byte) in (position..).zip(&window[..len]) {
+                if byte != frame::MAGIC[0]
+                    && byte != frame::END
+                    && BlockKind::from_byte(byte).is_none()
+                {
+                    continue;
+                }
+                if let Some((record, end)) = self.record_at(at)?
+                    && (at == from || self.starts_chain(at)?)
+                {
+                    return Ok(Some((at, record, end)));
+                }
+            }
+            position += len.max(1) as u64;
+        }
+        Ok(None)
+    }
+
+    /// A stored block may hold another .huf file, whose blocks verify but belong elsewhere. Their
+    /// chain breaks at the end of that block, so one that goes on for longer is the real one.
+    fn starts_chain(&mut self, start: u64) -> Result<bool> {
+        let (mut position, mut last) = (start, None);
+        while let Some((record, end)) = self.record_at(position)? {
+            let follows = match (last, record) {
+                (None, _) | (Some(Record::End { .. }), Record::Frame) => true,
+                (Some(Record::Frame), record) => record.offset() == Some(0),
+                (Some(Record::Block(header)), record) => {
+                    record.offset() == Some(header.offset + header.size)
+                }
+                (Some(Record::End { .. }), _) => false,
+            };
+            let is_cut_short = end > self.len && last.is_some();
+            if !follows || is_cut_short || end == self.len || position - start > MAX_BLOCK as u64 {
+                return Ok(follows);
+            }
+            (position, last) = (end, Some(record));
+        }
+        Ok(false)
+    }
+
+    fn is_followed_rightly(&mut self, header: BlockHeader, end: u64) -> Result<bool> {
+        Ok(self
+            .record_at(end)?
+            .is_some_and(|(next, _)| next.offset() == Some(header.offset + header.size)))
+    }
+
+    /// The record whose header is at `position`, and where it ends.
+    fn record_at(&mut self, position: u64) -> Result<Option<(Record, u64)>> {
+        if position >= self.len {
+            return Ok(None);
+        }
+        self.seek(position)?;
+        let mut bytes = [0; MAX_HEADER];
+        let len = read_fully(self.input, &mut bytes)?;
+        let mut rest = &bytes[..len];
+        let record = Record::parse(&mut rest).ok();
+        let header_end = position + (len - rest.len()) as u64;
+        Ok(record.map(|record| match record {
+            Record::Block(header) => (record, header_end + header.body_len + 4),
+            _ => (record, header_end),
+        }))
+    }
+
+    /// The original bytes of the independent block at `position`, if it is intact.
+    fn verified_block(&mut self, position: u64) -> Result<Option<&[u8]>> {
+        let Some((Record::Block(header), end)) = self.record_at(position)? else {
+            return Ok(None);
+        };
+        if end > self.len || !matches!(header.kind, BlockKind::Stored | BlockKind::Spans) {
+            return Ok(None);
+        }
+        self.seek(end - 4 - header.body_len)?;
+        let bytes = room(&mut self.buffer, header.body_len as usize + 4);
+        read_fully(self.input, bytes)?;
+        let (body, mut checksum) = bytes.split_at(header.body_len as usize);
+        let block = Block {
+            header,
+            body,
+            checksum: checksum.word()?,
+        };
+        let out = room(&mut self.decoded, header.size as usize);
+        Ok(block
+            .decode(kernel::any(), self.options.table.as_ref(), out)
+            .ok()
+            .map(|()| &*out))
+    }
+
+    fn seek(&mut self, position: u64) -> Result<()> {
+        self.input
+            .seek(SeekFrom::Start(self.start + position))
+            .map(drop)
+            .map_err(Error::Read)
+    }
+}
+
+impl Map {
+    fn end_frame(&mut self) {
+        self.frame_start += std::mem::take(&mut self.frame_size);
+        self.between_frames = true;
+    }
+}
+
+impl Record {
+    fn parse(bytes: &mut &[u8]) -> Result<Self> {
+        if let Some(rest) = bytes.strip_prefix(&frame::MAGIC) {
+            *bytes = rest;
+            return FrameHeader::read(bytes).map(|_| Self::Frame);
+        }
+        match bytes.byte()? {
+            frame::END => {
+                let size = bytes.varint()?;
+                bytes.word().map(|_| Self::End { size })
+            }
+            kind => BlockHeader::read(kind, bytes).map(Self::Block),
+        }
+    }
+
+    /// How many of its frame's original bytes come before it.
+    fn offset(self) -> Option<u64> {
+        match self {
+            Self::Frame => None,
+            Self::Block(header) => Some(header.offset),
+            Self::End { size } => Some(size),
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! Turning a stream's records into original bytes, a piece at a time.
+
+use std::io::{BufRead, Write};
+
+use super::records::{Record, Records};
+use super::{Adaptive, classic, pipeline};
+use crate::format::block::{BlockHeader, BlockKind};
+use crate::format::decode::Block;
+use crate::kernel::{self, Kernel, room};
+use crate::{Error, Options, Result};
+
+pub struct Unpacker<R> {
+    kernel: &'static dyn Kernel,
+    options: Options,
+    pub(super) records: Records<R>,
+    pub(super) adaptive: Adaptive,
+    pub(super) classic: Option<Box<classic::Reader>>,
+    body: Vec<u8>,
+}
+
+enum Step {
+    /// This many bytes depended on those before, and so are decoded already.
+    Decoded(usize),
+    /// This block can be decoded on any thread. Its body is still to be read.
+    Independent(BlockHeader),
+}
+
+#[derive(Default)]
+struct Job {
+    /// A block still to be decoded: its header, checksum, and where it starts in the stream.
+    pending: Option<(BlockHeader, u32, u64)>,
+    body: Vec<u8>,
+    /// The piece is the first `size` bytes of `output`.
+    size: usize,
+    output: Vec<u8>,
+}
+
+impl<R: BufRead> Unpacker<R> {
+    pub fn new(input: R, options: &Options) -> Result<Self> {
+        Ok(Self {
+            kernel: kernel::active()?,
+            options: options.clone(),
+            records: Records::new(input, options.max_output),
+            adaptive: Adaptive::default(),
+            classic: None,
+            body: Vec::new(),
+        })
+    }
+
+    /// Decodes the next piece to `out[at..]`, growing `out` if it must, and returns its size.
+    /// Zero is the end.
+    pub fn next_piece(&mut self, out: &mut Vec<u8>, at: usize) -> Result<usize> {
+        let header = match self.step(out, at)? {
+            Step::Decoded(size) => return Ok(size),
+            Step::Independent(header) => header,
+        };
+        let out = &mut room(out, at + header.size as usize)[at..];
+        let decode = |block: Block| block.decode(self.kernel, self.options.table.as_ref(), out);
+        let result = self.records.with_block(header, &mut self.body, decode);
+        result.map_err(|error| error.in_record(self.records.record_start))?;
+        Ok(header.size as usize)
+    }
+
+    fn step(&mut self, out: &mut Vec<u8>, at: usize) -> Result<Step> {
+        self.step_unplaced(out, at)
+            .map_err(|error| error.in_record(self.records.record_start))
+    }
+
+    fn step_unplaced(&mut self, out: &mut Vec<u8>, at: usize) -> Result<Step> {
+        loop {
+            if let Some(classic) = &mut self.classic {
+                let size = classic.next_piece(&mut self.records, out, at)?;
+                self.classic.take_if(|classic| classic.size_left() == 0);
+                return Ok(Step::Decoded(size));
+            }
+            let header = match self.records.next()? {
+                None => return Ok(Step::Decoded(0)),
+                Some(Record::Block(header)) => header,
+                Some(Record::Frame(_)) => {
+                    self.adaptive = Adaptive::default();
+                    continue;
+                }
+            };
+            match header.kind {
+                BlockKind::Stored | BlockKind::Spans => return Ok(Step::Independent(header)),
+                BlockKind::Classic => {
+                    self.classic =
+                        Some(Box::new(classic::Reader::start(&mut self.records, header)?))
+                }
+                BlockKind::Adaptive => {
+                    let (model, size) =
+                        (self.adaptive.model_at(header.offset), header.size as usize);
+                    let out = &mut room(out, at + size)[at..];
+                    self.records.with_block(header, &mut self.body, |block| {
+                        block.decode_adaptive(model, out)
+                    })?;
+                    return Ok(Step::Decoded(size));
+                }
+            }
+        }
+    }
+}
+
+impl<R: BufRead + Send> Unpacker<R> {
+    /// Writes all the rest, on as many threads as the options allow, and returns its size.
+    pub fn unpack_stream(&mut self, output: &mut (impl Write + Send)) -> Result<u64> {
+        let (kernel, options) = (self.kernel, self.options.clone());
+        let read = |job: &mut Job| {
+            (job.size, job.pending) = match self.step(&mut job.output, 0)? {
+                Step::Decoded(size) => (size, None),
+                Step::Independent(header) => {
+                    let checksum = self.records.read_block(header, &mut job.body)?.checksum;
+                    (
+                        header.size as usize,
+                        Some((header, checksum, self.records.record_start)),
+                    )
+                }
+            };
+            Ok(job.size > 0)
+        };
+        let work = |job: &mut Job| {
+            let Some((header, checksum, start)) = job.pending else {
+                return Ok(());
+            };
+            let block = Block {
+                header,
+                body: &job.body[..header.body_len as usize],
+                checksum,
+            };
+            let result = block.decode(
+                kernel,
+                options.table.as_ref(),
+                room(&mut job.output, job.size),
+            );
+            result.map_err(|error| error.in_record(start))
+        };
+        let mut total = 0;
+        let write = |job: &Job| {
+            total += job.size as u64;
+            // The flush keeps a live stream live.
+            output
+                .write_all(&job.output[..job.size])
+                .and_then(|()| output.flush())
+                .map_err(Error::Write)
+        };
+        pipeline::run(&options, read, work, write)?;
+        Ok(total)
+    }
+}
