@@ -1,0 +1,29 @@
+//! The CRC-32 of gzip and PNG.
+
+const POLYNOMIAL: u32 = 0xEDB8_8320;
+
+/// What eight steps of the division do to each byte value.
+static TABLE: [u32; 256] = {
+    let mut table = [0; 256];
+    let mut value = 0;
+    while value < 256 {
+        let mut remainder = value as u32;
+        let mut step = 0;
+        while step < 8 {
+            remainder = (remainder >> 1) ^ ((remainder & 1) * POLYNOMIAL);
+            step += 1;
+        }
+        table[value] = remainder;
+        value += 1;
+    }
+    table
+};
+
+/// The CRC of the parts, joined.
+pub fn crc(parts: &[&[u8]]) -> u32 {
+    let mut remainder = u32::MAX;
+    for &byte in parts.iter().copied().flatten() {
+        remainder = (remainder >> 8) ^ TABLE[usize::from(remainder as u8 ^ byte)];
+    }
+    !remainder
+}
