@@ -44,7 +44,7 @@ pub use stream::slices::{compress, compress_into, decompress, decompress_into};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::analysis::listing;
+    pub use crate::analysis::{bench, explain, listing};
     pub use crate::format::frame::FrameHeader;
     pub use crate::kernel::{COPY_PIECE, active as active_kernel, available as available_kernels};
     pub use crate::stream::decoder::{frame_header, verify_given};

@@ -1,3 +1,5 @@
 //! The figures behind `list`, `explain` and `bench`, as data. Nothing here prints.
 
+pub mod bench;
+pub mod explain;
 pub mod listing;

@@ -43,7 +43,11 @@ impl Code {
 
     /// The optimal code within `limit`, for counts that are not all zero.
     pub fn optimal(counts: &[u64; 256], limit: usize) -> Self {
-        Self::sort(optimal_lengths(counts, limit).as_chunks().0[0])
+        Self::sort(
+            optimal_lengths(&counts.map(u128::from), limit)
+                .as_chunks()
+                .0[0],
+        )
     }
 
     /// The Huffman code for two or more weights that sum to less than 2^21. A tree of depth 31

@@ -4,7 +4,7 @@
 //! cheapest set of coins that fills the tree gives each symbol as many bits as it has coins in it.
 
 /// There must be at least two weights that are not zero, and at most `2^limit`.
-pub fn package_merge(weights: &[u64], limit: usize) -> Vec<u8> {
+pub fn package_merge(weights: &[u128], limit: usize) -> Vec<u8> {
     let mut symbols: Vec<usize> = (0..weights.len())
         .filter(|&symbol| weights[symbol] > 0)
         .collect();
@@ -15,7 +15,7 @@ pub fn package_merge(weights: &[u64], limit: usize) -> Vec<u8> {
     for _ in 0..limit {
         let below = levels.last().map_or(&[][..], Vec::as_slice);
         let coins = symbols.iter().map(|&symbol| Item {
-            price: weights[symbol].into(),
+            price: weights[symbol],
             is_package: false,
         });
         let packages = below.chunks_exact(2).map(|pair| Item {
@@ -53,13 +53,13 @@ mod tests {
     use super::*;
 
     /// The least cost of any lengths within `limit` that fit in `space` leaves at that depth.
-    fn least_cost(weights: &[u64], limit: usize, space: u64) -> Option<u64> {
+    fn least_cost(weights: &[u128], limit: usize, space: u128) -> Option<u128> {
         let Some((weight, rest)) = weights.split_first() else {
             return Some(0);
         };
         let with_length = |length: usize| {
             let space = space.checked_sub(1 << (limit - length))?;
-            Some(weight * length as u64 + least_cost(rest, limit, space)?)
+            Some(weight * length as u128 + least_cost(rest, limit, space)?)
         };
         (1..=limit).filter_map(with_length).min()
     }
@@ -68,17 +68,17 @@ mod tests {
     fn costs_as_little_as_an_exhaustive_search() {
         let mut random = fastrand::Rng::with_seed(1);
         for _ in 0..200 {
-            let weights: Vec<u64> = (0..random.usize(2..8))
-                .map(|_| 1 + (random.u64(..4096) >> random.u32(..12)))
+            let weights: Vec<u128> = (0..random.usize(2..8))
+                .map(|_| 1 + (random.u128(..4096) >> random.u32(..12)))
                 .collect();
             let limit = random.usize(3..5);
             let lengths = package_merge(&weights, limit);
             let cost = weights
                 .iter()
                 .zip(&lengths)
-                .map(|(weight, &length)| weight * u64::from(length))
+                .map(|(weight, &length)| weight * u128::from(length))
                 .sum();
-            let filled: u64 = lengths
+            let filled: u128 = lengths
                 .iter()
                 .map(|&length| 1 << (limit - usize::from(length)))
                 .sum();

@@ -20,8 +20,8 @@ pub type Lengths = [u8; 256];
 /// The lengths of an optimal code for `weights` with no codeword longer than `limit`.
 ///
 /// Where the Huffman tree is within the limit, these are exactly its depths.
-pub fn optimal_lengths(weights: &[u64], limit: usize) -> Vec<u8> {
-    let depths = Tree::<u128>::new(weights.iter().map(|&weight| weight.into())).depths();
+pub fn optimal_lengths(weights: &[u128], limit: usize) -> Vec<u8> {
+    let depths = Tree::<u128>::new(weights.iter().copied()).depths();
     if depths.iter().all(|&depth| usize::from(depth) <= limit) {
         return depths;
     }

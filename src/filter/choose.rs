@@ -61,12 +61,23 @@ impl Chooser {
             let within_reach = candidates[0].bits + candidates[0].bits / 4;
             let finalists = candidates
                 .iter()
-                .take(FINALISTS)
-                .filter(|candidate| candidate.bits <= within_reach);
+                .enumerate()
+                .filter(|(rank, candidate)| {
+                    *rank < FINALISTS && candidate.bits <= within_reach
+                        || candidate.reshape == Reshape::PLAIN
+                })
+                .map(|(_, candidate)| candidate);
             trial.bytes = span;
             candidates = finalists
                 .map(|candidate| trial.judge(candidate.reshape))
                 .collect();
+        }
+        // Estimates are a little rough, and on text some filter would win by chance.
+        for plain in candidates
+            .iter_mut()
+            .filter(|candidate| candidate.reshape == Reshape::PLAIN)
+        {
+            plain.bits -= plain.bits / 256;
         }
         cheapest(candidates).reshape
     }

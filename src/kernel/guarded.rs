@@ -41,12 +41,11 @@ impl Guarded {
         } else {
             libc::PROT_READ | libc::PROT_WRITE
         };
+        let page = self.memory[self.end..].as_mut_ptr();
         // SAFETY: the page lies inside `memory`, is never read through it, and is opened again
         // before `memory` is freed.
-        assert_eq!(
-            unsafe { libc::mprotect(self.memory.as_mut_ptr().add(self.end).cast(), PAGE, access) },
-            0
-        );
+        let status = unsafe { libc::mprotect(page.cast(), PAGE, access) };
+        assert_eq!(status, 0);
     }
 
     #[cfg(not(unix))]

@@ -1,1 +1,15 @@
-//! x
+//! The real binary, run from a shell as its users run it.
+#![cfg(unix)]
+
+mod basics;
+mod bench;
+mod damage;
+mod explain;
+mod extras;
+mod faults;
+mod folders;
+mod hostile_folders;
+mod manners;
+#[path = "../samples/mod.rs"]
+mod samples;
+mod sandbox;

@@ -1,11 +1,13 @@
 //! The command line. Its doc comments are the help text and the man page.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use clap::error::ErrorKind;
-use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgGroup, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueEnum};
 use huff::{Filter, Mode, Options};
 
+use crate::commands::explain::Weights;
 use crate::text::{parse_range, parse_size, shown};
 
 const EXAMPLES: &str = "\
@@ -52,6 +54,14 @@ pub enum Command {
     List(List),
     /// Build a shared table for short messages from samples
     Train(Train),
+    /// Show the Huffman code of a file, a text or some weights, and how it is built
+    Explain(Explain),
+    /// Measure ratio and speed in memory, by file type and by size
+    Bench(Bench),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    Man,
 }
 
 #[derive(Args)]
@@ -125,6 +135,87 @@ pub struct Train {
     /// Print no report
     #[arg(short, long)]
     pub quiet: bool,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("input"), group = ArgGroup::new("format"))]
+pub struct Explain {
+    /// File to explain; none or - is standard input
+    #[arg(value_name = "FILE", group = "input")]
+    pub file: Option<PathBuf>,
+    /// Explain this text
+    #[arg(long, group = "input", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+    /// Explain these weights, such as a=4,b=2,c=0.5; write a comma in a label as \,
+    #[arg(long, value_name = "LABEL=WEIGHT,...", group = "input", allow_hyphen_values = true, value_parser = Weights::parse)]
+    pub weights: Option<Weights>,
+    /// Take Unicode characters as the symbols, instead of bytes
+    #[arg(long, conflicts_with = "weights")]
+    pub chars: bool,
+    /// Show a shared table's code instead: a file from `huff train`, or `english`
+    #[arg(long, value_name = "TABLE", conflicts_with_all = ["weights", "chars", "steps"])]
+    pub table: Option<PathBuf>,
+    /// The order of the symbol table
+    #[arg(long, value_name = "ORDER", value_enum, default_value_t = Order::Length)]
+    pub sort: Order,
+    /// Also show each merge in turn
+    #[arg(long)]
+    pub steps: bool,
+    /// Also show the nodes, with their weights, children and parents
+    #[arg(long)]
+    pub nodes: bool,
+    /// Print everything as one JSON object
+    #[arg(long, group = "format")]
+    pub json: bool,
+    /// Print the symbol table as CSV
+    #[arg(long, group = "format")]
+    pub csv: bool,
+    /// Print the tree for Graphviz
+    #[arg(long, group = "format")]
+    pub dot: bool,
+    #[command(flatten)]
+    pub page: Page,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Order {
+    /// By code length, then symbol
+    Length,
+    /// By symbol
+    Symbol,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("format"))]
+pub struct Bench {
+    /// Files or folders to measure
+    #[arg(value_name = "PATH", required = true)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+    #[command(flatten)]
+    pub coding: Coding,
+    /// Print one JSON object for each file
+    #[arg(long, group = "format")]
+    pub json: bool,
+    /// Print one row of CSV for each file
+    #[arg(long, group = "format")]
+    pub csv: bool,
+    /// Print the tables as Markdown
+    #[arg(long, group = "format")]
+    pub markdown: bool,
+    #[command(flatten)]
+    pub page: Page,
+}
+
+#[derive(Args)]
+pub struct Page {
+    /// Also write a self-contained web page with charts
+    #[arg(long, value_name = "FILE")]
+    pub html: Option<PathBuf>,
+    /// Replace the page if it exists
+    #[arg(short, long)]
+    pub force: bool,
 }
 
 /// What to read, how, and what to say about it.

@@ -6,6 +6,7 @@ mod files;
 mod folder;
 mod os;
 mod progress;
+mod render;
 mod report;
 mod text;
 
@@ -25,6 +26,10 @@ fn main() -> ExitCode {
         Command::Test(args) => commands::test::run(&args),
         Command::List(args) => commands::list::run(&args),
         Command::Train(args) => commands::train::run(&args),
+        Command::Explain(args) => commands::explain::run(&args),
+        Command::Bench(args) => commands::bench::run(&args),
+        Command::Completions { shell } => commands::generate::completions(shell),
+        Command::Man => commands::generate::man_page(),
     };
     match outcome {
         Ok(status) => status,

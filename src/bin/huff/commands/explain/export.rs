@@ -1,0 +1,110 @@
+//! An explanation for other programs: JSON and Graphviz.
+
+use huff::internal::explain::{Content, Row};
+use serde_json::{Value, json};
+
+use super::subject::MOST_OUTPUT;
+use super::tables::{Quotients, merge_nodes};
+use super::{Lesson, drawing};
+
+pub fn json(lesson: &Lesson) -> Value {
+    let (
+        Lesson {
+            subject,
+            code,
+            args,
+        },
+        rows,
+    ) = (lesson, lesson.rows());
+    // A whole number stays one.
+    let number = |units| {
+        subject
+            .decimal(units)
+            .parse::<u64>()
+            .map_or(json!(subject.approximate(units)), Value::from)
+    };
+    let codes = |pick: fn(&Row) -> &str| {
+        Value::Object(
+            rows.iter()
+                .map(|row| (subject.literal(row.symbol), pick(row).into()))
+                .collect(),
+        )
+    };
+    let symbol = |row: &&Row| {
+        json!({
+            "symbol": subject.literal(row.symbol),
+            "value": subject.value(row.symbol),
+            "count": number(row.weight),
+            "probability": code.probability(row),
+            "length": row.canonical_code.len(),
+            "tree_code": row.tree_code,
+            "canonical_code": row.canonical_code,
+        })
+    };
+    let (quotients, output) = (Quotients::of(lesson), lesson.output());
+    let (hex, is_cut) = output
+        .as_ref()
+        .map(|output| output.hex(MOST_OUTPUT))
+        .unzip();
+    let mut object = json!({
+        "total_count": number(code.total_weight()),
+        "original_bits": number(subject.original_bits),
+        "total_bits": number(code.coded_bits()),
+        "pad_bits": output.as_ref().map(|output| output.pad_bits()),
+        "compressed_over_original": quotients.compressed_over_original,
+        "reduction": quotients.reduction,
+        "entropy": (code.entropy() * 1e4).round() / 1e4,
+        "mean_length": code.mean_length(),
+        "efficiency": quotients.efficiency,
+        "fixed_length_bits": number(code.total_weight() * u128::from(code.fixed_length())),
+        "arithmetic_bits": quotients.arithmetic_bits,
+        "preorder": drawing::preorder(lesson),
+        "tree_codes": codes(|row| &row.tree_code),
+        "canonical_codes": codes(|row| &row.canonical_code),
+        "symbols": rows.iter().map(symbol).collect::<Value>(),
+        "first_bits": output.as_ref().map(|output| output.first_bits()),
+        "hex": hex,
+        "hex_truncated": is_cut,
+    });
+    if args.steps {
+        let step = |(node, [left, right]): (usize, [usize; 2])| json!({ "node": node, "left": left, "right": right, "weight": number(code.nodes[node].weight) });
+        object["steps"] = merge_nodes(lesson).map(step).collect();
+    }
+    // The steps name nodes by number.
+    if args.nodes || args.steps {
+        let describe = |index: usize| {
+            let node = &code.nodes[index];
+            let symbol = if let Content::Symbol(symbol) = node.content {
+                Some(subject.literal(symbol))
+            } else {
+                None
+            };
+            let (left, right) = node.children().map(|[left, right]| (left, right)).unzip();
+            json!({ "node": index, "symbol": symbol, "weight": number(node.weight), "left": left, "right": right, "parent": node.parent })
+        };
+        object["nodes"] = (0..code.nodes.len()).map(describe).collect();
+    }
+    object
+}
+
+pub fn dot(lesson: &Lesson) -> String {
+    let mut graph = "digraph huffman {\n  ordering=out;\n".to_owned();
+    for (index, node) in lesson.code.nodes.iter().enumerate().rev() {
+        let weight = lesson.weight(index);
+        graph += &match lesson.leaf_name(index) {
+            Some(name) => {
+                // Graphviz reads backslashes and HTML entities inside quotes.
+                let name = name
+                    .replace('\\', "\\\\")
+                    .replace('"', "\\\"")
+                    .replace('&', "&amp;");
+                format!("  n{index} [shape=box, label=\"{name}\\n{weight}\"];\n")
+            }
+            None => format!("  n{index} [label=\"{weight}\"];\n"),
+        };
+        for (bit, child) in node.children().into_iter().flatten().enumerate() {
+            graph += &format!("  n{index} -> n{child} [label=\"{bit}\"];\n");
+        }
+    }
+    graph + "}"
+}

@@ -1,0 +1,199 @@
+//! What is being explained: its symbols, their weights and their names.
+
+use std::io::Read;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail};
+use huff::internal::{active_kernel, read_fully};
+use unicode_width::UnicodeWidthChar;
+
+use crate::args::Explain;
+use crate::files::input::Input;
+use crate::text::shown;
+
+/// The most bytes of output that any format shows.
+pub const MOST_OUTPUT: usize = 4096;
+/// Enough symbols to give that, since each has at least one bit.
+const START_KEPT: usize = 8 * MOST_OUTPUT;
+const PIECE: usize = 256 << 10;
+
+pub enum Alphabet {
+    Bytes,
+    /// The characters that occur, in order.
+    Characters(Vec<char>),
+    Labels(Vec<String>),
+}
+
+pub struct Subject {
+    pub name: String,
+    pub alphabet: Alphabet,
+    /// By symbol, in units of the last of `places` decimal places.
+    pub weights: Vec<u128>,
+    places: usize,
+    /// In the same units. A label counts as one byte.
+    pub original_bits: u128,
+    /// The first symbols of the input, if it has an order.
+    pub start: Option<Vec<usize>>,
+}
+
+impl Subject {
+    /// `file` is present if the arguments give neither text nor weights.
+    pub fn gather(args: &Explain, file: Option<&Path>) -> Result<Self> {
+        let read = |name: String, input: &mut dyn Read| {
+            let read = if args.chars {
+                Self::of_characters
+            } else {
+                Self::of_bytes
+            };
+            read(name.clone(), input).context(name)
+        };
+        if let Some(given) = &args.weights {
+            let (labels, weights): (_, Vec<u128>) = given.by_label.clone().into_iter().unzip();
+            let (name, original_bits) =
+                ("the weights".to_owned(), 8 * weights.iter().sum::<u128>());
+            return Ok(Self {
+                name,
+                alphabet: Alphabet::Labels(labels),
+                weights,
+                places: given.places,
+                original_bits,
+                start: None,
+            });
+        }
+        let Some(file) = file else {
+            return read(
+                "the text".to_owned(),
+                &mut args.text.as_deref().unwrap_or_default().as_encoded_bytes(),
+            );
+        };
+        let mut input = Input::open(file, true)?;
+        input.show_progress(true, 1);
+        let subject = read(input.label.clone(), &mut input)?;
+        input.finish()?;
+        Ok(subject)
+    }
+
+    fn of_bytes(name: String, mut input: &mut dyn Read) -> Result<Self> {
+        let (mut weights, mut start, mut buffer) = (vec![0; 256], Vec::new(), vec![0; PIECE]);
+        let mut len = PIECE;
+        while len == PIECE {
+            len = read_fully(&mut input, &mut buffer)?;
+            for (weight, count) in weights
+                .iter_mut()
+                .zip(active_kernel()?.count(&buffer[..len]))
+            {
+                *weight += u128::from(count);
+            }
+            start.extend(
+                buffer[..len]
+                    .iter()
+                    .take(START_KEPT - start.len())
+                    .map(|&byte| usize::from(byte)),
+            );
+        }
+        let original_bits = 8 * weights.iter().sum::<u128>();
+        Ok(Self {
+            name,
+            alphabet: Alphabet::Bytes,
+            weights,
+            places: 0,
+            original_bits,
+            start: Some(start),
+        })
+    }
+
+    fn of_characters(name: String, mut input: &mut dyn Read) -> Result<Self> {
+        let (mut counts, mut start, mut buffer) = (
+            vec![0u64; char::MAX as usize + 1],
+            Vec::new(),
+            vec![0; PIECE],
+        );
+        // A character cut by the end of one piece is carried to the start of the next.
+        let (mut size, mut carried, mut len) = (0, 0, PIECE);
+        while len == PIECE {
+            len = carried + read_fully(&mut input, &mut buffer[carried..])?;
+            let text = buffer[..len]
+                .utf8_chunks()
+                .next()
+                .map_or("", |chunk| chunk.valid());
+            text.chars()
+                .for_each(|character| counts[character as usize] += 1);
+            start.extend(text.chars().take(START_KEPT - start.len()));
+            size += text.len() as u128;
+            carried = len - text.len();
+            if carried > if len == PIECE { 3 } else { 0 } {
+                bail!("not UTF-8 at offset {size}; leave out --chars to count bytes");
+            }
+            buffer.copy_within(len - carried..len, 0);
+        }
+        let characters: Vec<char> = ('\0'..=char::MAX)
+            .filter(|&character| counts[character as usize] > 0)
+            .collect();
+        let weights = characters
+            .iter()
+            .map(|&character| counts[character as usize].into())
+            .collect();
+        let start = Some(
+            start
+                .iter()
+                .filter_map(|character| characters.binary_search(character).ok())
+                .collect(),
+        );
+        Ok(Self {
+            name,
+            alphabet: Alphabet::Characters(characters),
+            weights,
+            places: 0,
+            original_bits: 8 * size,
+            start,
+        })
+    }
+
+    /// The symbol itself. A byte outside ASCII is no character, and becomes `\xNN`.
+    pub fn literal(&self, symbol: usize) -> String {
+        match &self.alphabet {
+            Alphabet::Bytes if symbol < 128 => char::from(symbol as u8).to_string(),
+            Alphabet::Bytes => format!("\\x{symbol:02x}"),
+            Alphabet::Characters(characters) => characters[symbol].to_string(),
+            Alphabet::Labels(labels) => labels[symbol].clone(),
+        }
+    }
+
+    /// The symbol in a form that can be seen.
+    pub fn shown(&self, symbol: usize) -> String {
+        let literal = self.literal(symbol);
+        let is_alone = literal.chars().count() == 1;
+        let visible = |character: char| match character {
+            ' ' => "<sp>".to_owned(),
+            '\u{80}'.. if character.is_whitespace() || is_alone && character.width() == Some(0) => {
+                character.escape_unicode().to_string()
+            }
+            _ => character.to_string(),
+        };
+        shown(literal.chars().map(visible).collect::<String>())
+    }
+
+    /// The byte value or code point.
+    pub fn value(&self, symbol: usize) -> Option<u32> {
+        match &self.alphabet {
+            Alphabet::Bytes => Some(symbol as u32),
+            Alphabet::Characters(characters) => Some(characters[symbol].into()),
+            Alphabet::Labels(labels) => {
+                (labels[symbol].len() == 1).then(|| labels[symbol].as_bytes()[0].into())
+            }
+        }
+    }
+
+    /// A weight, or a sum of multiples of weights, exactly.
+    pub fn decimal(&self, units: u128) -> String {
+        let digits = format!("{units:0width$}", width = self.places + 1);
+        let (whole, fraction) = digits.split_at(digits.len() - self.places);
+        format!("{whole}.{}", fraction.trim_end_matches('0'))
+            .trim_end_matches('.')
+            .to_owned()
+    }
+
+    pub fn approximate(&self, units: u128) -> f64 {
+        units as f64 / 10f64.powi(self.places as i32)
+    }
+}

@@ -1,0 +1,109 @@
+//! A self-contained web page, and the charts on it.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use plotters::coord::Shift;
+use plotters::prelude::*;
+
+use crate::args::Page;
+use crate::files::output::{Output, Protected};
+
+pub const BLUE: RGBColor = RGBColor(0x1F, 0x6F, 0xB2);
+pub const ORANGE: RGBColor = RGBColor(0xD9, 0x73, 0x0D);
+pub const GRID: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
+pub const FONT: (&str, u32) = ("sans-serif", 16);
+pub const CHART_WIDTH: u32 = 860;
+
+const STYLE: &str = "\
+body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 900px; margin: 2em auto; padding: 0 1em }
+h1 { font-size: 1.6em; overflow-wrap: anywhere } h2 { font-size: 1.2em; margin-top: 1.8em }
+section > div { overflow-x: auto } pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 0 }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums }
+th, td { padding: 2px 12px; text-align: left; white-space: pre; border-bottom: 1px solid #e4e4e4 }
+.number { text-align: right }";
+
+/// Makes text safe inside an element or a quoted attribute.
+pub fn escape(text: &str) -> String {
+    text.replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
+        .replace('\'', "&#39;")
+}
+
+/// The file for `--html`, if that was given. Opening it first spares work that could not be saved.
+pub fn create<'a>(
+    args: &Page,
+    inputs: impl IntoIterator<Item = &'a Path>,
+) -> Result<Option<Output>> {
+    args.html
+        .as_ref()
+        .map(|path| Output::create(path, args.force, &Protected::of(inputs)))
+        .transpose()
+}
+
+/// `sections` are headings with their HTML.
+pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Result<()> {
+    let title = escape(title);
+    let body: String = sections
+        .iter()
+        .map(|(heading, html)| {
+            format!("<section><h2>{heading}</h2><div>\n{html}\n</div></section>\n")
+        })
+        .collect();
+    let page = format!(
+        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+         <title>{title}</title>\n<style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
+    );
+    output
+        .write_all(page.as_bytes())
+        .with_context(|| format!("{}: cannot write", output.label))?;
+    output.commit(None, false).map(drop)
+}
+
+/// The SVG that `draw` draws. Plotters escapes any text in it.
+pub fn chart(
+    height: u32,
+    draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Result<()>,
+) -> Result<String> {
+    let mut svg = String::new();
+    {
+        let area = SVGBackend::with_string(&mut svg, (CHART_WIDTH, height)).into_drawing_area();
+        draw(&area)?;
+        area.present()?;
+    }
+    Ok(svg)
+}
+
+/// The whole powers of ten that enclose `values`, which are positive, for a logarithmic axis.
+pub fn decades(values: impl Iterator<Item = f64>) -> std::ops::Range<f64> {
+    let (low, high) = values.fold((f64::MAX, f64::MIN_POSITIVE), |(low, high), value| {
+        (value.min(low), value.max(high))
+    });
+    10f64.powf(low.min(high).log10().floor())..10f64.powf(high.log10().floor() + 1.0)
+}
+
+/// A label for such an axis, as in `100 k` or `10 µ`.
+pub fn with_prefix(value: f64, unit: &str) -> String {
+    let thousands = ((value.log10() + 1e-9) / 3.0).floor();
+    match ["n", "µ", "m", "", "k", "M", "G", "T"].get((thousands as i32 + 3) as usize) {
+        Some(prefix) => format!("{:.0} {prefix}{unit}", value / 1000f64.powf(thousands)),
+        None => format!("{value:.0e} {unit}"),
+    }
+}
+
+/// The margins of a chart with two labelled axes.
+pub fn frame<'a, 'b, 'c>(
+    area: &'a DrawingArea<SVGBackend<'c>, Shift>,
+) -> ChartBuilder<'a, 'b, SVGBackend<'c>> {
+    let mut builder = ChartBuilder::on(area);
+    builder
+        .margin(15)
+        .margin_right(35)
+        .x_label_area_size(45)
+        .y_label_area_size(75);
+    builder
+}

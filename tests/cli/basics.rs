@@ -1,0 +1,179 @@
+//! Compress, decompress, test and list.
+
+use crate::samples::{self, BLOCK};
+use crate::sandbox::{Sandbox, assert_has};
+
+#[test]
+fn a_file_goes_there_and_back_in_every_mode() {
+    let sandbox = Sandbox::with("data", &samples::mixed(3 * BLOCK));
+    for (flags, method) in [
+        ("", "blocks"),
+        ("--best", "blocks"),
+        ("--classic", "classic"),
+        ("--adaptive", "adaptive"),
+    ] {
+        sandbox.ok(&format!("huff compress {flags} data; huff test data.huf; mv data kept; huff decompress data.huf; cmp data kept"));
+        assert_has(
+            sandbox.ok("huff list data.huf; rm data.huf").text(),
+            &["1572864", method, "data.huf"],
+        );
+    }
+}
+
+#[test]
+fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
+    let sandbox = Sandbox::with("data", &samples::mixed(9 * BLOCK + 3));
+    for mode in ["", "--classic", "--best"] {
+        sandbox.ok(&format!("huff c -f {mode} data; cat data | huff c {mode} | cmp - data.huf; huff {mode} <data | cmp - data.huf"));
+        for flags in ["-T1", "-T 5", "--no-mmap"] {
+            sandbox.ok(&format!("huff c -c {mode} {flags} data | cmp - data.huf; huff d -c {flags} data.huf | cmp - data"));
+        }
+        for name in huff::internal::available_kernels()
+            .iter()
+            .map(|kernel| kernel.name())
+        {
+            let script = format!(
+                "export HUFF_BACKEND={name}; huff c -c {mode} data | cmp - data.huf; huff -d <data.huf | cmp - data; huff --version"
+            );
+            assert_has(sandbox.ok(&script).text(), &[name]);
+        }
+    }
+    sandbox.fails(
+        "HUFF_BACKEND=abacus huff c data -o out",
+        &["abacus", "portable"],
+    );
+}
+
+#[test]
+fn it_is_a_filter_for_tar() {
+    Sandbox::with("data", samples::STORY).ok("tar -I huff -cf all.tar.huf data; mkdir out; tar -I huff -xf all.tar.huf -C out; cmp data out/data");
+}
+
+#[test]
+fn the_report_gives_the_figures_and_keeps_out_of_the_way() {
+    let sandbox = Sandbox::with("a", &samples::text(9000));
+    let report = sandbox.ok("cp a b; huff c a b").stderr;
+    let size = sandbox.read("a.huf").len();
+    let (ratio, saved) = (
+        format!("ratio {:.1} %", 9e5 / size as f64),
+        format!("saved {:.1} %", 100.0 - size as f64 / 90.0),
+    );
+    assert_has(
+        &report,
+        &[
+            &format!("a: 9000 bytes, {size} compressed"),
+            &ratio,
+            &saved,
+            " s, ",
+            "MB/s",
+            "total of 2 files: 18000",
+        ],
+    );
+    assert_eq!(
+        sandbox
+            .ok("huff c -fq a; huff c -c a b; huff d <a.huf")
+            .stderr,
+        ""
+    );
+    assert_has(&sandbox.ok("huff c -cv a").stderr, &[&ratio]);
+
+    let objects = sandbox.ok("huff c -f --json a; huff d -f --json a.huf; huff t --json a.huf; huff l --json a.huf; huff c -c --json a 2>&1 >/dev/null").json();
+    assert_eq!(objects.len(), 5);
+    for object in objects {
+        assert_eq!(
+            (&object["original_bytes"], &object["compressed_bytes"]),
+            (&9000.into(), &size.into())
+        );
+        assert!((object["ratio"].as_f64().unwrap() - 9000.0 / size as f64).abs() < 1e-9);
+        assert!(object["file"].as_str().unwrap().starts_with('a') && object["seconds"].is_f64());
+    }
+}
+
+#[test]
+fn a_verbose_listing_shows_what_was_chosen() {
+    let sandbox = Sandbox::with("data", &[&b"x"[..], &samples::weights(300_000, 4)].concat());
+    let listing = sandbox.ok("huff <data | huff list -v");
+    assert_has(
+        listing.text(),
+        &[
+            "block at 6",
+            "filter rotate32, words start at byte 1",
+            "plane 0, stored",
+            "plane 3, node order",
+            "pad bits",
+            "reuses table",
+        ],
+    );
+    assert_has(
+        sandbox.ok("huff --filter planes8 <data | huff l -v").text(),
+        &["filter planes8"],
+    );
+    assert!(
+        !sandbox
+            .ok("huff --filter none <data | huff l -v")
+            .text()
+            .contains("plane 1")
+    );
+}
+
+#[test]
+fn the_code_lengths_of_english_take_at_most_60_bytes() {
+    let sandbox = Sandbox::with("story", samples::STORY);
+    for listing in sandbox
+        .ok("for mode in --classic --best -k; do huff $mode <story | huff l -v --json; done")
+        .json()
+    {
+        let section = listing["headers"].as_array().unwrap().last().unwrap();
+        assert_eq!(section["code_lengths"].as_array().unwrap().len(), 256);
+        assert!(section["table_bytes"].as_u64().unwrap() <= 60);
+    }
+}
+
+#[test]
+fn outputs_go_where_they_are_told() {
+    let sandbox = Sandbox::with("a", samples::STORY);
+    sandbox.ok("huff c a -o packed; huff d packed -o b; cmp a b; huff c -C x/y a b; huff d -C z x/y/b.huf; cmp a z/b; huff c a -o - | cmp - packed");
+    sandbox.ok("huff c -c a b | huff d | cmp - <(cat a b)");
+    sandbox.fails("huff d packed", &["packed", "does not end in .huf", "-o"]);
+    sandbox.fails("huff d -C new/folder a", &["not a .huf file"]);
+}
+
+#[test]
+fn wrong_usage_exits_with_2() {
+    let sandbox = Sandbox::with("a", b"a");
+    for arguments in [
+        "a",
+        "compres a",
+        "c --nope a",
+        "c a a -o b",
+        "c -c -o b a",
+        "c --classic --best a",
+        "c -T x a",
+        "c --filter zip a",
+        "d --range 5 a",
+        "d --rm --salvage a",
+    ] {
+        assert_has(
+            &sandbox.exits(2, &format!("huff {arguments}")).stderr,
+            &["error:"],
+        );
+    }
+    assert_eq!(sandbox.names(), ["a"]);
+}
+
+#[test]
+fn help_completions_and_the_man_page_cover_the_commands() {
+    let sandbox = Sandbox::new();
+    assert_has(sandbox.ok("huff --help").text(), &["Examples:", "explain"]);
+    for script in [
+        "huff man",
+        "huff completions bash",
+        "huff completions zsh",
+        "huff completions fish",
+    ] {
+        assert_has(
+            sandbox.ok(script).text(),
+            &["decompress", "salvage", "weights"],
+        );
+    }
+}

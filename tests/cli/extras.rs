@@ -1,0 +1,155 @@
+//! Stored names, shared tables, live adaptive coding and ranges.
+
+use std::io::{BufRead, BufReader, Write};
+
+use huff::internal::{FrameHeader, encoder_with_header};
+
+use crate::samples::{self, BLOCK};
+use crate::sandbox::{Sandbox, assert_has, finish};
+
+#[test]
+fn a_name_is_stored_and_used_only_on_request() {
+    let sandbox = Sandbox::with("first", b"words");
+    sandbox.ok("cp first second; cmp <(huff c -c first) <(huff c -c second); huff c --name --rm \"$PWD/first\" -o moved.huf");
+    assert_has(
+        sandbox.ok("huff l moved.huf").text(),
+        &["stored name: first"],
+    );
+    sandbox.ok("huff d moved.huf; test ! -e first; huff d --name moved.huf; cmp first moved");
+}
+
+#[test]
+fn a_stored_name_is_never_a_path() {
+    let named = |name: &[u8]| {
+        let header = FrameHeader {
+            is_folder: false,
+            name: Some(name.to_vec()),
+        };
+        Sandbox::with(
+            "a.huf",
+            &encoder_with_header(Vec::new(), &header, &huff::Options::new())
+                .unwrap()
+                .finish()
+                .unwrap(),
+        )
+    };
+    for name in [&b"../up"[..], b"/tmp/up"] {
+        assert_eq!(
+            named(name)
+                .ok("huff d --name -C out a.huf; find . -name up")
+                .text(),
+            "./out/up\n"
+        );
+    }
+    for name in [&b".."[..], b"/", b".", b"a\0b"] {
+        named(name).fails("huff d --name a.huf", &["not a file name"]);
+    }
+}
+
+#[test]
+fn a_trained_table_shrinks_short_messages_and_is_asked_for_by_id() {
+    let sandbox = Sandbox::with(
+        "lesson",
+        &[samples::text(9000), samples::noise(90_000)].concat(),
+    );
+    sandbox.write("message", &samples::text(120));
+    let report = sandbox
+        .ok("huff train lesson --sample 9000 -o table")
+        .stderr;
+    let id = &format!(
+        "{:08x}",
+        huff::Table::from_bytes(&sandbox.read("table"))
+            .unwrap()
+            .id()
+    );
+    assert_has(&report, &[id, "9000 bytes"]);
+    sandbox.ok("huff train lesson -o other; huff c --table table message; huff d -c --table table message.huf | cmp - message");
+    assert!(sandbox.read("message.huf").len() + 10 < sandbox.ok("huff <message").stdout.len());
+    sandbox.ok("huff c -c --table table lesson | huff d --table table | cmp - lesson");
+    sandbox.fails(
+        "huff t message.huf",
+        &["needs the table with id", id, "--table"],
+    );
+    sandbox.fails(
+        "huff t --table other message.huf",
+        &[id, "the one given has id"],
+    );
+    sandbox.fails(
+        "huff t --table message message.huf",
+        &["message: not a usable table"],
+    );
+    sandbox.fails("huff train lesson -o table", &["already exists"]);
+    sandbox.fails("huff train lesson missing -o new", &["missing"]);
+}
+
+#[test]
+fn adaptive_mode_passes_each_line_on_while_the_pipe_stays_open() {
+    let sandbox = Sandbox::new();
+    // If a line were held back, the time limit would end the pipeline and the read would fail.
+    let mut child = sandbox.spawn("timeout 60 huff c --adaptive | huff d");
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    for number in 0..20 {
+        writeln!(child.stdin.as_mut().unwrap(), "line {number}").unwrap();
+        assert_eq!(lines.next().unwrap().unwrap(), format!("line {number}"));
+    }
+    finish(child, 0);
+}
+
+#[test]
+fn a_range_gives_the_right_bytes_in_every_mode() {
+    let original = samples::mixed(3 * BLOCK);
+    let sandbox = Sandbox::with("data", &original);
+    for mode in ["", "--classic", "--adaptive"] {
+        sandbox.ok(&format!("huff c -f {mode} data"));
+        for (start, length) in [
+            (0, 0),
+            (0, 1),
+            (BLOCK - 1, 2),
+            (BLOCK, BLOCK),
+            (700_000, 3 * BLOCK - 700_000),
+            (3 * BLOCK, 0),
+        ] {
+            for script in [
+                "huff d --range {} data.huf",
+                "cat data.huf | { huff d --range {}; cat >/dev/null; }",
+            ] {
+                let bytes = sandbox
+                    .ok(&script.replace("{}", &format!("{start}:{length}")))
+                    .stdout;
+                assert!(
+                    bytes == original[start..start + length],
+                    "{mode} {start}:{length}"
+                );
+            }
+        }
+        for range in ["1536K:1", "1:1536K", "9T:0"] {
+            assert!(
+                sandbox
+                    .fails(
+                        &format!("huff d --range {range} data.huf"),
+                        &["past the end", "1572864 bytes"]
+                    )
+                    .stdout
+                    .is_empty()
+            );
+            sandbox.fails(
+                &format!("huff d --range {range} -o out <(cat data.huf)"),
+                &["past the end"],
+            );
+        }
+    }
+}
+
+#[test]
+fn a_range_needs_only_its_own_blocks_but_those_must_be_sound() {
+    let sandbox = Sandbox::with("data", &samples::noise(3 * BLOCK));
+    let spoil = "printf spoilt | dd of=data.huf bs=1 seek=1000 conv=notrunc status=none";
+    sandbox.ok(&format!(
+        "huff c data; {spoil}; truncate -s -1000 data.huf; huff d --range 600K:9 data.huf"
+    ));
+    sandbox.fails("huff d --range 0:9 data.huf", &["checksum"]);
+    sandbox.fails(
+        &format!("huff c -f --classic data; {spoil}; huff d --range 0:2K data.huf -o out"),
+        &["damaged"],
+    );
+}

@@ -1,0 +1,174 @@
+//! A temporary folder to run shell commands in, with `huff` on the path.
+
+use std::fs;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+/// Root passes every permission check, so under root the commands run as this user instead.
+const NOBODY: u32 = 65534;
+
+pub struct Sandbox {
+    root: tempfile::TempDir,
+    user: Option<u32>,
+}
+
+pub struct Ran {
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+}
+
+impl Ran {
+    pub fn text(&self) -> &str {
+        str::from_utf8(&self.stdout).unwrap()
+    }
+
+    pub fn json(&self) -> Vec<Value> {
+        self.text()
+            .lines()
+            .map(|line| serde_json::from_str(line).unwrap())
+            .collect()
+    }
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        let root = tempfile::tempdir().unwrap();
+        fs::set_permissions(root.path(), fs::Permissions::from_mode(0o755)).unwrap();
+        let user = (root.path().metadata().unwrap().uid() == 0).then_some(NOBODY);
+        // The build folder may be closed to that user. A child copies, because a file that this
+        // process has open for writing could leak into another test's child and be busy.
+        let (built, binary) = (env!("CARGO_BIN_EXE_huff"), root.path().join("huff"));
+        if fs::hard_link(built, &binary).is_err() {
+            assert!(
+                Command::new("cp")
+                    .arg(built)
+                    .arg(binary)
+                    .status()
+                    .unwrap()
+                    .success()
+            );
+        }
+        let sandbox = Self { root, user };
+        fs::create_dir(sandbox.path("")).unwrap();
+        std::os::unix::fs::chown(sandbox.path(""), user, user).unwrap();
+        sandbox
+    }
+
+    pub fn with(name: &str, bytes: &[u8]) -> Self {
+        let sandbox = Self::new();
+        sandbox.write(name, bytes);
+        sandbox
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.root.path().join("work").join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: &[u8]) {
+        fs::write(self.path(name), bytes).unwrap();
+        std::os::unix::fs::chown(self.path(name), self.user, self.user).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// Every name in the folder, hidden ones too.
+    pub fn names(&self) -> Vec<String> {
+        let mut names: Vec<_> = fs::read_dir(self.path(""))
+            .unwrap()
+            .map(|entry| entry.unwrap().file_name().to_string_lossy().into_owned())
+            .collect();
+        names.sort();
+        names
+    }
+
+    pub fn spawn(&self, script: &str) -> Child {
+        let mut command = Command::new("bash");
+        command
+            .args(["-e", "-o", "pipefail", "-c", script])
+            .current_dir(self.path(""));
+        command.env(
+            "PATH",
+            format!(
+                "{}:{}",
+                self.root.path().display(),
+                std::env::var("PATH").unwrap()
+            ),
+        );
+        if let Some(user) = self.user {
+            command.uid(user).gid(user);
+        }
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap()
+    }
+
+    #[track_caller]
+    pub fn exits(&self, status: i32, script: &str) -> Ran {
+        finish(self.spawn(script), status)
+    }
+
+    #[track_caller]
+    pub fn ok(&self, script: &str) -> Ran {
+        self.exits(0, script)
+    }
+
+    /// The script must exit with 1, say all of `words`, and leave the folder as it was.
+    #[track_caller]
+    pub fn fails(&self, script: &str, words: &[&str]) -> Ran {
+        let before = self.names();
+        let ran = self.exits(1, script);
+        assert_has(&ran.stderr, words);
+        assert_eq!(self.names(), before, "{script}");
+        ran
+    }
+
+    /// Waits until a running huff has made its temporary file or folder, and returns that.
+    pub fn temporary(&self) -> PathBuf {
+        let deadline = Instant::now() + Duration::from_secs(60);
+        loop {
+            if let Some(name) = self.names().iter().find(|name| name.starts_with(".huff-")) {
+                return self.path(name);
+            }
+            assert!(Instant::now() < deadline, "no temporary file appeared");
+            std::thread::sleep(Duration::from_millis(1));
+        }
+    }
+}
+
+impl Drop for Sandbox {
+    /// Read-only folders could not be removed.
+    fn drop(&mut self) {
+        let _ = Command::new("chmod")
+            .args(["-R", "u+rwx"])
+            .arg(self.path(""))
+            .status();
+    }
+}
+
+#[track_caller]
+pub fn finish(child: Child, status: i32) -> Ran {
+    let output = child.wait_with_output().unwrap();
+    let stderr = String::from_utf8(output.stderr).unwrap();
+    assert_eq!(output.status.code(), Some(status), "{stderr}");
+    Ran {
+        stdout: output.stdout,
+        stderr,
+    }
+}
+
+#[track_caller]
+pub fn assert_has(text: &str, words: &[&str]) {
+    for word in words {
+        assert!(text.contains(word), "{word:?} is not in:\n{text}");
+    }
+}

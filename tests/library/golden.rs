@@ -1,0 +1,80 @@
+//! Files of released versions, which must open, or be refused, for ever. They are never regenerated.
+
+use std::fs;
+
+use huff::{Options, Table};
+
+use crate::plain;
+use crate::samples::testdata;
+
+/// Each file of a folder, with the rest of its line in the folder's list.
+fn listed(folder: &str) -> Vec<(String, Vec<u8>, String)> {
+    let list = fs::read_to_string(testdata(&format!("golden/{folder}.txt"))).unwrap();
+    let folder = testdata("golden").join(folder);
+    assert_eq!(list.lines().count(), fs::read_dir(&folder).unwrap().count());
+    let entry = |line: &str| {
+        let (name, rest) = line.split_once(' ').unwrap();
+        (
+            name.to_owned(),
+            fs::read(folder.join(name)).unwrap(),
+            rest.to_owned(),
+        )
+    };
+    list.lines().map(entry).collect()
+}
+
+#[test]
+fn golden_files_open_whole() {
+    let table = fs::read(testdata("golden/readings.table")).unwrap();
+    let options = Options::new().table(Table::from_bytes(&table).unwrap());
+    for (name, bytes, size_and_crc) in listed("accept") {
+        let original = huff::decompress(&bytes, &options).expect(&name);
+        assert_eq!(
+            format!("{} {:08x}", original.len(), crc32fast::hash(&original)),
+            size_and_crc,
+            "{name}"
+        );
+        assert!(
+            plain::decode(&bytes, Some(&table), original.len()).expect(&name) == original,
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn golden_rejects_are_refused() {
+    for (name, bytes, reason) in listed("reject") {
+        let error = huff::decompress(&bytes, &Options::new())
+            .expect_err(&name)
+            .to_string();
+        assert!(error.contains(&reason), "{name}: {error}");
+    }
+}
+
+#[test]
+fn the_english_table_never_changes() {
+    assert_eq!(Table::english().id(), 0x9614_F745);
+}
+
+#[test]
+fn the_example_in_the_format_page_is_what_huff_writes() {
+    let page = include_str!("../../docs/format.md");
+    let table = page
+        .split("## Example")
+        .nth(1)
+        .unwrap()
+        .split("The bits of")
+        .next()
+        .unwrap();
+    let cells = table
+        .lines()
+        .filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    let bytes: Vec<u8> = cells
+        .flat_map(str::split_whitespace)
+        .map(|hex| u8::from_str_radix(hex, 16).unwrap())
+        .collect();
+    assert_eq!(
+        huff::compress(b"ABRACADABRA", &Options::new().mode(huff::Mode::Classic)).unwrap(),
+        bytes
+    );
+}

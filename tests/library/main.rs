@@ -1,0 +1,60 @@
+//! The library, through its public API. Set `HUFF_BACKEND` to test another back end.
+
+mod crafted;
+mod damage;
+mod filters;
+mod golden;
+#[path = "../plain/mod.rs"]
+mod plain;
+mod round_trip;
+#[path = "../samples/mod.rs"]
+mod samples;
+mod streams;
+
+use huff::{Filter, Mode, Options, Table};
+
+const FILTERS: [Filter; 12] = {
+    use Filter::*;
+    [
+        None, Planes2, Planes3, Planes4, Planes8, Delta8, Delta16, Delta32, Delta64, Rotate16,
+        Rotate32, Rotate64,
+    ]
+};
+
+fn modes() -> [Options; 3] {
+    [Mode::Blocks, Mode::Classic, Mode::Adaptive].map(|mode| Options::new().mode(mode))
+}
+
+fn trained_table() -> Table {
+    Table::train([samples::text(5000)]).unwrap()
+}
+
+/// Every mode, and every setting that changes what block mode writes.
+fn settings() -> Vec<Options> {
+    let tables = [Table::english(), trained_table()].map(|table| Options::new().table(table));
+    let filters = FILTERS.map(|filter| Options::new().filter(filter));
+    [
+        &modes()[..],
+        &[Options::new().best(true)],
+        &tables,
+        &filters,
+    ]
+    .concat()
+}
+
+/// Compresses, and checks that both the real decoder and the plain one give `original` back.
+#[track_caller]
+fn round_trip(original: &[u8], options: &Options) -> Vec<u8> {
+    let packed = huff::compress(original, options).unwrap();
+    let size = original.len();
+    assert!(
+        huff::decompress(&packed, options).unwrap() == original,
+        "{size} bytes, {options:?}"
+    );
+    let table = trained_table().to_bytes();
+    assert!(
+        plain::decode(&packed, Some(&table), size).unwrap() == original,
+        "plain: {size} bytes, {options:?}"
+    );
+    packed
+}

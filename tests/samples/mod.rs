@@ -1,0 +1,103 @@
+//! Seeded inputs of the kinds that huff meets.
+#![allow(dead_code, reason = "each test crate uses its own share")]
+
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+
+pub const BLOCK: usize = 512 << 10;
+pub const STORY: &[u8] = include_bytes!("../../testdata/samples/story.txt");
+
+pub fn testdata(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("testdata")
+        .join(name)
+}
+
+pub fn noise(len: usize) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    Rng::with_seed(len as u64).fill(&mut bytes);
+    bytes
+}
+
+/// The story's words in random order.
+pub fn text(len: usize) -> Vec<u8> {
+    let words: Vec<&[u8]> = STORY.split_inclusive(u8::is_ascii_whitespace).collect();
+    let mut random = Rng::with_seed(len as u64);
+    std::iter::repeat_with(|| words[random.usize(..words.len())])
+        .flatten()
+        .copied()
+        .take(len)
+        .collect()
+}
+
+/// Exactly `distinct` byte values, if `len` allows, and low ones more often.
+pub fn skewed(len: usize, distinct: usize) -> Vec<u8> {
+    let mut random = Rng::with_seed(len as u64);
+    let mut draw = |at| {
+        if at < distinct {
+            at
+        } else {
+            random.usize(..distinct) >> random.u32(..6)
+        }
+    };
+    (0..len).map(|at| draw(at) as u8).collect()
+}
+
+/// Byte `n` occurs as often as the `n`-th Fibonacci number, which makes the deepest tree there is.
+pub fn fibonacci(distinct: u8) -> Vec<u8> {
+    let counts = std::iter::successors(Some((1, 1)), |&(a, b)| Some((b, a + b)));
+    (0..distinct)
+        .zip(counts)
+        .flat_map(|(byte, (count, _))| std::iter::repeat_n(byte, count))
+        .collect()
+}
+
+/// Roughly normal, around zero.
+fn bell(random: &mut Rng) -> f64 {
+    (0..6).map(|_| random.f64() - 0.5).sum()
+}
+
+/// Model weights: the top `width` bytes of each float32.
+pub fn weights(len: usize, width: usize) -> Vec<u8> {
+    let mut random = Rng::with_seed(5);
+    let floats = std::iter::repeat_with(|| (bell(&mut random) as f32 / 30.0).to_le_bytes());
+    floats
+        .flat_map(|bytes| bytes.into_iter().skip(4 - width))
+        .take(len)
+        .collect()
+}
+
+/// Integers of `width` bytes that wander by about `step` at a time.
+pub fn walk(len: usize, width: usize, step: f64) -> Vec<u8> {
+    let (mut random, mut value) = (Rng::with_seed(6), 0x1234_5678_9ABC_i64);
+    let values = std::iter::repeat_with(|| {
+        value += (bell(&mut random) * step) as i64;
+        value.to_le_bytes().into_iter().take(width)
+    });
+    values.flatten().take(len).collect()
+}
+
+/// Three channels that each wander.
+pub fn pixels(len: usize) -> Vec<u8> {
+    let (mut random, mut pixel) = (Rng::with_seed(7), [10u8, 120, 200]);
+    let pixels = std::iter::repeat_with(|| {
+        pixel = pixel.map(|channel| channel.wrapping_add_signed((bell(&mut random) * 6.0) as i8));
+        pixel
+    });
+    pixels.flatten().take(len).collect()
+}
+
+/// A stretch of each kind.
+pub fn mixed(len: usize) -> Vec<u8> {
+    let part = len / 6 + 1;
+    let parts = [
+        text(part),
+        weights(part, 4),
+        vec![0; part],
+        walk(part, 2, 300.0),
+        noise(part),
+        pixels(part),
+    ];
+    parts.concat()[..len].to_vec()
+}
