@@ -40,14 +40,22 @@ fn times_log2(count: u32) -> u64 {
     u64::from(count) * u64::from(log2(count.into()))
 }
 
+/// Whether a value that is `top` of `total` bytes is so common that runs of it, with the strays
+/// stored between them, beat a code. A stray costs about [`STRAY_BITS`], and a little time.
+pub fn is_nearly_a_run(top: u32, total: u32) -> bool {
+    total - top <= total / 256
+}
+
+const STRAY_BITS: u64 = 64;
+
 /// About how many bits `len` bytes would take as one section, its table included, and never more
 /// than storing them. `counts` are of all of them or of a sample.
 pub fn section_bits(counts: &[u32; 256], len: usize) -> u64 {
     let len = len as u64;
     let total: u32 = counts.iter().sum();
     let top = counts.iter().fold(0, |top, &count| count.max(top));
-    if top == total {
-        return 8;
+    if is_nearly_a_run(top, total) {
+        return 8 + STRAY_BITS * u64::from(total - top) * len / u64::from(total.max(1));
     }
     let distinct = u64::from(
         counts

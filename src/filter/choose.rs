@@ -224,7 +224,15 @@ impl Trial<'_> {
             .iter_mut()
             .zip(planes.chunks(planes.len() / reshape.stride))
         {
-            *slot = section_bits(&self.kernel.count(plane), plane_size);
+            let mut counts = self.kernel.count(plane);
+            if self.bytes.len() < self.size {
+                // The two words at each seam of the sample have neighbours they never really had.
+                let seams = (0..RUNS).map(|run| run * RUN / reshape.stride);
+                for &byte in seams.flat_map(|seam| &plane[seam.saturating_sub(1)..=seam]) {
+                    counts[usize::from(byte)] -= 1;
+                }
+            }
+            *slot = section_bits(&counts, plane_size);
         }
         bits
     }

@@ -1,5 +1,6 @@
 //! From original bytes to one whole block.
 
+mod runs;
 mod sections;
 mod split;
 

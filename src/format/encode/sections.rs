@@ -1,8 +1,9 @@
 //! Choosing how each section is coded, and coding it.
 
-use super::Body;
 use super::split::{self, Effort, Part};
+use super::{Body, runs};
 use crate::Table;
+use crate::code::estimate::is_nearly_a_run;
 use crate::code::{Code, english};
 use crate::coder::{node_order, symbol_order};
 use crate::format::section::{CodeSource, Coding, Extent, REMEMBERED_CODES, SectionHeader};
@@ -94,8 +95,13 @@ impl SectionWriter<'_> {
             weights = weights.map(|count| count * SAMPLE_STEP as u32);
             self.kernel.count_missing(bytes, &mut weights);
         }
-        if weights.iter().filter(|&&weight| weight > 0).count() == 1 {
-            return write_uncoded(Coding::Run, bytes, is_last, body);
+        let top = weights.iter().fold(0, |top, &weight| weight.max(top));
+        if is_nearly_a_run(top, weights.iter().sum()) {
+            let value = weights
+                .iter()
+                .position(|&weight| weight == top)
+                .unwrap_or(0);
+            return runs::write(bytes, value as u8, is_last, body);
         }
         let offer = self.cheapest_code(&weights, part);
         if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer, is_last, body) {

@@ -1,0 +1,44 @@
+//! Sections that are one byte value nearly throughout, as the high planes of numbers often are.
+//!
+//! A Huffman code cannot spend less than a bit on a byte. Runs, with the strays stored between
+//! them, can.
+
+use super::Body;
+use super::sections::write_uncoded;
+use crate::format::section::Coding;
+
+/// A shorter run costs less as part of the stored section around it.
+const SHORTEST_RUN: usize = 8;
+
+pub fn write(mut bytes: &[u8], value: u8, ends_block: bool, body: &mut Body) {
+    while !bytes.is_empty() {
+        let run = run_len(bytes, value);
+        let (coding, len) = if run >= SHORTEST_RUN.min(bytes.len()) {
+            (Coding::Run, run)
+        } else {
+            let next_run = bytes
+                .windows(SHORTEST_RUN)
+                .position(|window| window == [value; SHORTEST_RUN]);
+            (Coding::Stored, next_run.unwrap_or(bytes.len()))
+        };
+        let section;
+        (section, bytes) = bytes.split_at(len);
+        write_uncoded(coding, section, ends_block && bytes.is_empty(), body);
+    }
+}
+
+fn run_len(bytes: &[u8], value: u8) -> usize {
+    const STEP: usize = 32;
+    let whole = STEP
+        * bytes
+            .as_chunks()
+            .0
+            .iter()
+            .take_while(|&&chunk| chunk == [value; STEP])
+            .count();
+    whole
+        + bytes[whole..]
+            .iter()
+            .take_while(|&&byte| byte == value)
+            .count()
+}
