@@ -46,7 +46,7 @@ pub use stream::slices::{compress, compress_into, decompress, decompress_into};
 pub mod internal {
     pub use crate::analysis::{bench, explain, listing};
     pub use crate::format::frame::FrameHeader;
-    pub use crate::kernel::{COPY_PIECE, active as active_kernel, available as available_kernels};
+    pub use crate::kernel::{active as active_kernel, available as available_kernels};
     pub use crate::stream::decoder::{frame_header, verify_given};
     pub use crate::stream::encoder::{copy_classic, encoder_with_header};
     pub use crate::stream::read_fully;

@@ -6,7 +6,7 @@
 use super::tree::Tree;
 use super::{Lengths, MAX_LENGTH, nudge, optimal_lengths};
 use crate::error::{Damage, require};
-use crate::kernel;
+use crate::kernel::{self, Kernel};
 
 /// A prefix code for bytes that is complete, or has a single codeword, `0`.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -98,16 +98,8 @@ impl Code {
     }
 
     /// The bits that `counts` would take, or nothing if a byte that occurs has no codeword.
-    pub fn cost(&self, counts: &[u32; 256]) -> Option<u32> {
-        let pairs = || counts.iter().zip(&self.lengths);
-        let lacks_one = pairs().fold(false, |lacks, (&count, &length)| {
-            lacks | ((count != 0) & (length == 0))
-        });
-        (!lacks_one).then(|| {
-            pairs()
-                .map(|(count, &length)| count * u32::from(length))
-                .sum()
-        })
+    pub fn cost(&self, kernel: &dyn Kernel, counts: &[u32; 256]) -> Option<u32> {
+        kernel.weigh(counts, &self.lengths)
     }
 }
 

@@ -4,12 +4,12 @@
 //! 16 symbols share is one subtree near the root; one that 15 share is four, further down. Moving
 //! a symbol whose weight is on the border between two lengths costs next to nothing.
 
-use super::estimate::{PLACES, log2};
 use super::tree::Tree;
 use super::{Lengths, MAX_LENGTH};
+use crate::kernel::{LOG_PLACES, log2};
 
-/// Costs are in bits, with [`PLACES`] binary places.
-const BIT: i64 = 1 << PLACES;
+/// Costs are in bits, with [`LOG_PLACES`] binary places.
+const BIT: i64 = 1 << LOG_PLACES;
 /// What one pass over one symbol is worth.
 const PASS: i64 = BIT / 16;
 /// Visiting a subtree, however small, takes as long as a pass over one in this many symbols.
@@ -187,8 +187,12 @@ impl Search {
         let (all, on_time) = (self.tails[first], self.tails[due.max(first)]);
         let late = due.saturating_sub(first) as u64;
         let bits = on_time.bits + (all.weight - on_time.weight) * (depth as i64 + 1);
-        let wanted = log2(u64::from(on_time.space) + (late << (FULL - depth - 1)));
-        let given = log2((slots as u64) << (FULL - depth));
+        let log_of_space = |space: u64| {
+            let excess = space.max(1).ilog2().saturating_sub(16);
+            log2((space >> excess) as u32) + (excess << LOG_PLACES)
+        };
+        let wanted = log_of_space(u64::from(on_time.space) + (late << (FULL - depth - 1)));
+        let given = log_of_space((slots as u64) << (FULL - depth));
         // Halving their space costs them all a bit. They need a pass for each branch above that
         // space, and about two inside it.
         let passes = (FULL as i64 + 2) * BIT - i64::from(given);

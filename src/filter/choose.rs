@@ -16,6 +16,8 @@ const FINALISTS: usize = 6;
 pub struct Chooser {
     sample: Vec<u8>,
     scratch: Scratch,
+    /// The last quick choice in this block, and the stride that it was made for.
+    last: Option<(usize, Candidate)>,
 }
 
 #[derive(Clone, Copy)]
@@ -25,6 +27,11 @@ struct Candidate {
 }
 
 impl Chooser {
+    /// Blocks go to any thread, so a choice must not depend on the block before.
+    pub fn start_block(&mut self) {
+        self.last = None;
+    }
+
     /// Settles `filter` for `span`. Whatever it returns leaves at least one whole word.
     pub fn choose(
         &mut self,
@@ -49,7 +56,17 @@ impl Chooser {
             scratch: &mut self.scratch,
         };
         if filter == Filter::Auto && !best {
-            return trial.quick_choice();
+            let stride = trial.likely_stride();
+            // If the last filter does just as well here, the data has not changed its kind.
+            let still_fits = |&(of, last): &(usize, Candidate)| {
+                of == stride && trial.judge(last.reshape).bits.abs_diff(last.bits) < last.bits / 64
+            };
+            let (_, chosen) = self
+                .last
+                .filter(still_fits)
+                .unwrap_or_else(|| (stride, trial.quick_choice(stride)));
+            self.last = Some((stride, chosen));
+            return chosen.reshape;
         }
         let mut candidates: Vec<Candidate> = KINDS
             .iter()
@@ -117,9 +134,8 @@ struct Trial<'a> {
 }
 
 impl Trial<'_> {
-    /// Guesses the stride and where words start, and so tries only a few filters.
-    fn quick_choice(&mut self) -> Reshape {
-        let stride = self.likely_stride();
+    /// Guesses where words start, and so tries only a few filters.
+    fn quick_choice(&mut self, stride: usize) -> Candidate {
         let (planes, plane_bits) = self.planes(stride);
         // Bytes grow more predictable towards the top of a word, so the steepest rise in cost is
         // where the next word starts.
@@ -154,7 +170,7 @@ impl Trial<'_> {
                 offer(self.judge(reshape));
             }
         }
-        chosen.reshape
+        chosen
     }
 
     /// The shortest distance at which bytes resemble each other about as much as at any.
@@ -232,7 +248,7 @@ impl Trial<'_> {
                     counts[usize::from(byte)] -= 1;
                 }
             }
-            *slot = section_bits(&counts, plane_size);
+            *slot = section_bits(self.kernel, &counts, plane_size);
         }
         bits
     }

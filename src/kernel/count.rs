@@ -92,3 +92,51 @@ pub fn roughness(bytes: &[u8], lag: usize) -> u32 {
     }
     total
 }
+
+/// Logarithms have this many binary places.
+pub const LOG_PLACES: u32 = 12;
+
+/// The base-2 logarithm of a number below 2^24, to within 0.002. That of zero is taken as zero.
+#[inline(always)]
+pub fn log2(number: u32) -> u32 {
+    // The conversion is exact, and only serves to find the leading one, which vectors do well.
+    // All arithmetic is in integers, so every CPU gets the same result.
+    let bits = (number.max(1) as i32 as f32).to_bits();
+    let (whole, rest) = ((bits >> 23) - 127, bits >> 8 & 0x7FFF);
+    // With `rest` as a fraction x, log2(1 + x) is close to x + x (1 - x) (0.4229 - 0.1592 x).
+    let bulge = (((rest * (0x8000 - rest)) >> 15) * (13_858 - ((5_217 * rest) >> 15))) >> 15;
+    (whole << LOG_PLACES) + ((rest + bulge) >> (15 - LOG_PLACES))
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Summary {
+    pub total: u32,
+    /// The largest count.
+    pub top: u32,
+    /// How many counts are not zero.
+    pub distinct: u32,
+    /// The sum of each count times its [`log2`].
+    pub logs: u64,
+}
+
+#[inline(always)]
+pub fn summarize(counts: &[u32; 256]) -> Summary {
+    let mut summary = Summary::default();
+    for &count in counts {
+        summary.total += count;
+        summary.top = summary.top.max(count);
+        summary.distinct += u32::from(count != 0);
+        summary.logs += u64::from(count) * u64::from(log2(count));
+    }
+    summary
+}
+
+#[inline(always)]
+pub fn weigh(counts: &[u32; 256], lengths: &[u8; 256]) -> Option<u32> {
+    let (mut sum, mut lacking) = (0, 0);
+    for (&count, &length) in counts.iter().zip(lengths) {
+        sum += count * u32::from(length);
+        lacking |= if length == 0 { count } else { 0 };
+    }
+    (lacking == 0).then_some(sum)
+}

@@ -4,7 +4,7 @@ use std::array;
 
 use super::steps::Steps;
 use super::words::{self, Word};
-use super::{GROUP, Group, IDENTITY, Kernel, Split, Words, count};
+use super::{GROUP, Group, IDENTITY, Kernel, Split, Summary, Words, count};
 
 /// Output is fetched this far ahead, so that a later chunk finds its place in the cache.
 const PREFETCH_DISTANCE: usize = 32 << 10;
@@ -63,6 +63,14 @@ impl<S: Steps> Kernel for S {
 
     fn count_missing(&self, bytes: &[u8], counts: &mut [u32; 256]) {
         on!(self, count::missing(*self, bytes, counts));
+    }
+
+    fn summarize(&self, counts: &[u32; 256]) -> Summary {
+        on!(self, count::summarize(counts))
+    }
+
+    fn weigh(&self, counts: &[u32; 256], lengths: &[u8; 256]) -> Option<u32> {
+        on!(self, count::weigh(counts, lengths))
     }
 
     fn count_ones(&self, bits: &[u8]) -> usize {

@@ -29,6 +29,8 @@ mod words;
 
 use std::sync::OnceLock;
 
+pub use count::{LOG_PLACES, Summary, log2};
+
 use crate::{Error, Result};
 
 /// How many bytes one step handles: as many as a `u64` has bits, so one word masks a group.
@@ -64,6 +66,10 @@ pub trait Kernel: Sync {
     fn count_sample(&self, bytes: &[u8]) -> [u32; 256];
     /// Counts the byte values whose entry in `counts` is zero.
     fn count_missing(&self, bytes: &[u8], counts: &mut [u32; 256]);
+    /// Sums up `counts`, each of which is below 2^24.
+    fn summarize(&self, counts: &[u32; 256]) -> Summary;
+    /// The sum of each count times its length, or nothing if a count has no length.
+    fn weigh(&self, counts: &[u32; 256], lengths: &[u8; 256]) -> Option<u32>;
     /// How many bits are set.
     fn count_ones(&self, bits: &[u8]) -> usize;
     /// A rough measure of how unlike each byte is to the one `lag` before it.
@@ -156,11 +162,6 @@ pub fn active() -> Result<&'static dyn Kernel> {
 pub fn any() -> &'static dyn Kernel {
     active().unwrap_or(&steps::Portable)
 }
-
-/// The size of the pieces that long copies are made in. For longer ones the C library uses
-/// `rep movsb`, which on Zen is many times slower when the target lies a few bytes further into
-/// its page than the source, as it does behind a header.
-pub const COPY_PIECE: usize = 2048;
 
 /// The first `len` bytes of a reused buffer, which grows if it must and is never cleared.
 pub fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {

@@ -115,6 +115,52 @@ fn a_sample_does_not_lock_on_to_a_record_width() {
 }
 
 #[test]
+fn summing_up_counts() {
+    for_each_case(|kernel, random, len| {
+        let counts = naive_counts(bytes(random, len).iter());
+        let present = || counts.into_iter().filter(|&count| count > 0);
+        let logs = present()
+            .map(|count| u64::from(count) * u64::from(log2(count)))
+            .sum();
+        let (total, top, distinct) = (
+            len as u32,
+            present().max().unwrap_or(0),
+            present().count() as u32,
+        );
+        assert_eq!(
+            kernel.summarize(&counts),
+            Summary {
+                total,
+                top,
+                distinct,
+                logs
+            }
+        );
+
+        let mut lengths = [0; 256].map(|_| random.u8(1..=32));
+        let gap = random.usize(..256);
+        lengths[gap] = 0;
+        let bits = counts
+            .iter()
+            .zip(lengths)
+            .map(|(count, length)| count * u32::from(length))
+            .sum();
+        assert_eq!(
+            kernel.weigh(&counts, &lengths),
+            (counts[gap] == 0).then_some(bits)
+        );
+    });
+}
+
+#[test]
+fn logarithms_are_close() {
+    for number in (1..5000).chain((5000..1 << 24).step_by(997)) {
+        let error = f64::from(log2(number)) / f64::from(1 << LOG_PLACES) - f64::from(number).log2();
+        assert!(error.abs() < 0.002, "{number}: {error}");
+    }
+}
+
+#[test]
 fn roughness() {
     for_each_case(|kernel, random, len| {
         let (bytes, lag) = (bytes(random, len), random.usize(1..=8));

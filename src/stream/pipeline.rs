@@ -8,6 +8,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Scope};
+use std::time::{Duration, Instant};
 
 use crate::{Error, Options, Result};
 
@@ -77,6 +78,18 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Keeps trying for about as long as a block takes. A core that goes to sleep can take longer than
+/// that to wake, above all in a virtual machine.
+fn spin_for<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+    let deadline = Instant::now() + Duration::from_micros(500);
+    loop {
+        match attempt() {
+            None if Instant::now() < deadline => thread::yield_now(),
+            outcome => return outcome,
+        }
+    }
+}
+
 impl<Job, Read, Work, Write> Pipeline<'_, Job, Read, Work, Write>
 where
     Job: Default + Send,
@@ -87,7 +100,8 @@ where
     fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
         let _guard = StopOnPanic(&self.queue, &self.changed);
         while let Some(mut job) = self.empty_job() {
-            let mut input = lock(&self.input);
+            let mut input =
+                spin_for(|| self.input.try_lock().ok()).unwrap_or_else(|| lock(&self.input));
             if input.ended {
                 return;
             }
@@ -114,9 +128,12 @@ where
     fn empty_job(&self) -> Option<Job> {
         let most = JOBS_PER_THREAD * self.threads.get().unwrap_or(&1);
         let must_wait = |queue: &mut Queue<Job>| queue.in_hand >= most && !queue.stopped;
+        let ready = spin_for(|| {
+            Some(lock(&self.queue)).filter(|queue| queue.in_hand < most || queue.stopped)
+        });
         let mut queue = self
             .changed
-            .wait_while(lock(&self.queue), must_wait)
+            .wait_while(ready.unwrap_or_else(|| lock(&self.queue)), must_wait)
             .unwrap_or_else(PoisonError::into_inner);
         queue.in_hand += 1;
         (!queue.stopped).then(|| queue.spare.pop().unwrap_or_default())

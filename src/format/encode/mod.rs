@@ -15,7 +15,7 @@ use crate::Options;
 use crate::coder::adaptive::{self, Model};
 use crate::filter::choose::Chooser;
 use crate::filter::{self, Reshape};
-use crate::kernel::{COPY_PIECE, Kernel};
+use crate::kernel::Kernel;
 
 /// A filter is chosen afresh for each span of this many bytes.
 const SPAN: usize = 128 << 10;
@@ -23,6 +23,11 @@ const SPAN: usize = 128 << 10;
 /// The most bytes in an adaptive block. Even at their longest, their bits fit the limit on a body.
 pub const MAX_ADAPTIVE_BLOCK: usize = 64 << 10;
 const _: () = assert!(MAX_ADAPTIVE_BLOCK * adaptive::MAX_BITS / 8 < MAX_BLOCK);
+
+/// Payloads are copied in pieces of this size. For longer ones the C library uses `rep movsb`,
+/// which on Zen is many times slower when the target lies a few bytes further into its page than
+/// the source, as it does behind a header.
+const COPY_PIECE: usize = 2048;
 
 #[derive(Default)]
 struct Scratch {
@@ -165,6 +170,7 @@ fn write_spans(
         codes: Vec::new(),
     };
     let mut original_crc = 0;
+    scratch.chooser.start_block();
     for (index, span) in bytes.chunks(SPAN).enumerate() {
         original_crc = crc(original_crc, span);
         let is_last = (index + 1) * SPAN >= bytes.len();

@@ -7,7 +7,7 @@ use crate::code::estimate::is_nearly_a_run;
 use crate::code::{Code, english};
 use crate::coder::{node_order, symbol_order};
 use crate::format::section::{CodeSource, Coding, Extent, REMEMBERED_CODES, SectionHeader};
-use crate::kernel::{Kernel, SAMPLE_STEP};
+use crate::kernel::{Kernel, SAMPLE_STEP, Summary};
 
 /// Below this size, the padding and set-up of each node outweigh what node order gains.
 const NODE_ORDER_FROM: usize = 2048;
@@ -95,8 +95,8 @@ impl SectionWriter<'_> {
             weights = weights.map(|count| count * SAMPLE_STEP as u32);
             self.kernel.count_missing(bytes, &mut weights);
         }
-        let top = weights.iter().fold(0, |top, &weight| weight.max(top));
-        if is_nearly_a_run(top, weights.iter().sum()) {
+        let Summary { top, total, .. } = self.kernel.summarize(&weights);
+        if is_nearly_a_run(top, total) {
             let value = weights
                 .iter()
                 .position(|&weight| weight == top)
@@ -119,7 +119,7 @@ impl SectionWriter<'_> {
         });
         let mut known = earlier
             .chain(shared)
-            .filter_map(|(code, source)| Some(Offer::new(source, code.cost(weights)?)))
+            .filter_map(|(code, source)| Some(Offer::new(source, code.cost(self.kernel, weights)?)))
             .min_by_key(|offer| offer.bits);
 
         let allowance = if part.is_sampled {
@@ -143,7 +143,7 @@ impl SectionWriter<'_> {
         } else {
             Code::smallest(weights)
         };
-        let payload_bits = code.cost(weights).unwrap_or(u32::MAX);
+        let payload_bits = code.cost(self.kernel, weights).unwrap_or(u32::MAX);
         let own = Offer::new(CodeSource::Own(code), payload_bits);
         known
             .filter(|known| known.bits <= own.bits + allowance)

@@ -61,7 +61,7 @@ pub fn parts(kernel: &dyn Kernel, plane: &[u8], effort: Effort) -> Vec<Part> {
             len,
             counts,
             is_sampled,
-            bits: section_bits(&counts, len),
+            bits: section_bits(kernel, &counts, len),
         };
         let alone = part(counts, len);
         if let Some(last) = parts.last_mut() {

@@ -12,7 +12,6 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize, compiler_fence};
 use std::sync::{Mutex, Once, PoisonError};
 
-use huff::internal::COPY_PIECE;
 use memmap2::{MmapOptions, MmapRaw};
 use nix::libc;
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
@@ -70,7 +69,6 @@ impl Mapping {
                 MmapOptions::new()
                     .offset(start)
                     .len(len)
-                    .populate()
                     .map_raw_read_only(file)
                     .ok()?,
             ));
@@ -83,16 +81,9 @@ impl Mapping {
         WINDOW_START.store(window.as_ptr().addr(), SeqCst);
         WINDOW_LEN.store(window.len(), SeqCst);
         compiler_fence(SeqCst);
-        for (index, piece) in out[..count].chunks_mut(COPY_PIECE).enumerate() {
-            // SAFETY: `skip + count` is within the window, and any bytes are valid. If pages have
-            // gone, the handler puts zeros in their place.
-            unsafe {
-                window
-                    .as_ptr()
-                    .add(skip + index * COPY_PIECE)
-                    .copy_to_nonoverlapping(piece.as_mut_ptr(), piece.len())
-            };
-        }
+        // SAFETY: `skip + count` is within the window. If pages have gone, the handler puts
+        // zeros in their place.
+        unsafe { copy_lines(window.as_ptr().add(skip), &mut out[..count]) };
         compiler_fence(SeqCst);
         WINDOW_LEN.store(0, SeqCst);
         if FAULTED.swap(false, SeqCst) {
@@ -102,6 +93,27 @@ impl Mapping {
             )));
         }
         Some(Ok(count))
+    }
+}
+
+/// From memory that is not in the cache, this is twice as fast as `memcpy` at most alignments.
+///
+/// # Safety
+///
+/// `from` must be readable for the length of `out`.
+unsafe fn copy_lines(mut from: *const u8, out: &mut [u8]) {
+    let (lines, tail) = out.as_chunks_mut::<64>();
+    // SAFETY: the reads cover exactly that length, any bytes are valid, and a prefetch never faults.
+    unsafe {
+        for line in lines {
+            #[cfg(target_arch = "x86_64")]
+            std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
+                from.wrapping_add(4096).cast(),
+            );
+            *line = from.cast::<[u8; 64]>().read();
+            from = from.add(line.len());
+        }
+        from.copy_to_nonoverlapping(tail.as_mut_ptr(), tail.len());
     }
 }
 
@@ -124,6 +136,11 @@ extern "C" fn on_fault(signal: c_int, info: *mut libc::siginfo_t, _context: *mut
         }
     }
 }
+
+// Loading the shared unwinder would take a tenth of the time for a small file.
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
 
 /// glibc reserves 64 MiB of addresses for each thread's heap, which `ulimit -v` may not allow.
 pub fn spare_address_space() {
