@@ -115,15 +115,21 @@ impl<K: Key> Tree<K> {
         Some(self.joins[join].map(|child| child as usize))
     }
 
-    /// The code length of each symbol. A lone symbol gets 1, since a codeword cannot be empty.
-    pub fn depths(&self) -> Vec<u8> {
+    /// The depth of each leaf, lightest first.
+    pub fn leaf_depths(&self) -> Vec<u32> {
         let mut of_node = vec![0u32; self.node_count()];
         for (join, &[left, right]) in self.joins.iter().enumerate().rev() {
             let depth = of_node[self.leaf_count() + join] + 1;
             (of_node[left as usize], of_node[right as usize]) = (depth, depth);
         }
+        of_node.truncate(self.leaf_count());
+        of_node
+    }
+
+    /// The code length of each symbol. A lone symbol gets 1, since a codeword cannot be empty.
+    pub fn depths(&self) -> Vec<u8> {
         let mut of_symbol = vec![0; self.symbols];
-        for (leaf, &depth) in of_node[..self.leaf_count()].iter().enumerate() {
+        for (leaf, depth) in self.leaf_depths().into_iter().enumerate() {
             of_symbol[self.symbol(leaf)] = depth.max(1) as u8;
         }
         of_symbol

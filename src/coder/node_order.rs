@@ -128,13 +128,15 @@ impl Encoder<'_> {
     }
 }
 
-/// Fills `out` from `payload`, of which `pad` bits are padding.
+/// Decodes `size` bytes to the start of `out`, from a `payload` of which `pad` bits are padding.
+/// If `out` is longer, up to a group of rubbish may follow them.
 pub fn decode(
     kernel: &dyn Kernel,
     code: &Code,
     payload: &[u8],
     pad: usize,
     scratch: &mut Vec<u8>,
+    size: usize,
     out: &mut [u8],
 ) -> Result<(), Damage> {
     require(
@@ -149,16 +151,20 @@ pub fn decode(
         rest: payload,
         pad: 0,
     };
-    let (first, second) = work_buffers(scratch, out.len());
-    for chunk in out.chunks_mut(CHUNK) {
-        let count = chunk.len();
-        if let (groups, []) = chunk.as_chunks_mut() {
+    let (first, second) = work_buffers(scratch, size);
+    for start in (0..size).step_by(CHUNK) {
+        let count = CHUNK.min(size - start);
+        if let Some(groups) = out[start..]
+            .as_chunks_mut()
+            .0
+            .get_mut(..count.div_ceil(GROUP))
+        {
             walk.inputs(ROOT, count, first, second)?
                 .combine(kernel, first, groups);
         } else {
             // A kernel writes whole groups, which would run past the end of `out`.
             walk.subtree(ROOT, count, second, first)?;
-            chunk.copy_from_slice(&second.as_flattened()[..count]);
+            out[start..size].copy_from_slice(&second.as_flattened()[..count]);
         }
     }
     if walk.rest.is_empty() && walk.pad == pad {

@@ -87,7 +87,7 @@ impl<'a> SpanDecoder<'a> {
 
         if reshape.stride == 1 {
             let first = self.reader.section()?;
-            self.decode_plane(first, words)?;
+            self.decode_plane(first, words.len(), words)?;
             if reshape.words == Words::Delta {
                 self.kernel.undo_byte_delta(words);
             }
@@ -105,9 +105,9 @@ impl<'a> SpanDecoder<'a> {
                     planes[index] = first.payload;
                     continue;
                 }
-                let plane = &mut buffer.as_flattened_mut()[..size];
-                self.decode_plane(first, plane)?;
-                planes[index] = plane;
+                let buffer = buffer.as_flattened_mut();
+                self.decode_plane(first, size, buffer)?;
+                planes[index] = &buffer[..size];
             }
             self.kernel.join_planes(
                 &planes[..reshape.stride],
@@ -119,12 +119,19 @@ impl<'a> SpanDecoder<'a> {
         Ok(())
     }
 
-    fn decode_plane(&mut self, mut section: Section<'a>, mut plane: &mut [u8]) -> Result<()> {
+    /// Decodes a plane of `size` bytes, from its first `section` on, to the start of `buffer`.
+    fn decode_plane(
+        &mut self,
+        mut section: Section<'a>,
+        size: usize,
+        buffer: &mut [u8],
+    ) -> Result<()> {
+        let mut done = 0;
         loop {
-            let out;
-            (out, plane) = plane.split_at_mut(section.size);
-            self.decode_section(section, out)?;
-            if plane.is_empty() {
+            let start = done;
+            done += section.size;
+            self.decode_section(section, &mut buffer[start..])?;
+            if done == size {
                 return Ok(());
             }
             section = self.reader.section()?;
@@ -134,10 +141,13 @@ impl<'a> SpanDecoder<'a> {
     fn decode_section(
         &mut self,
         Section {
-            header, payload, ..
+            header,
+            payload,
+            size,
         }: Section,
-        out: &mut [u8],
+        buffer: &mut [u8],
     ) -> Result<()> {
+        let out = &mut buffer[..size];
         let code = match &header.source {
             None if header.coding == Coding::Run => {
                 out.fill(payload[0]);
@@ -164,7 +174,15 @@ impl<'a> SpanDecoder<'a> {
             },
         };
         if header.coding == Coding::NodeOrder {
-            node_order::decode(self.kernel, code, payload, header.pad_bits, self.work, out)?;
+            node_order::decode(
+                self.kernel,
+                code,
+                payload,
+                header.pad_bits,
+                self.work,
+                size,
+                buffer,
+            )?;
         } else {
             symbol_order::decode(code, payload, header.pad_bits, out)?;
         }

@@ -57,11 +57,25 @@ pub fn missing(cpu: impl Steps, bytes: &[u8], counts: &mut [u32; 256]) {
         return;
     }
     let (groups, tail) = bytes.as_chunks();
-    for group in groups {
-        let found = cpu.members(&absent, *group);
-        if found != 0 {
-            count_picked(found, group, counts);
+    let (batches, rest) = groups.as_chunks::<4>();
+    for batch in batches {
+        let [a, b, c, d] = batch;
+        let found = [
+            cpu.members(&absent, *a),
+            cpu.members(&absent, *b),
+            cpu.members(&absent, *c),
+            cpu.members(&absent, *d),
+        ];
+        if found[0] | found[1] | found[2] | found[3] != 0 {
+            count_picked(&found, batch, counts);
         }
+    }
+    for group in rest {
+        count_picked(
+            &[cpu.members(&absent, *group)],
+            std::slice::from_ref(group),
+            counts,
+        );
     }
     for &byte in tail {
         counts[usize::from(byte)] += u32::from(absent[usize::from(byte % 32)] >> (byte / 32) & 1);
@@ -71,10 +85,12 @@ pub fn missing(cpu: impl Steps, bytes: &[u8], counts: &mut [u32; 256]) {
 /// Kept out of line so that the caller's group stays in registers.
 #[cold]
 #[inline(never)]
-fn count_picked(mut mask: u64, group: &Group, counts: &mut [u32; 256]) {
-    while mask != 0 {
-        counts[usize::from(group[mask.trailing_zeros() as usize])] += 1;
-        mask &= mask - 1;
+fn count_picked(masks: &[u64], groups: &[Group], counts: &mut [u32; 256]) {
+    for (mut mask, group) in masks.iter().copied().zip(groups) {
+        while mask != 0 {
+            counts[usize::from(group[mask.trailing_zeros() as usize])] += 1;
+            mask &= mask - 1;
+        }
     }
 }
 

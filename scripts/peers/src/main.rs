@@ -11,7 +11,7 @@ use c_coders::{Huff0, PivCo};
 use huff::{Filter, Options};
 
 /// Coders take turns, so that a slow spell of the machine falls on all alike.
-const ROUNDS: usize = 60;
+const ROUNDS: usize = 40;
 /// A small file is coded repeatedly, so that each timing covers this many bytes.
 const BYTES_PER_TIMING: usize = 2 << 20;
 /// Files that huff0 cannot take below this share are left out of the means: all just copy them.
