@@ -195,6 +195,8 @@ fn fill_from_windows<const LEN: usize>(
         .len()
         .checked_sub(LEN)
         .map_or(0, |last| last / stride + 1);
+    // Anything shorter is an inner node, whose output is a work buffer and in the cache already.
+    let is_whole_chunk = out.len() * GROUP >= PREFETCH_DISTANCE;
     let (fast, careful) = out.split_at_mut(inside.min(out.len()));
     // SAFETY: it is called only with `index < inside`, so `index * stride + LEN <= bytes.len()`.
     let window = |index: usize| unsafe { &*bytes.as_ptr().add(index * stride).cast() };
@@ -208,8 +210,8 @@ fn fill_from_windows<const LEN: usize>(
                 .as_ptr()
                 .wrapping_add(index * stride + PREFETCH_DISTANCE / 2),
         );
-        for group in batch.iter() {
-            cpu.prefetch(group.as_ptr().wrapping_add(PREFETCH_DISTANCE));
+        if is_whole_chunk {
+            batch.iter().for_each(|group| cpu.prefetch(group.as_ptr().wrapping_add(PREFETCH_DISTANCE)));
         }
         *batch = [
             step(window(index)),
