@@ -14,9 +14,9 @@ use crate::kernel::{LOG_PLACES, log2};
 /// Costs are in bits, with [`LOG_PLACES`] binary places.
 const BIT: i64 = 1 << LOG_PLACES;
 /// What one pass over one symbol is worth.
-const PASS: i64 = BIT / 16;
+const PASS: i64 = BIT / 10;
 /// Visiting a subtree, however small, takes as long as a pass over one in this many symbols.
-const VISIT_SHARE: i64 = 20;
+const VISIT_SHARE: i64 = 14;
 
 /// How many partly settled codes the search keeps.
 const BEAM: usize = 3;
