@@ -112,9 +112,11 @@ impl Steps for Avx2 {
         let (low, high) = table.as_chunks().0.split_at(8);
         let low = &low[..(1usize << BITS).div_ceil(16).min(8)];
         let mut halves = halves(group);
+        // Text seldom has a byte in the upper half, which is half the work.
+        let has_high = BITS == 8 && self.mask_of(halves) != 0;
         for half in &mut halves {
             let mut found = self.lookup_rows(low, *half);
-            if BITS == 8 {
+            if has_high {
                 // SAFETY: `self` proves the features.
                 found = unsafe {
                     let flipped = _mm256_xor_si256(*half, _mm256_set1_epi8(i8::MIN));

@@ -18,6 +18,7 @@ pub fn detect() -> Option<&'static dyn Kernel> {
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
         && is_x86_feature_detected!("avx512vpopcntdq")
+        && is_x86_feature_detected!("gfni")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("popcnt");
@@ -57,7 +58,7 @@ impl Steps for Avx512 {
     #[inline(always)]
     fn run<R>(self, body: impl FnOnce() -> R) -> R {
         #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
-        #[target_feature(enable = "avx512vpopcntdq,bmi1,bmi2,popcnt")]
+        #[target_feature(enable = "avx512vpopcntdq,gfni,bmi1,bmi2,popcnt")]
         fn enabled<R>(body: impl FnOnce() -> R) -> R {
             body()
         }
@@ -200,10 +201,7 @@ impl Steps for Avx512 {
     fn sum_zigzags<W: Word>(self, group: Group, carry: &mut Group) -> Group {
         // SAFETY: `self` proves the features.
         unsafe {
-            let low_bit = pattern!(|place| place % W::BYTES == 0);
-            let halves = _mm512_srli_epi64::<1>(_mm512_andnot_si512(low_bit, vector(group)));
-            let signs = self.negate::<W>(_mm512_and_si512(low_bit, vector(group)));
-            let mut sums = _mm512_xor_si512(halves, signs);
+            let mut sums = self.unzigzag::<W>(vector(group));
             // Each round doubles how many words a sum covers: first inside each 16 bytes, where
             // moves are cheap, then from the last word of one quarter, and of one half.
             if W::BYTES <= 1 {
@@ -306,9 +304,34 @@ impl Avx512 {
     }
 
     #[inline(always)]
-    fn negate<W: Word>(self, words: __m512i) -> __m512i {
+    fn unzigzag<W: Word>(self, words: __m512i) -> __m512i {
+        // For bytes: bit `i` of the result is bit `i + 1` xor bit 0. The matrix has the row for
+        // bit 0 in its high byte.
+        const BYTE_MATRIX: i64 =
+            i64::from_be_bytes([0x03, 0x05, 0x09, 0x11, 0x21, 0x41, 0x81, 0x01]);
         // SAFETY: `self` proves the features.
-        let inverted = unsafe { _mm512_xor_si512(words, _mm512_set1_epi8(-1)) };
-        self.add::<W>(inverted, pattern!(|place| place % W::BYTES == 0))
+        unsafe {
+            let (halves, signs) = match W::BYTES {
+                1 => {
+                    return _mm512_gf2p8affine_epi64_epi8::<0>(
+                        words,
+                        _mm512_set1_epi64(BYTE_MATRIX),
+                    );
+                }
+                2 => (
+                    _mm512_srli_epi16::<1>(words),
+                    _mm512_srai_epi16::<15>(_mm512_slli_epi16::<15>(words)),
+                ),
+                4 => (
+                    _mm512_srli_epi32::<1>(words),
+                    _mm512_srai_epi32::<31>(_mm512_slli_epi32::<31>(words)),
+                ),
+                _ => (
+                    _mm512_srli_epi64::<1>(words),
+                    _mm512_srai_epi64::<63>(_mm512_slli_epi64::<63>(words)),
+                ),
+            };
+            _mm512_xor_si512(halves, signs)
+        }
     }
 }

@@ -200,10 +200,10 @@ fn fill_from_windows<const LEN: usize>(
     let (fast, careful) = out.split_at_mut(inside.min(out.len()));
     // SAFETY: it is called only with `index < inside`, so `index * stride + LEN <= bytes.len()`.
     let window = |index: usize| unsafe { &*bytes.as_ptr().add(index * stride).cast() };
-    // Several groups' loads go out before their stores, which they would otherwise queue behind.
-    let (batches, rest) = fast.as_chunks_mut::<4>();
+    // Two groups' loads go out before their stores, which they would otherwise queue behind.
+    let (batches, rest) = fast.as_chunks_mut::<2>();
     for (number, batch) in batches.iter_mut().enumerate() {
-        let index = 4 * number;
+        let index = 2 * number;
         cpu.prefetch(bytes.as_ptr().wrapping_add(index * stride + 16384));
         cpu.prefetch(
             bytes
@@ -211,16 +211,13 @@ fn fill_from_windows<const LEN: usize>(
                 .wrapping_add(index * stride + PREFETCH_DISTANCE / 2),
         );
         if is_whole_chunk {
-            batch.iter().for_each(|group| cpu.prefetch(group.as_ptr().wrapping_add(PREFETCH_DISTANCE)));
+            batch
+                .iter()
+                .for_each(|group| cpu.prefetch(group.as_ptr().wrapping_add(PREFETCH_DISTANCE)));
         }
-        *batch = [
-            step(window(index)),
-            step(window(index + 1)),
-            step(window(index + 2)),
-            step(window(index + 3)),
-        ];
+        *batch = [step(window(index)), step(window(index + 1))];
     }
-    for (index, group) in (4 * batches.len()..).zip(rest) {
+    for (index, group) in (2 * batches.len()..).zip(rest) {
         *group = step(window(index));
     }
     for (index, group) in (inside..).zip(careful) {

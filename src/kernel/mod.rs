@@ -22,6 +22,7 @@ mod neon;
     all(target_arch = "aarch64", target_endian = "little")
 ))]
 mod shuffle16;
+mod slide;
 mod steps;
 #[cfg(test)]
 mod tests;

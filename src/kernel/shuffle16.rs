@@ -82,12 +82,23 @@ static SELECT_HIGH: Table = table!(|bits, place| if place < 8 {
     8 + place_of_one(bits, place - 8)
 });
 
+/// How many bits of a byte are clear. Given eight counts to make, the compiler would make them in
+/// a vector, which is slower than looking them up.
+static ZEROS: [u8; 256] = {
+    let (mut zeros, mut bits) = ([0; 256], 0);
+    while bits < 256 {
+        zeros[bits] = (bits as u8).count_zeros() as u8;
+        bits += 1;
+    }
+    zeros
+};
+
 #[inline(always)]
 pub fn select(cpu: impl Shuffle, mask: u64, group: Group, out: &mut Group) {
     for (index, lane) in group.as_chunks().0.iter().enumerate() {
         let [low, high] = ((mask >> (LANE * index)) as u16).to_le_bytes();
         // Loading part-way into the zeros slides the high indices up behind the low ones.
-        let start = usize::from(high) * LANE + 8 - low.count_ones() as usize;
+        let start = usize::from(high) * LANE + usize::from(ZEROS[usize::from(low)]) % LANE;
         let high = lane_at(SELECT_HIGH.0.as_flattened(), start);
         let picked = cpu.shuffle(*lane, cpu.xor(SELECT_LOW.0[usize::from(low)], high));
         out[ones_before(mask, index)..][..LANE].copy_from_slice(&picked);

@@ -2,6 +2,7 @@
 
 use std::array;
 
+use super::slide::Slide;
 use super::words::{self, Word};
 use super::{GROUP, Group};
 
@@ -44,11 +45,12 @@ pub trait Steps: Copy + Sync {
     #[inline(always)]
     fn select(self, mask: u64, group: Group, out: &mut Group) {
         let mut taken = 0;
-        for (bits, bytes) in mask.to_le_bytes().into_iter().zip(group.as_chunks::<8>().0) {
-            for (place, &byte) in bytes.iter().enumerate() {
-                out[taken % GROUP] = byte;
-                taken += usize::from(bits >> place & 1);
-            }
+        for (bits, bytes) in mask.to_le_bytes().into_iter().zip(group.as_chunks().0) {
+            let slide = Slide::of(bits);
+            slide
+                .close_up(u64::from_le_bytes(*bytes))
+                .write(&mut out[taken..]);
+            taken += slide.count();
         }
     }
 
@@ -56,11 +58,17 @@ pub trait Steps: Copy + Sync {
     #[inline(always)]
     fn merge(self, mask: u64, left: &Group, right: &Group) -> Group {
         let (mut out, mut rights) = ([0; GROUP], 0);
-        for (place, slot) in out.iter_mut().enumerate() {
-            let bit = (mask >> place & 1) as usize;
-            let choices = (right[rights % GROUP], left[(place - rights) % GROUP]);
-            *slot = std::hint::select_unpredictable(bit == 1, choices.0, choices.1);
-            rights += bit;
+        for (index, (slot, bits)) in out
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(mask.to_le_bytes())
+            .enumerate()
+        {
+            let from_left = Slide::of(!bits).spread(u64::read(&left[8 * index - rights..]));
+            let from_right = Slide::of(bits).spread(u64::read(&right[rights..]));
+            *slot = (from_left | from_right).to_le_bytes();
+            rights += Slide::of(bits).count();
         }
         out
     }
