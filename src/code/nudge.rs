@@ -19,7 +19,7 @@ const PASS: i64 = BIT / 10;
 const VISIT_SHARE: i64 = 14;
 
 /// How many partly settled codes the search keeps.
-const BEAM: usize = 3;
+const BEAM: usize = 2;
 
 /// Code space is counted in codewords of this length.
 const FULL: usize = MAX_LENGTH - 1;

@@ -6,7 +6,7 @@ use super::steps::Steps;
 use super::words::{self, Word};
 use super::{GROUP, Group, IDENTITY, Kernel, Split, Summary, Words, count};
 
-/// Output is fetched this far ahead, so that a later chunk finds its place in the cache.
+/// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.
 const PREFETCH_DISTANCE: usize = 32 << 10;
 
 /// Compiles `$body` for the instructions of `$cpu`, and runs it.
@@ -208,7 +208,7 @@ fn fill_from_windows<const LEN: usize>(
         cpu.prefetch(
             bytes
                 .as_ptr()
-                .wrapping_add(index * stride + PREFETCH_DISTANCE / 2),
+                .wrapping_add(index * stride + PREFETCH_DISTANCE),
         );
         if is_whole_chunk {
             batch

@@ -80,10 +80,10 @@ impl SectionWriter<'_> {
     }
 
     fn write_section(&mut self, bytes: &[u8], part: &Part, is_last: bool, body: &mut Body) {
-        // Coding costs time at both ends, so a quick run wants a gain of one part in 64 for it.
+        // Coding costs time at both ends, so a quick run wants a gain of one part in 40 for it.
         let stored_bits = 8 * bytes.len() as u64;
         let worthwhile = if part.is_sampled {
-            stored_bits - stored_bits / 64
+            stored_bits - stored_bits / 40
         } else {
             stored_bits
         };

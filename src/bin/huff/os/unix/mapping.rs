@@ -136,17 +136,3 @@ extern "C" fn on_fault(signal: c_int, info: *mut libc::siginfo_t, _context: *mut
         }
     }
 }
-
-// Loading the shared unwinder would take a tenth of the time for a small file.
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
-unsafe extern "C" {}
-
-/// glibc reserves 64 MiB of addresses for each thread's heap, which `ulimit -v` may not allow.
-pub fn spare_address_space() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it only sets a tuning value, and no other thread exists yet.
-    unsafe {
-        libc::mallopt(libc::M_ARENA_MAX, 1);
-    }
-}

@@ -1,5 +1,7 @@
 //! Files, names and permissions on Unix.
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod glibc;
 mod mapping;
 mod signals;
 
@@ -20,7 +22,8 @@ pub use signals::{Deferred, RemoveOnSignal, interrupted};
 
 pub fn prepare_process() {
     signals::install();
-    mapping::spare_address_space();
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    glibc::spare_address_space();
 }
 
 /// What makes a file the same file under any name.

@@ -30,7 +30,7 @@ pub fn install() {
             )
         }
     };
-    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU] {
+    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGABRT] {
         // What the parent chose to ignore stays ignored, as `nohup` expects.
         if set(signal, SigHandler::Handler(on_signal))
             .is_ok_and(|old| matches!(old.handler(), SigHandler::SigIgn))

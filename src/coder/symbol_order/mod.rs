@@ -1,0 +1,84 @@
+//! The textbook bitstream: canonical codewords one after another, high bit first.
+//!
+//! Both ends can stop and go on, so a stream may be longer than memory.
+
+mod decoder;
+mod table;
+
+pub use decoder::Decoder;
+
+pub use super::bits::check_end;
+use super::bits::{Pending, WINDOW_BITS};
+use crate::code::Code;
+use crate::code::canonical::codewords;
+use crate::error::Damage;
+use crate::kernel::room;
+
+/// Codes `bytes` in one go, and returns the payload and how many of its bits are padding.
+pub fn encode<'a>(code: &Code, bytes: &[u8], buffer: &'a mut Vec<u8>) -> (&'a [u8], usize) {
+    let mut encoder = Encoder::new(code);
+    let len = encoder.encode(bytes, buffer).len();
+    let (last, pad) = encoder.finish();
+    buffer[len] = last.unwrap_or(0);
+    (&buffer[..len + usize::from(last.is_some())], pad.into())
+}
+
+/// Fills `out` from a whole payload, of which `pad` bits are padding.
+pub fn decode(code: &Code, payload: &[u8], pad: usize, out: &mut [u8]) -> Result<(), Damage> {
+    let mut position = 0;
+    Decoder::new(code, out.len() as u64).decode(payload, &mut position, out)?;
+    check_end(payload, position, pad)
+}
+
+pub struct Encoder {
+    /// Each byte's codeword and length.
+    entries: [(u32, u32); 256],
+    longest: usize,
+    pending: Pending,
+}
+
+impl Encoder {
+    pub fn new(code: &Code) -> Self {
+        let codewords = codewords(code.lengths());
+        let entries = std::array::from_fn(|byte| (codewords[byte], code.lengths()[byte].into()));
+        Self {
+            entries,
+            longest: code.longest(),
+            pending: Pending::default(),
+        }
+    }
+
+    /// Codes `bytes`, and returns the bytes that their bits complete. A byte without a codeword
+    /// adds no bits.
+    pub fn encode<'a>(&mut self, bytes: &[u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+        let out = room(buffer, bytes.len() * self.longest / 8 + 16);
+        let len = match WINDOW_BITS / self.longest {
+            1 => self.encode_in_batches::<1>(bytes, out),
+            2 => self.encode_in_batches::<2>(bytes, out),
+            3 => self.encode_in_batches::<3>(bytes, out),
+            _ => self.encode_in_batches::<4>(bytes, out),
+        };
+        &out[..len]
+    }
+
+    fn encode_in_batches<const BATCH: usize>(&mut self, bytes: &[u8], out: &mut [u8]) -> usize {
+        let (mut pending, mut at) = (self.pending, 0);
+        let mut write = |batch: &[u8]| {
+            for &byte in batch {
+                let (codeword, length) = self.entries[usize::from(byte)];
+                pending.push(codeword.into(), length);
+            }
+            pending.flush(out, &mut at);
+        };
+        let (batches, rest) = bytes.as_chunks::<BATCH>();
+        batches.iter().for_each(|batch| write(batch));
+        write(rest);
+        self.pending = pending;
+        at
+    }
+
+    /// The last byte, if one is begun, and how many pad bits it has.
+    pub fn finish(self) -> (Option<u8>, u8) {
+        self.pending.finish()
+    }
+}
