@@ -101,12 +101,17 @@ fn a_verbose_listing_shows_what_was_chosen() {
             "plane 0, stored",
             "plane 3, node order",
             "pad bits",
-            "reuses table",
         ],
     );
     assert_has(
         sandbox.ok("huff --filter planes8 <data | huff l -v").text(),
         &["filter planes8"],
+    );
+    assert_has(
+        sandbox
+            .ok("printf 'same words %.0s' {1..30000} | huff | huff l -v")
+            .text(),
+        &["reuses table"],
     );
     assert!(
         !sandbox

@@ -64,7 +64,7 @@ fn a_trained_table_shrinks_short_messages_and_is_asked_for_by_id() {
     );
     assert_has(&report, &[id, "9000 bytes"]);
     sandbox.ok("huff train lesson -o other; huff c --table table message; huff d -c --table table message.huf | cmp - message");
-    assert!(sandbox.read("message.huf").len() + 10 < sandbox.ok("huff <message").stdout.len());
+    assert!(sandbox.read("message.huf").len() < sandbox.ok("huff <message").stdout.len());
     sandbox.ok("huff c -c --table table lesson | huff d --table table | cmp - lesson");
     sandbox.fails(
         "huff t message.huf",

@@ -82,6 +82,19 @@ fn fibonacci_counts() {
 }
 
 #[test]
+fn classic_streams_that_never_fall_into_step_decode() {
+    // In a long run of one codeword, a decoder that starts inside it can stay out of step.
+    for distinct in [3, 5, 11, 200] {
+        let runs = (0..distinct)
+            .flat_map(|byte| std::iter::repeat_n(byte, 600_000 / usize::from(distinct) + 7));
+        round_trip(
+            &runs.collect::<Vec<u8>>(),
+            &Options::new().mode(Mode::Classic),
+        );
+    }
+}
+
+#[test]
 fn a_classic_tree_deeper_than_32_is_limited() {
     round_trip(&samples::fibonacci(34), &Options::new().mode(Mode::Classic));
 }
