@@ -1,0 +1,42 @@
+//! Any bytes as a .huf file. Checksums always match under the fuzzer, so it reaches the kernels.
+#![no_main]
+
+#[path = "../../plain/mod.rs"]
+mod plain;
+
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+
+use huff::internal::{listing, salvage};
+use huff::{Decoder, Options, Table};
+
+const LIMIT: usize = 150_000;
+const TABLE: &[u8] = include_bytes!("../../../testdata/golden/readings.table");
+
+libfuzzer_sys::fuzz_target!(|file: &[u8]| {
+    let _ = Table::from_bytes(file);
+    let options = Options::new()
+        .max_output(LIMIT as u64)
+        .table(Table::from_bytes(TABLE).unwrap());
+    let decoded = huff::decompress(file, &options).ok();
+    assert!(
+        decoded == plain::decode(file, Some(TABLE), LIMIT).ok(),
+        "the two decoders disagree"
+    );
+
+    let listed = listing::list(Cursor::new(file), Some(&mut |_| Ok(())));
+    let salvaged = salvage(&mut Cursor::new(file), &options, &mut io::sink());
+    let mut decoder = Decoder::new(Cursor::new(file), &options).unwrap();
+    let mut tail = Vec::new();
+    let sought = decoder
+        .seek(SeekFrom::End(-9))
+        .and_then(|_| decoder.read_to_end(&mut tail));
+
+    if let Some(original) = decoded {
+        assert_eq!(listed.unwrap().original_bytes, original.len() as u64);
+        assert!(salvaged.unwrap().damage.is_none());
+        assert_eq!(
+            sought.ok().map(|_| &tail[..]),
+            original.last_chunk::<9>().map(|last| &last[..])
+        );
+    }
+});

@@ -1,0 +1,57 @@
+//! Any bytes, under any settings, come back whole and by range. The first three choose the settings.
+#![no_main]
+
+use std::io::{Cursor, Read, Seek, SeekFrom};
+
+use huff::Filter::*;
+use huff::internal::{FrameHeader, encoder_with_header, frame_header};
+use huff::{Decoder, Mode, Options, Table};
+
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    let [filter, flags, stretch, ref seed @ ..] = *input else {
+        return;
+    };
+    let flag = |bit: u8| flags >> bit & 1 == 1;
+    let filters = [
+        Auto, Auto, Auto, None, Planes2, Planes3, Planes4, Planes8, Delta8, Delta16, Delta32,
+        Delta64, Rotate16, Rotate32, Rotate64,
+    ];
+    let modes = [Mode::Blocks, Mode::Blocks, Mode::Classic, Mode::Adaptive];
+    let mut options = Options::new()
+        .filter(filters[usize::from(filter) % filters.len()])
+        .mode(modes[usize::from(flags % 4)])
+        .best(flag(2));
+    if flag(3) {
+        options = options.table(if flag(4) {
+            Table::english()
+        } else {
+            Table::train([&seed[..seed.len() / 2]]).unwrap()
+        });
+    }
+    // Repeating the seed, or each of its bytes, reaches sizes that need samples, chunks and spans.
+    let times = (1 << stretch.saturating_sub(245)).min(1 + 150_000 / seed.len().max(1));
+    let original: Vec<u8> = if flag(5) {
+        seed.repeat(times)
+    } else {
+        seed.iter()
+            .flat_map(|&byte| std::iter::repeat_n(byte, times))
+            .collect()
+    };
+
+    let name = seed.get(..9).filter(|_| flag(6)).map(<[u8]>::to_vec);
+    let header = FrameHeader {
+        is_folder: flag(7),
+        name,
+    };
+    let mut encoder = encoder_with_header(Vec::new(), &header, &options).unwrap();
+    encoder.copy_from(&original[..]).unwrap();
+    let packed = encoder.finish().unwrap();
+    assert!(huff::decompress(&packed, &options).unwrap() == original);
+
+    let mut decoder = Decoder::new(Cursor::new(packed), &options).unwrap();
+    assert_eq!(frame_header(&mut decoder).unwrap(), header);
+    let (start, mut rest) = (original.len() / 3, Vec::new());
+    decoder.seek(SeekFrom::Start(start as u64)).unwrap();
+    decoder.read_to_end(&mut rest).unwrap();
+    assert!(rest == original[start..]);
+});
