@@ -49,7 +49,7 @@ impl Packer {
         if self.options.mode == Mode::Classic {
             return self.pack_classic(&mut std::io::Cursor::new(bytes), out);
         }
-        if self.options.threads != 1 && bytes.len() > MAX_BLOCK {
+        if self.options.threads != 1 && bytes.len() > pipeline::THREADS_FROM {
             return self.pack_stream(&mut bytes, out);
         }
         out.append(&mut self.unsent);

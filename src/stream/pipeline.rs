@@ -15,6 +15,9 @@ use crate::{Error, Options, Result};
 /// Jobs in hand for each thread. This bounds memory.
 const JOBS_PER_THREAD: usize = 2;
 
+/// A slice shorter than this is done in place sooner than threads can start and copy it.
+pub const THREADS_FROM: usize = 3 << 20;
+
 /// Runs until `read` returns false. The error returned is the earliest in the stream, and all
 /// before it has been written. Jobs are reused, so `read` gets the buffers of an earlier one.
 pub fn run<Job: Default + Send>(

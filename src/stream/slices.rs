@@ -1,6 +1,7 @@
 //! Compressing and decompressing in memory.
 
 use super::pack::Packer;
+use super::pipeline::THREADS_FROM;
 use super::unpack::Unpacker;
 use crate::format::frame::FrameHeader;
 use crate::{Options, Result};
@@ -68,7 +69,7 @@ pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options)
 
 fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<usize> {
     let mut unpacker = Unpacker::new(packed, options)?;
-    if options.threads != 1 {
+    if options.threads != 1 && packed.len() > THREADS_FROM {
         original.clear();
         return Ok(unpacker.unpack_stream(original)? as usize);
     }

@@ -170,6 +170,12 @@ fn wrong_usage_exits_with_2() {
 fn help_completions_and_the_man_page_cover_the_commands() {
     let sandbox = Sandbox::new();
     assert_has(sandbox.ok("huff --help").text(), &["Examples:", "explain"]);
+    assert!(
+        sandbox
+            .ok("huff compress --help")
+            .text()
+            .starts_with("Compress each FILE")
+    );
     for script in [
         "huff man",
         "huff completions bash",

@@ -98,6 +98,13 @@ fn extraction_merges_and_replaces_files_only_by_force() {
 }
 
 #[test]
+fn a_private_folder_gets_a_private_archive() {
+    let modes = Sandbox::new()
+        .ok("umask 022; mkdir open; mkdir -m 700 shut; huff c open shut; stat -c %a *.huf");
+    assert_eq!(modes.text(), "644\n600\n");
+}
+
+#[test]
 fn the_archive_leaves_out_itself_and_special_files() {
     let sandbox = Sandbox::new();
     let ran = sandbox.ok("mkdir tree; mkfifo tree/pipe; huff c tree -o tree/in.huf; huff c -f tree -o tree/in.huf; huff c -c tree >tree/in.huf; huff d -c tree/in.huf | tar t");

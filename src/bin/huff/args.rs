@@ -22,6 +22,9 @@ Examples:
 Exit status: 0 success, 1 failure, 2 wrong usage.
 HUFF_BACKEND=avx512|avx2|neon|portable forces a CPU back end.";
 
+/// Marks the options that the help of the commands already covers.
+const HIDDEN: &str = "With no command";
+
 /// A fast file archiver built on Huffman coding, at its best on arrays of numbers
 #[derive(Parser)]
 #[command(name = "huff", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
@@ -31,11 +34,13 @@ HUFF_BACKEND=avx512|avx2|neon|portable forces a CPU back end.";
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    /// With no command: decompress standard input instead of compressing it
+    /// With no command huff is a filter that takes the options of `compress`; this reverses it
     #[arg(short, long)]
     decompress: bool,
-    #[command(flatten, next_help_heading = "Options with no command")]
+    #[command(flatten, next_help_heading = HIDDEN)]
     filter: Compress,
+    #[command(flatten)]
+    limit: Limit,
 }
 
 // Building only the command that is used saves a small file a tenth of its time.
@@ -220,7 +225,7 @@ pub struct Page {
     pub force: bool,
 }
 
-/// What to read, how, and what to say about it.
+// What to read, how, and what to say about it.
 #[derive(Args)]
 pub struct Sources {
     /// Files to read; none or - is standard input
@@ -245,7 +250,7 @@ pub struct Sources {
     pub shared: Shared,
 }
 
-/// What both directions take.
+// What both directions take.
 #[derive(Args)]
 pub struct Shared {
     /// The most threads to use [default: one for each core]
@@ -262,7 +267,7 @@ pub struct Shared {
     pub table: Option<PathBuf>,
 }
 
-/// Where to write, and what becomes of the source.
+// Where to write, and what becomes of the source.
 #[derive(Args)]
 pub struct Targets {
     /// Write to PATH; - is standard output
@@ -288,7 +293,7 @@ pub struct Targets {
     pub name: bool,
 }
 
-/// How to compress.
+// How to compress.
 #[derive(Args)]
 pub struct Coding {
     /// Count every byte and search harder: never larger, about 15 times slower
@@ -305,7 +310,7 @@ pub struct Coding {
     pub adaptive: bool,
 }
 
-#[derive(Args, Default)]
+#[derive(Args)]
 pub struct Limit {
     /// Fail rather than decode more than SIZE bytes of a file, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
@@ -349,6 +354,10 @@ pub fn definition() -> clap::Command {
     Cli::command()
         .version(&*version.leak())
         .args_override_self(true)
+        .mut_args(|arg| {
+            let is_hidden = arg.get_help_heading() == Some(HIDDEN);
+            arg.hide(is_hidden)
+        })
 }
 
 /// Parses the process's arguments. Wrong usage ends it with status 2.
@@ -370,6 +379,7 @@ pub fn parse() -> Command {
         command,
         decompress,
         filter,
+        limit,
     } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let command = command.unwrap_or_else(|| {
         if decompress {
@@ -379,7 +389,7 @@ pub fn parse() -> Command {
             return Command::Decompress(Decompress {
                 sources,
                 targets,
-                limit: Limit::default(),
+                limit,
                 range: None,
                 member: Vec::new(),
                 salvage: false,

@@ -106,7 +106,7 @@ fn compress_folder(
         original,
         compressed: output.bytes_written,
     };
-    if let Some(written) = output.commit(None, false)? {
+    if let Some(written) = output.commit(path.metadata().ok().as_ref(), false)? {
         batch.protected.add(&written);
     }
     Ok(sizes)

@@ -72,8 +72,9 @@ impl<'a> Batch<'a> {
             } else {
                 vec![Ok(given.clone())]
             };
-            let is_wanted =
-                |path: &PathBuf| *path == given || is_archive_name(path) == wants_archives;
+            let is_wanted = |path: &PathBuf| {
+                !sources.recursive || !path.is_file() || is_archive_name(path) == wants_archives
+            };
             let with_subfolder = |path: PathBuf| {
                 let below = path.strip_prefix(&given).ok().and_then(Path::parent);
                 let subfolder =

@@ -196,7 +196,9 @@ impl Output {
         else {
             return os::close(file).map(|()| None).with_context(failed);
         };
-        let time = source.map_or(Ok(()), |source| file.set_modified(source.modified()?));
+        let time = source
+            .filter(|source| source.is_file())
+            .map_or(Ok(()), |source| file.set_modified(source.modified()?));
         // Some file systems have no modes, which is no reason to withhold the data.
         if let Err(error) = os::copy_permissions(&file, source).and(time) {
             crate::report::warn(&target, &format!("cannot set its mode or time: {error}"));

@@ -103,18 +103,17 @@ pub fn permissions(
 }
 
 /// Gives `file` the owner and permissions of `source`, or those of a new file if there is none.
-/// Setuid and setgid are not copied.
+/// Setuid and setgid are not copied. A folder's archive is no more open than the folder.
 pub fn copy_permissions(file: &File, source: Option<&Metadata>) -> io::Result<()> {
     let Some(source) = source else {
-        let mask = umask(Mode::from_bits_truncate(0o077));
-        umask(mask);
-        #[allow(
-            clippy::useless_conversion,
-            reason = "a mode has 16 bits on some systems"
-        )]
-        return file.set_permissions(Permissions::from_mode(0o666 & !u32::from(mask.bits())));
+        return file.set_permissions(Permissions::from_mode(new_file_mode()));
     };
-    let mut mode = source.mode() & 0o777;
+    let mut mode = source.mode()
+        & if source.is_dir() {
+            new_file_mode()
+        } else {
+            0o777
+        };
     let owned = fchown(file, Some(source.uid()), Some(source.gid()))
         .or_else(|_| fchown(file, None, Some(source.gid())));
     if owned.is_err() {
@@ -122,6 +121,17 @@ pub fn copy_permissions(file: &File, source: Option<&Metadata>) -> io::Result<()
         mode &= !0o070 | mode << 3;
     }
     file.set_permissions(Permissions::from_mode(mode))
+}
+
+#[allow(
+    clippy::useless_conversion,
+    reason = "a mode has 16 bits on some systems"
+)]
+fn new_file_mode() -> u32 {
+    // The mask can be read only by setting it.
+    let mask = umask(Mode::from_bits_truncate(0o077));
+    umask(mask);
+    0o666 & !u32::from(mask.bits())
 }
 
 /// Seconds from 1970, rounded down, and nanoseconds.

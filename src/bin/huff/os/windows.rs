@@ -1,4 +1,4 @@
-//! What the standard library alone can do, for systems that are not Unix.
+//! Windows, with what the standard library alone can do.
 //!
 //! Files are read rather than mapped, an interrupt can leave a temporary file behind, and a mode
 //! is only "read-only" or not.
