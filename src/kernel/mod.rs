@@ -1,8 +1,8 @@
 //! The inner loops, and the one place that chooses which CPU's version runs.
 //!
-//! [`Kernel`] works on slices and is written once, in `loops`. It is built from [`Steps`], which
-//! work on one [`Group`] of 64 bytes. Every step has a portable version, and a CPU replaces those
-//! it can do faster.
+//! [`Kernel`] works on slices and is written once, in `loops`, `planes` and `count`. It is built
+//! from [`Steps`], which work on one [`Group`] of 64 bytes. Every step has a portable version, and
+//! a CPU replaces those it can do faster.
 //!
 //! [`Steps`]: steps::Steps
 #![allow(unsafe_code)]
@@ -12,11 +12,13 @@ mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod count;
+mod dispatch;
 #[cfg(test)]
 mod guarded;
 mod loops;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
+mod planes;
 #[cfg(any(
     target_arch = "x86_64",
     all(target_arch = "aarch64", target_endian = "little")

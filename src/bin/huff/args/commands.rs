@@ -1,0 +1,154 @@
+//! The arguments of each command.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{ArgGroup, Args, ValueEnum};
+
+use super::{Coding, Limit, Page, Shared, Sources, Targets};
+use crate::commands::explain::Weights;
+use crate::text::{parse_range, parse_size};
+
+#[derive(Args)]
+pub struct Compress {
+    #[command(flatten)]
+    pub sources: Sources,
+    #[command(flatten)]
+    pub targets: Targets,
+    #[command(flatten)]
+    pub coding: Coding,
+}
+
+#[derive(Args)]
+pub struct Decompress {
+    #[command(flatten)]
+    pub sources: Sources,
+    #[command(flatten)]
+    pub targets: Targets,
+    #[command(flatten)]
+    pub limit: Limit,
+    /// Give only these bytes of the original, on standard output unless -o is given
+    #[arg(long, value_name = "START:LENGTH", value_parser = parse_range)]
+    #[arg(conflicts_with_all = ["rm", "salvage", "member", "directory", "name", "recursive"])]
+    pub range: Option<std::ops::Range<u64>>,
+    /// From a folder, extract only this file or subfolder; may be repeated
+    #[arg(long, value_name = "PATH", conflicts_with_all = ["rm", "salvage", "stdout"])]
+    pub member: Vec<PathBuf>,
+    /// Write the intact blocks of a damaged file, and zeros for the rest
+    #[arg(long, conflicts_with = "rm")]
+    pub salvage: bool,
+}
+
+#[derive(Args)]
+pub struct Test {
+    #[command(flatten)]
+    pub sources: Sources,
+    #[command(flatten)]
+    pub limit: Limit,
+}
+
+#[derive(Args)]
+pub struct List {
+    /// Files to list; none or - is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Also show the header of each block and section; twice, their code lengths too
+    #[arg(short, long, action = clap::ArgAction::Count)]
+    pub verbose: u8,
+    /// Print one JSON object for each file
+    #[arg(long)]
+    pub json: bool,
+    /// The shared table, if the members of a folder need one
+    #[arg(long, value_name = "TABLE")]
+    pub table: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Train {
+    /// Sample files or folders; - is standard input
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+    /// Where to write the table
+    #[arg(short, long, value_name = "TABLE")]
+    pub output: PathBuf,
+    /// Use only the first SIZE bytes of each file
+    #[arg(long, value_name = "SIZE", value_parser = parse_size)]
+    pub sample: Option<u64>,
+    /// Replace the table if it exists
+    #[arg(short, long)]
+    pub force: bool,
+    /// Print no report
+    #[arg(short, long)]
+    pub quiet: bool,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("input"), group = ArgGroup::new("format"))]
+pub struct Explain {
+    /// File to explain; none or - is standard input
+    #[arg(value_name = "FILE", group = "input")]
+    pub file: Option<PathBuf>,
+    /// Explain this text
+    #[arg(long, group = "input", allow_hyphen_values = true)]
+    pub text: Option<OsString>,
+    /// Explain these weights, such as a=4,b=2,c=0.5; write a comma in a label as \,
+    #[arg(long, value_name = "LABEL=WEIGHT,...", group = "input", allow_hyphen_values = true, value_parser = Weights::parse)]
+    pub weights: Option<Weights>,
+    /// Take Unicode characters as the symbols, instead of bytes
+    #[arg(long, conflicts_with = "weights")]
+    pub chars: bool,
+    /// Show a shared table's code instead: a file from `huff train`, or `english`
+    #[arg(long, value_name = "TABLE", conflicts_with_all = ["weights", "chars", "steps"])]
+    pub table: Option<PathBuf>,
+    /// The order of the symbol table
+    #[arg(long, value_name = "ORDER", value_enum, default_value_t = Order::Length)]
+    pub sort: Order,
+    /// Also show each merge in turn
+    #[arg(long)]
+    pub steps: bool,
+    /// Also show the nodes, with their weights, children and parents
+    #[arg(long)]
+    pub nodes: bool,
+    /// Print everything as one JSON object
+    #[arg(long, group = "format")]
+    pub json: bool,
+    /// Print the symbol table as CSV
+    #[arg(long, group = "format")]
+    pub csv: bool,
+    /// Print the tree for Graphviz
+    #[arg(long, group = "format")]
+    pub dot: bool,
+    #[command(flatten)]
+    pub page: Page,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Order {
+    /// By code length, then symbol
+    Length,
+    /// By symbol
+    Symbol,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("format"))]
+pub struct Bench {
+    /// Files or folders to measure
+    #[arg(value_name = "PATH", required = true)]
+    pub paths: Vec<PathBuf>,
+    #[command(flatten)]
+    pub shared: Shared,
+    #[command(flatten)]
+    pub coding: Coding,
+    /// Print one JSON object for each file
+    #[arg(long, group = "format")]
+    pub json: bool,
+    /// Print one row of CSV for each file
+    #[arg(long, group = "format")]
+    pub csv: bool,
+    /// Print the tables as Markdown
+    #[arg(long, group = "format")]
+    pub markdown: bool,
+    #[command(flatten)]
+    pub page: Page,
+}
