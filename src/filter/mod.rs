@@ -13,35 +13,34 @@ use crate::kernel::{Kernel, room};
 /// How the bytes are reshaped before they are coded. Words are little-endian, and may start at
 /// any offset.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[non_exhaustive]
 pub enum Filter {
-    /// Choose from the content
+    /// Choose from the content.
     #[default]
     Auto,
-    /// Leave the bytes as they are
+    /// Leave the bytes as they are.
     None,
-    /// Two byte planes, each with a delta if that helps: float16
+    /// Two byte planes, each with a delta if that helps: float16.
     Planes2,
-    /// The same with three: RGB pixels
+    /// The same with three: RGB pixels.
     Planes3,
-    /// The same with four: RGBA pixels, 32-bit integers
+    /// The same with four: RGBA pixels, 32-bit integers.
     Planes4,
-    /// The same with eight: 64-bit integers
+    /// The same with eight: 64-bit integers.
     Planes8,
-    /// Differences of bytes: grey pixels
+    /// Differences of bytes: grey pixels.
     Delta8,
-    /// Differences of 16-bit words, in planes: audio, scans
+    /// Differences of 16-bit words, in planes: audio, scans.
     Delta16,
-    /// Differences of 32-bit words, in planes: smooth float32 fields
+    /// Differences of 32-bit words, in planes: smooth float32 fields.
     Delta32,
-    /// Differences of 64-bit words, in planes: timestamps, smooth float64 fields
+    /// Differences of 64-bit words, in planes: timestamps, smooth float64 fields.
     Delta64,
-    /// 16-bit floats rotated so the exponent fills a byte, in planes: bfloat16 weights
+    /// 16-bit floats rotated so the exponent fills a byte, in planes: bfloat16 weights.
     Rotate16,
-    /// The same for 32-bit floats: float32 weights
+    /// The same for 32-bit floats: float32 weights.
     Rotate32,
-    /// The same for 64-bit floats
+    /// The same for 64-bit floats.
     Rotate64,
 }
 

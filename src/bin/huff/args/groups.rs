@@ -5,6 +5,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use huff::{Filter, Mode, Options};
 
 use crate::text::parse_size;
@@ -93,8 +94,9 @@ pub struct Coding {
     /// Count every byte and search harder: never larger, about 15 times slower
     #[arg(long)]
     pub best: bool,
-    /// How to reshape numbers before coding them
-    #[arg(long, value_name = "NAME", value_enum)]
+    /// How to reshape numbers before coding them: as byte planes, as differences of words, or as
+    /// floats rotated so the exponent fills a byte [default: auto]
+    #[arg(long, value_name = "NAME", value_parser = filter_parser())]
     pub filter: Option<Filter>,
     /// Write the textbook file: one code and one bitstream
     #[arg(long, conflicts_with_all = ["adaptive", "best", "filter", "table"])]
@@ -109,6 +111,32 @@ pub struct Limit {
     /// Fail rather than decode more than SIZE bytes of a file, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_output: Option<u64>,
+}
+
+fn filter_parser() -> impl TypedValueParser<Value = Filter> {
+    const FILTERS: [(&str, Filter); 13] = [
+        ("auto", Filter::Auto),
+        ("none", Filter::None),
+        ("planes2", Filter::Planes2),
+        ("planes3", Filter::Planes3),
+        ("planes4", Filter::Planes4),
+        ("planes8", Filter::Planes8),
+        ("delta8", Filter::Delta8),
+        ("delta16", Filter::Delta16),
+        ("delta32", Filter::Delta32),
+        ("delta64", Filter::Delta64),
+        ("rotate16", Filter::Rotate16),
+        ("rotate32", Filter::Rotate32),
+        ("rotate64", Filter::Rotate64),
+    ];
+    let named = |given: String| {
+        FILTERS
+            .into_iter()
+            .find(|(name, _)| *name == given)
+            .map(|(_, filter)| filter)
+    };
+    PossibleValuesParser::new(FILTERS.map(|(name, _)| name))
+        .map(move |given| named(given).unwrap_or_default())
 }
 
 impl Shared {

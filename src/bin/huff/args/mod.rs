@@ -21,6 +21,7 @@ Examples:
   tar -I huff -cf work.tar.huf work  with no command, huff is a filter
   huff explain --text ABRACADABRA    see how the code is built
 
+With no command, huff takes the options of `compress`.
 Exit status: 0 success, 1 failure, 2 wrong usage.
 HUFF_BACKEND=avx512|avx2|neon|portable forces a CPU back end.";
 
@@ -36,7 +37,7 @@ const HIDDEN: &str = "With no command";
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
-    /// With no command huff is a filter that takes the options of `compress`; this reverses it
+    /// Decompress, when used as a filter
     #[arg(short, long)]
     decompress: bool,
     #[command(flatten, next_help_heading = HIDDEN)]
@@ -63,7 +64,7 @@ pub enum Command {
     List(List),
     /// Build a shared table for short messages from samples
     Train(Train),
-    /// Show the Huffman code of a file, a text or some weights, and how it is built
+    /// Show the Huffman code of a file, text or weights, step by step
     Explain(Explain),
     /// Measure ratio and speed in memory, by file type and by size
     Bench(Bench),
