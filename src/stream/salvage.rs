@@ -183,7 +183,8 @@ impl<R: Read + Seek> Search<'_, R> {
                 Record::Frame => break,
                 Record::Block(header) if !in_step && header.offset < map.frame_size => break,
                 Record::Block(header) => {
-                    let is_credible = header.offset / MAX_BLOCK as u64 <= self.len;
+                    // The gap before it is written as zeros, so it must be one this file could hold.
+                    let is_credible = header.offset / MAX_BLOCK as u64 <= self.len / MIN_BLOCK;
                     map.between_frames = false;
                     if !is_credible || self.verified_block(position)?.is_none() {
                         // Its length may be the damaged part. If so, search on from its start.
