@@ -192,16 +192,18 @@ impl Reader {
         at: usize,
     ) -> Result<usize> {
         let size = self.size_left.min(PIECE as u64) as usize;
-        // The window gets enough bits for the piece even if every codeword is the longest.
-        self.window.drain(..self.position / 8);
-        self.position %= 8;
-        let held = self.window.len();
-        let wanted = self
-            .unread
-            .min((size * self.longest / 8 + 2).saturating_sub(held) as u64);
-        self.window.resize(held + wanted as usize, 0);
-        records.read_exact(&mut self.window[held..])?;
-        self.unread -= wanted;
+        // The window needs enough bits for the piece even if every codeword is the longest.
+        let needed = size * self.longest / 8 + 2;
+        if self.window.len() - self.position / 8 < needed {
+            self.window.drain(..self.position / 8);
+            self.position %= 8;
+            // Reading twice that makes this move of the leftovers rare.
+            let held = self.window.len();
+            let wanted = self.unread.min((2 * needed - held) as u64);
+            self.window.resize(held + wanted as usize, 0);
+            records.read_exact(&mut self.window[held..])?;
+            self.unread -= wanted;
+        }
 
         let piece = &mut room(out, at + size)[at..];
         self.decoder

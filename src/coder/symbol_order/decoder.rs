@@ -10,7 +10,7 @@ use crate::code::Code;
 use crate::coder::BITS_RUN_OUT;
 use crate::error::Damage;
 
-const SCOUTS: usize = 3;
+const SCOUTS: usize = 4;
 
 /// Scouts start a multiple of this many bits apart. A code whose lengths are all the same would
 /// never fall into step, but every such length divides this, so it starts in step.

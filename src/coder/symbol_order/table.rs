@@ -1,46 +1,41 @@
-//! Decoding symbol order by table: one lookup of the next few bits gives up to three bytes.
+//! Decoding symbol order by table: one lookup of the next few bits gives up to four bytes.
 
 use crate::code::{Code, MAX_LENGTH};
 use crate::coder::bits::{WINDOW_BITS, peek};
 use crate::error::Damage;
 
-/// The table takes 16 KiB, which leaves half of a first-level cache for the data.
+/// The table takes 24 KiB, which leaves some of a first-level cache for the data.
 const TABLE_BITS: usize = 12;
 const LOOKUPS_PER_ROUND: usize = WINDOW_BITS / TABLE_BITS;
-const BYTES_PER_ENTRY: usize = 3;
+const BYTES_PER_ENTRY: usize = 4;
 const _: () = assert!(MAX_LENGTH <= WINDOW_BITS);
 
-/// The room that a round needs: its last lookup stores four bytes, though it gives at most three.
-pub const ROUND_BYTES: usize = LOOKUPS_PER_ROUND * BYTES_PER_ENTRY + 1;
+/// The room that a round needs.
+pub const ROUND_BYTES: usize = LOOKUPS_PER_ROUND * BYTES_PER_ENTRY;
 /// No round uses more bits than this.
 pub const ROUND_BITS: usize = LOOKUPS_PER_ROUND * TABLE_BITS + MAX_LENGTH;
 
-/// What some leading bits decode to: how many bits are used (6 bits), how many bytes they give
-/// (2 bits), and those bytes. All zero where the first codeword is longer than the table is wide.
+/// What each value of the leading bits decodes to. Three arrays, because three loads are cheaper
+/// than taking one word apart. All is zero where the first codeword is longer than the index.
+struct Entries {
+    bytes: [[u8; BYTES_PER_ENTRY]; 1 << TABLE_BITS],
+    /// How many of those bytes are real.
+    lens: [u8; 1 << TABLE_BITS],
+    /// How many bits they use.
+    bits: [u8; 1 << TABLE_BITS],
+}
+
+/// The codewords that some entries all start with.
 #[derive(Clone, Copy, Default)]
-struct Entry(u32);
-
-impl Entry {
-    fn bits(self) -> usize {
-        self.0 as usize & 63
-    }
-
-    fn len(self) -> usize {
-        self.0 as usize >> 6 & 3
-    }
-
-    fn bytes(self) -> [u8; 4] {
-        (self.0 >> 8).to_le_bytes()
-    }
-
-    fn followed_by(self, byte: u8, length: usize) -> Self {
-        Self(self.0 + length as u32 + (1 << 6) + (u32::from(byte) << (8 + 8 * self.len())))
-    }
+struct Prefix {
+    bytes: [u8; BYTES_PER_ENTRY],
+    len: u8,
+    bits: u8,
 }
 
 pub struct Table {
     code: Code,
-    entries: Box<[Entry; 1 << TABLE_BITS]>,
+    entries: Box<Entries>,
 }
 
 /// A place in the bits, and how many bytes have been decoded on the way to it.
@@ -53,12 +48,16 @@ pub struct Cursor {
 impl Table {
     /// Prepares for about `size` bytes.
     pub fn new(code: &Code, size: u64) -> Self {
-        let mut entries = Box::new([Entry::default(); 1 << TABLE_BITS]);
+        let mut entries = Box::new(Entries {
+            bytes: [[0; BYTES_PER_ENTRY]; 1 << TABLE_BITS],
+            lens: [0; 1 << TABLE_BITS],
+            bits: [0; 1 << TABLE_BITS],
+        });
         // A short stream does not repay listing the runs of codewords.
-        fill(
-            &mut *entries,
+        entries.fill(
             code,
-            Entry::default(),
+            0,
+            Prefix::default(),
             if size < 16 << 10 { 1 } else { BYTES_PER_ENTRY },
         );
         Self {
@@ -77,20 +76,22 @@ impl Table {
     ) -> Result<(), Damage> {
         // A one below each window shows, by how far it has moved up, how many bits were used.
         let mut windows = cursors.map(|cursor| peek(bits, cursor.position) | 1);
-        let mut entries = [Entry::default(); N];
+        let mut last_lens = [0; N];
         for _ in 0..LOOKUPS_PER_ROUND {
-            for ((cursor, window), entry) in cursors.iter_mut().zip(&mut windows).zip(&mut entries)
+            for ((cursor, window), len) in cursors.iter_mut().zip(&mut windows).zip(&mut last_lens)
             {
-                *entry = self.lookup(*window);
-                out[cursor.done..cursor.done + 4].copy_from_slice(&entry.bytes());
-                cursor.done += entry.len();
-                *window <<= entry.bits();
+                let index = index_of(*window);
+                out[cursor.done..cursor.done + BYTES_PER_ENTRY]
+                    .copy_from_slice(&self.entries.bytes[index]);
+                *len = self.entries.lens[index];
+                cursor.done += usize::from(*len);
+                *window <<= self.entries.bits[index];
             }
         }
-        for ((cursor, window), entry) in cursors.iter_mut().zip(windows).zip(entries) {
+        for ((cursor, window), last_len) in cursors.iter_mut().zip(windows).zip(last_lens) {
             cursor.position += window.trailing_zeros() as usize;
             // An empty entry uses no bits, so a long codeword is still there after the last lookup.
-            if entry.len() == 0 {
+            if last_len == 0 {
                 let (byte, length) = self.search(peek(bits, cursor.position))?;
                 out[cursor.done] = byte;
                 *cursor = Cursor {
@@ -102,17 +103,12 @@ impl Table {
         Ok(())
     }
 
-    #[inline(always)]
-    fn lookup(&self, window: u64) -> Entry {
-        self.entries[(window >> (64 - TABLE_BITS)) as usize]
-    }
-
     /// Decodes exactly one byte.
     pub fn one(&self, bits: &[u8], position: &mut usize) -> Result<u8, Damage> {
         let window = peek(bits, *position);
-        let entry = self.lookup(window);
-        let byte = if entry.len() > 0 {
-            entry.bytes()[0]
+        let index = index_of(window);
+        let byte = if self.entries.lens[index] > 0 {
+            self.entries.bytes[index][0]
         } else {
             self.search(window)?.0
         };
@@ -135,17 +131,32 @@ impl Table {
     }
 }
 
-/// Fills `slots`, the entries that start with the codewords of `prefix`, with what follows them.
-fn fill(mut slots: &mut [Entry], code: &Code, prefix: Entry, most_bytes: usize) {
-    if prefix.len() < most_bytes {
-        let free_bits = slots.len().ilog2() as usize;
-        for length in 1..=free_bits {
-            for &byte in code.of_length(length) {
-                let (taken, rest) = slots.split_at_mut(1 << (free_bits - length));
-                fill(taken, code, prefix.followed_by(byte, length), most_bytes);
-                slots = rest;
+#[inline(always)]
+fn index_of(window: u64) -> usize {
+    (window >> (64 - TABLE_BITS)) as usize
+}
+
+impl Entries {
+    /// Fills the entries that start with `prefix`, the first of which is `start`.
+    fn fill(&mut self, code: &Code, mut start: usize, prefix: Prefix, most_bytes: usize) {
+        let free_bits = TABLE_BITS - usize::from(prefix.bits);
+        let end = start + (1 << free_bits);
+        if usize::from(prefix.len) < most_bytes {
+            for length in 1..=free_bits {
+                for &byte in code.of_length(length) {
+                    let mut longer = Prefix {
+                        len: prefix.len + 1,
+                        bits: prefix.bits + length as u8,
+                        ..prefix
+                    };
+                    longer.bytes[usize::from(prefix.len)] = byte;
+                    self.fill(code, start, longer, most_bytes);
+                    start += 1 << (free_bits - length);
+                }
             }
         }
+        self.bytes[start..end].fill(prefix.bytes);
+        self.lens[start..end].fill(prefix.len);
+        self.bits[start..end].fill(prefix.bits);
     }
-    slots.fill(prefix);
 }
