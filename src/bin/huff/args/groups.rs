@@ -91,7 +91,7 @@ pub struct Targets {
 // How to compress.
 #[derive(Args)]
 pub struct Coding {
-    /// Count every byte and search harder: never larger, about 15 times slower
+    /// Count every byte and search harder: never larger, about ten times slower
     #[arg(long)]
     pub best: bool,
     /// How to reshape numbers before coding them: as byte planes, as differences of words, or as
