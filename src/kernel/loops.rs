@@ -40,7 +40,6 @@ fn fill_from_windows<const LEN: usize>(
     let (batches, rest) = fast.as_chunks_mut::<2>();
     for (number, batch) in batches.iter_mut().enumerate() {
         let index = 2 * number;
-        cpu.prefetch(bytes.as_ptr().wrapping_add(index * stride + 16384));
         cpu.prefetch(
             bytes
                 .as_ptr()
