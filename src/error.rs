@@ -30,11 +30,7 @@ pub enum Error {
     /// The input uses a `feature`, with the number `value`, that this version does not know.
     #[error("made by a newer huff, or damaged: unknown {feature} {value} at offset {offset}")]
     #[non_exhaustive]
-    Unsupported {
-        feature: &'static str,
-        value: u8,
-        offset: u64,
-    },
+    Unsupported { feature: &'static str, value: u8, offset: u64 },
     /// The input stops at `offset`, before its end record.
     #[error("truncated: the data stops at offset {offset}, before its end record")]
     #[non_exhaustive]
@@ -65,10 +61,7 @@ pub enum Error {
     /// `HUFF_BACKEND` holds `wanted`, which is none of the back ends `available` on this CPU.
     #[error("HUFF_BACKEND is {wanted:?}, but this CPU can run only: {}", available.join(", "))]
     #[non_exhaustive]
-    Backend {
-        wanted: String,
-        available: Vec<&'static str>,
-    },
+    Backend { wanted: String, available: Vec<&'static str> },
 }
 
 impl Error {
@@ -81,11 +74,7 @@ impl Error {
     }
 
     pub(crate) fn unsupported(feature: &'static str, value: u8) -> Self {
-        Self::Unsupported {
-            feature,
-            value,
-            offset: 0,
-        }
+        Self::Unsupported { feature, value, offset: 0 }
     }
 }
 

@@ -4,7 +4,8 @@
 //! repeated strings, so for text a tool like zstd is smaller.
 //!
 //! ```
-//! let samples: Vec<u8> = (0..40_000).flat_map(|n| (((n as f32 / 50.0).sin() * 9000.0) as i16).to_le_bytes()).collect();
+//! let tone = (0..40_000).map(|n| ((n as f32 / 50.0).sin() * 9000.0) as i16);
+//! let samples: Vec<u8> = tone.flat_map(i16::to_le_bytes).collect();
 //! let options = huff::Options::new();
 //! let packed = huff::compress(&samples, &options)?;
 //! assert!(packed.len() < samples.len() * 2 / 3);
@@ -14,10 +15,7 @@
 //!
 //! [`Encoder`] and [`Decoder`] do the same for streams of any length. To leave out what only the
 //! program needs, depend on this crate with `default-features = false`.
-#![cfg_attr(
-    not(feature = "cli"),
-    allow(dead_code, reason = "some items serve only the program")
-)]
+#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some items serve only the program"))]
 
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "not public API")]

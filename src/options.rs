@@ -67,10 +67,7 @@ impl Options {
 
     /// Offers a shared code to the compressor (block mode only), or gives the decompressor one.
     pub fn table(self, table: Table) -> Self {
-        Self {
-            table: Some(table),
-            ..self
-        }
+        Self { table: Some(table), ..self }
     }
 
     /// Sets the most threads to use; 0 means one for each core. The output does not depend on it.
@@ -80,10 +77,7 @@ impl Options {
 
     /// Makes decompression fail rather than give more than `bytes`. Set it for untrusted input.
     pub fn max_output(self, bytes: u64) -> Self {
-        Self {
-            max_output: bytes,
-            ..self
-        }
+        Self { max_output: bytes, ..self }
     }
 
     /// Asking the system costs more than coding a small file, so callers ask as late as they can.

@@ -29,23 +29,16 @@ pub fn measure(input: &mut (impl Read + Seek + Send), options: &Options) -> Resu
     let (mut total, mut pieces) = (Measurement::default(), 0);
     loop {
         original.clear();
-        input
-            .take(PIECE)
-            .read_to_end(&mut original)
-            .map_err(Error::Read)?;
+        input.take(PIECE).read_to_end(&mut original).map_err(Error::Read)?;
         if original.is_empty() && pieces > 0 {
             break;
         }
         let is_first = pieces == 0;
         total.compress_time +=
             fastest(is_first, || compress_into(&original, &mut packed, options))?;
-        total.decompress_time += fastest(is_first, || {
-            decompress_into(&packed, &mut restored, options)
-        })?;
-        require(
-            restored == original,
-            "the round trip did not give the original back",
-        )?;
+        total.decompress_time +=
+            fastest(is_first, || decompress_into(&packed, &mut restored, options))?;
+        require(restored == original, "the round trip did not give the original back")?;
         total.original_bytes += original.len() as u64;
         pieces += 1;
     }

@@ -35,11 +35,7 @@ pub enum Content {
 
 impl Node {
     pub fn children(&self) -> Option<[usize; 2]> {
-        if let Content::Children(children) = self.content {
-            Some(children)
-        } else {
-            None
-        }
+        if let Content::Children(children) = self.content { Some(children) } else { None }
     }
 }
 
@@ -71,9 +67,7 @@ impl Explanation {
     /// What `table` does with these 256 weights.
     pub fn of_table(table: &Table, weights: &[u128]) -> Self {
         let codes = spelled(table.code().lengths());
-        let used: Vec<usize> = (0..weights.len())
-            .filter(|&symbol| weights[symbol] > 0)
-            .collect();
+        let used: Vec<usize> = (0..weights.len()).filter(|&symbol| weights[symbol] > 0).collect();
         let mut nodes = Vec::new();
         if !used.is_empty() {
             grow(&mut nodes, used, 0, &codes, weights);
@@ -94,11 +88,7 @@ impl Explanation {
                     }
                 }
                 Content::Symbol(symbol) => {
-                    let tree_code = if path.is_empty() {
-                        "0".to_owned()
-                    } else {
-                        path
-                    };
+                    let tree_code = if path.is_empty() { "0".to_owned() } else { path };
                     rows.push(Row {
                         symbol,
                         weight: nodes[index].weight,
@@ -127,10 +117,7 @@ impl Explanation {
 
     /// The weighted path length.
     pub fn coded_bits(&self) -> u128 {
-        self.rows
-            .iter()
-            .map(|row| row.weight * row.canonical_code.len() as u128)
-            .sum()
+        self.rows.iter().map(|row| row.weight * row.canonical_code.len() as u128).sum()
     }
 
     /// Bits a symbol.
@@ -141,19 +128,12 @@ impl Explanation {
     /// Bits a symbol: the least that any code for these weights can average.
     pub fn entropy(&self) -> f64 {
         let information = |row| self.probability(row) * self.probability(row).recip().log2();
-        self.rows
-            .iter()
-            .map(information)
-            .fold(0.0, |sum, bits| sum + bits)
+        self.rows.iter().map(information).fold(0.0, |sum, bits| sum + bits)
     }
 
     /// The length of the shortest code whose codewords are all equally long.
     pub fn fixed_length(&self) -> u32 {
-        self.rows
-            .len()
-            .next_power_of_two()
-            .ilog2()
-            .max(u32::from(!self.rows.is_empty()))
+        self.rows.len().next_power_of_two().ilog2().max(u32::from(!self.rows.is_empty()))
     }
 
     /// Whether the tree is deeper than a codeword may be long, so that the lengths differ from it.
@@ -163,11 +143,7 @@ impl Explanation {
 
     /// The canonical codewords of `symbols`, end to end.
     pub fn bits_of(&self, symbols: &[usize]) -> String {
-        let row = |symbol| {
-            self.rows
-                .binary_search_by_key(symbol, |row| row.symbol)
-                .ok()
-        };
+        let row = |symbol| self.rows.binary_search_by_key(symbol, |row| row.symbol).ok();
         symbols
             .iter()
             .filter_map(row)
@@ -180,11 +156,7 @@ impl Explanation {
 fn spelled(lengths: &[u8]) -> Vec<String> {
     let spell =
         |(codeword, &length): (u32, &u8)| format!("{codeword:0width$b}", width = length.into());
-    codewords(lengths)
-        .into_iter()
-        .zip(lengths)
-        .map(spell)
-        .collect()
+    codewords(lengths).into_iter().zip(lengths).map(spell).collect()
 }
 
 /// Adds the subtree of `symbols`, whose codes agree up to `depth`, and returns its root.
@@ -200,18 +172,13 @@ fn grow(
         [] => Content::Unused,
         [symbol] if codes[symbol].len() == depth => Content::Symbol(symbol),
         _ => {
-            let (left, right) = symbols
-                .iter()
-                .partition(|&&symbol| codes[symbol].as_bytes()[depth] == b'0');
+            let (left, right) =
+                symbols.iter().partition(|&&symbol| codes[symbol].as_bytes()[depth] == b'0');
             Content::Children(
                 [left, right].map(|side| grow(nodes, side, depth + 1, codes, weights)),
             )
         }
     };
-    nodes.push(Node {
-        weight,
-        content,
-        parent: None,
-    });
+    nodes.push(Node { weight, content, parent: None });
     nodes.len() - 1
 }

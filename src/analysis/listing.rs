@@ -67,13 +67,8 @@ pub fn list(
     mut visit: Option<&mut dyn FnMut(Item) -> Result<()>>,
 ) -> Result<Summary> {
     let mut records = Records::new(buffered(input), u64::MAX);
-    let (mut summary, mut buffer) = (
-        Summary {
-            method: "blocks",
-            ..Summary::default()
-        },
-        Vec::new(),
-    );
+    let (mut summary, mut buffer) =
+        (Summary { method: "blocks", ..Summary::default() }, Vec::new());
     while let Some(record) = records.next()? {
         let position = records.record_start;
         match record {
@@ -82,17 +77,12 @@ pub fn list(
                     summary.header = header.clone();
                 }
                 summary.frames += 1;
-                visit
-                    .as_mut()
-                    .map_or(Ok(()), |visit| visit(Item::Frame { position, header }))?;
+                visit.as_mut().map_or(Ok(()), |visit| visit(Item::Frame { position, header }))?;
             }
             Record::Block(header) => {
                 let (kind, method) = names(header.kind);
-                summary.method = if summary.blocks == 0 || summary.method == method {
-                    method
-                } else {
-                    "mixed"
-                };
+                summary.method =
+                    if summary.blocks == 0 || summary.method == method { method } else { "mixed" };
                 summary.blocks += 1;
                 let Some(visit) = &mut visit else {
                     records.skip_block(header, header.body_len)?;
@@ -136,31 +126,15 @@ fn visit_body(
     match header.kind {
         BlockKind::Stored | BlockKind::Adaptive => records.skip_block(header, header.body_len),
         BlockKind::Classic => {
-            let Opening {
-                code,
-                pad_bits,
-                bytes,
-                header_len,
-            } = Opening::read(records, header)?;
+            let Opening { code, pad_bits, bytes, header_len } = Opening::read(records, header)?;
             let code = Some(code_fields(&CodeSource::Own(code), pad_bits));
-            let (coding, payload_bytes) = (
-                coding_name(Coding::SymbolOrder),
-                header.body_len - header_len as u64,
-            );
-            visit(Item::Section {
-                plane: 0,
-                coding,
-                size: header.size,
-                payload_bytes,
-                code,
-            })?;
+            let (coding, payload_bytes) =
+                (coding_name(Coding::SymbolOrder), header.body_len - header_len as u64);
+            visit(Item::Section { plane: 0, coding, size: header.size, payload_bytes, code })?;
             records.skip_block(header, header.body_len - bytes.len() as u64)
         }
         BlockKind::Spans => visit_spans(
-            BodyReader::new(
-                records.read_block(header, buffer)?.body,
-                header.size as usize,
-            ),
+            BodyReader::new(records.read_block(header, buffer)?.body, header.size as usize),
             visit,
         ),
     }
@@ -169,9 +143,7 @@ fn visit_body(
 fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
     while let Some(span) = reader.span()? {
         let (reshape, plane_size) = (span.header.reshape, span.header.plane_size());
-        let delta_planes = (0..reshape.stride)
-            .filter(|&plane| reshape.has_delta(plane))
-            .collect();
+        let delta_planes = (0..reshape.stride).filter(|&plane| reshape.has_delta(plane)).collect();
         visit(Item::Span {
             size: span.header.size,
             filter: reshape.to_string(),
@@ -180,19 +152,13 @@ fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>
         })?;
         let mut done = 0;
         while done < plane_size * reshape.stride {
-            let Section {
-                header,
-                size,
-                payload,
-            } = reader.section()?;
+            let Section { header, size, payload } = reader.section()?;
             visit(Item::Section {
                 plane: done / plane_size,
                 coding: coding_name(header.coding),
                 size: size as u64,
                 payload_bytes: payload.len() as u64,
-                code: header
-                    .source
-                    .map(|source| code_fields(&source, header.pad_bits)),
+                code: header.source.map(|source| code_fields(&source, header.pad_bits)),
             })?;
             done += size;
         }
@@ -225,10 +191,5 @@ fn code_fields(source: &CodeSource, pad_bits: usize) -> CodeFields {
         CodeSource::English => ("table english".to_owned(), None),
         CodeSource::Trained(id) => (format!("table with id {id:08x}"), None),
     };
-    CodeFields {
-        pad_bits,
-        source,
-        table_bytes: bytes.len(),
-        lengths,
-    }
+    CodeFields { pad_bits, source, table_bytes: bytes.len(), lengths }
 }

@@ -21,33 +21,21 @@ pub struct Code {
 impl Code {
     /// Checks lengths that came from a file.
     pub fn new(lengths: Lengths) -> Result<Self, Damage> {
-        let longest = lengths
-            .iter()
-            .fold(0, |longest, &length| length.max(longest));
-        require(
-            usize::from(longest) <= MAX_LENGTH,
-            "a code length is over 32",
-        )?;
+        let longest = lengths.iter().fold(0, |longest, &length| length.max(longest));
+        require(usize::from(longest) <= MAX_LENGTH, "a code length is over 32")?;
         require(longest > 0, "the code table is empty")?;
         let code = Self::sort(lengths);
         let space = |length| (code.of_length(length).len() as u64) << (MAX_LENGTH - length);
         let filled: u64 = (1..=MAX_LENGTH).map(space).sum();
         let is_lone = longest == 1 && code.of_length(1).len() == 1;
         require(filled <= 1 << MAX_LENGTH, "the code table is over-full")?;
-        require(
-            filled == 1 << MAX_LENGTH || is_lone,
-            "the code table is incomplete",
-        )?;
+        require(filled == 1 << MAX_LENGTH || is_lone, "the code table is incomplete")?;
         Ok(code)
     }
 
     /// The optimal code within `limit`, for counts that are not all zero.
     pub fn optimal(counts: &[u64; 256], limit: usize) -> Self {
-        Self::sort(
-            optimal_lengths(&counts.map(u128::from), limit)
-                .as_chunks()
-                .0[0],
-        )
+        Self::sort(optimal_lengths(&counts.map(u128::from), limit).as_chunks().0[0])
     }
 
     /// The Huffman code for two or more weights that sum to less than 2^21. A tree of depth 31
@@ -62,11 +50,7 @@ impl Code {
     }
 
     fn sort(lengths: Lengths) -> Self {
-        let mut code = Self {
-            lengths,
-            starts: [0; MAX_LENGTH + 2],
-            sorted: [0; 512],
-        };
+        let mut code = Self { lengths, starts: [0; MAX_LENGTH + 2], sorted: [0; 512] };
         kernel::any().sort_by_key(&lengths, &mut code.sorted, &mut code.starts);
         code
     }
@@ -76,9 +60,7 @@ impl Code {
     }
 
     pub fn longest(&self) -> usize {
-        (1..=MAX_LENGTH)
-            .rfind(|&length| !self.of_length(length).is_empty())
-            .unwrap_or(0)
+        (1..=MAX_LENGTH).rfind(|&length| !self.of_length(length).is_empty()).unwrap_or(0)
     }
 
     pub fn symbol_count(&self) -> usize {
@@ -92,9 +74,7 @@ impl Code {
 
     /// The same, less the first `skip`, followed by enough other bytes to make a full table.
     pub fn table_from(&self, length: usize, skip: usize) -> &[u8; 256] {
-        &self.sorted[usize::from(self.starts[length]) + skip..]
-            .as_chunks()
-            .0[0]
+        &self.sorted[usize::from(self.starts[length]) + skip..].as_chunks().0[0]
     }
 
     /// The bits that `counts` would take, or nothing if a byte that occurs has no codeword.

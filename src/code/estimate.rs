@@ -20,12 +20,7 @@ const STRAY_BITS: u64 = 64;
 /// than storing them. `counts` are of all of them or of a sample.
 pub fn section_bits(kernel: &dyn Kernel, counts: &[u32; 256], len: usize) -> u64 {
     let len = len as u64;
-    let Summary {
-        total,
-        top,
-        distinct,
-        logs,
-    } = kernel.summarize(counts);
+    let Summary { total, top, distinct, logs } = kernel.summarize(counts);
     if is_nearly_a_run(top, total) {
         return 8 + STRAY_BITS * u64::from(total - top) * len / u64::from(total.max(1));
     }

@@ -5,23 +5,19 @@
 
 /// There must be at least two weights that are not zero, and at most `2^limit`.
 pub fn package_merge(weights: &[u128], limit: usize) -> Vec<u8> {
-    let mut symbols: Vec<usize> = (0..weights.len())
-        .filter(|&symbol| weights[symbol] > 0)
-        .collect();
+    let mut symbols: Vec<usize> =
+        (0..weights.len()).filter(|&symbol| weights[symbol] > 0).collect();
     symbols.sort_by_key(|&symbol| weights[symbol]);
 
     // From the deepest level up: the coins, and the items of the level below in pairs, by price.
     let mut levels: Vec<Vec<Item>> = Vec::with_capacity(limit);
     for _ in 0..limit {
         let below = levels.last().map_or(&[][..], Vec::as_slice);
-        let coins = symbols.iter().map(|&symbol| Item {
-            price: weights[symbol],
-            is_package: false,
-        });
-        let packages = below.chunks_exact(2).map(|pair| Item {
-            price: pair[0].price + pair[1].price,
-            is_package: true,
-        });
+        let coins =
+            symbols.iter().map(|&symbol| Item { price: weights[symbol], is_package: false });
+        let packages = below
+            .chunks_exact(2)
+            .map(|pair| Item { price: pair[0].price + pair[1].price, is_package: true });
         let mut level: Vec<Item> = coins.chain(packages).collect();
         level.sort();
         levels.push(level);
@@ -30,10 +26,7 @@ pub fn package_merge(weights: &[u128], limit: usize) -> Vec<u8> {
     let mut lengths = vec![0; weights.len()];
     let mut wanted = 2 * symbols.len() - 2;
     for level in levels.iter().rev() {
-        let packages = level[..wanted]
-            .iter()
-            .filter(|item| item.is_package)
-            .count();
+        let packages = level[..wanted].iter().filter(|item| item.is_package).count();
         for &symbol in &symbols[..wanted - packages] {
             lengths[symbol] += 1;
         }
@@ -78,15 +71,9 @@ mod tests {
                 .zip(&lengths)
                 .map(|(weight, &length)| weight * u128::from(length))
                 .sum();
-            let filled: u128 = lengths
-                .iter()
-                .map(|&length| 1 << (limit - usize::from(length)))
-                .sum();
-            assert_eq!(
-                Some(cost),
-                least_cost(&weights, limit, 1 << limit),
-                "{weights:?}"
-            );
+            let filled: u128 =
+                lengths.iter().map(|&length| 1 << (limit - usize::from(length))).sum();
+            assert_eq!(Some(cost), least_cost(&weights, limit, 1 << limit), "{weights:?}");
             assert_eq!(filled, 1 << limit, "{weights:?}");
         }
     }

@@ -88,21 +88,12 @@ impl Search {
         for equals in depths.chunk_by(PartialEq::eq) {
             optimal[equals[0] as usize] += equals.len() as u16;
         }
-        Self {
-            sums,
-            symbols: depths.len(),
-            visit: i64::from(sum.weight) / VISIT_SHARE,
-            optimal,
-        }
+        Self { sums, symbols: depths.len(), visit: i64::from(sum.weight) / VISIT_SHARE, optimal }
     }
 
     /// The best code found, which is the optimal one if nothing beats that.
     fn run(&self) -> PerLength {
-        let root = Partial {
-            left: self.symbols,
-            open: 1,
-            cost: 0,
-        };
+        let root = Partial { left: self.symbols, open: 1, cost: 0 };
         let optimal = (1..=FULL).fold(root, |partial, length| {
             self.settle(partial, length, self.optimal[length].into())
         });
@@ -125,10 +116,7 @@ impl Search {
             }
             let before = beam;
             beam_len = 0;
-            for Move {
-                from, count, to, ..
-            } in moves.into_iter().flatten()
-            {
+            for Move { from, count, to, .. } in moves.into_iter().flatten() {
                 beam[beam_len] = (to, before[from].1);
                 beam[beam_len].1[length] = count as u16;
                 beam_len += 1;
@@ -152,10 +140,7 @@ impl Search {
         // Some slot must stay open, and each that does needs two symbols under it.
         let slots = 2 * partial.open;
         let (fewest, most) = ((2 * slots).saturating_sub(partial.left), slots - 1);
-        let ideal = partial
-            .left
-            .saturating_sub(optimal_left)
-            .clamp(fewest, most);
+        let ideal = partial.left.saturating_sub(optimal_left).clamp(fewest, most);
         let below = 1 << ideal.max(1).ilog2();
         let mut tried = None;
         for count in [0, below, below + below / 2, 2 * below].map(|count| count.clamp(fewest, most))
@@ -190,18 +175,10 @@ impl Search {
         // The tallest subtree has most of the symbols. Any others add a third of a pass.
         let tallest = count.max(1).ilog2() as usize;
         let passes = weight * (length - tallest) as i64
-            + if count.is_power_of_two() {
-                0
-            } else {
-                weight / 3
-            };
+            + if count.is_power_of_two() { 0 } else { weight / 3 };
         let visits = i64::from(count.count_ones()) * self.visit;
         let cost = cost + weight * length as i64 * BIT + (passes + visits) * PASS;
-        Partial {
-            left: left - count,
-            open: 2 * open - count,
-            cost,
-        }
+        Partial { left: left - count, open: 2 * open - count, cost }
     }
 
     /// A guess at the cost of the symbols left below `depth`, where the optimal code leaves

@@ -40,25 +40,14 @@ pub fn nodes(code: &Code) -> Vec<Node> {
             let length = depth + height;
             // Taller subtrees take the earlier symbols.
             let skip = code.of_length(length).len() >> (height + 1) << (height + 1);
-            let shape = Shape::Flat {
-                height: height as u8,
-                length: length as u8,
-                skip: skip as u8,
-            };
-            nodes.push(Node {
-                shape,
-                first_rank: next_rank as u8,
-            });
+            let shape =
+                Shape::Flat { height: height as u8, length: length as u8, skip: skip as u8 };
+            nodes.push(Node { shape, first_rank: next_rank as u8 });
             next_rank += 1 << height;
         }
         let branches = level_end - nodes.len();
         for _ in 0..branches {
-            nodes.push(Node {
-                shape: Shape::Branch {
-                    left: level_end as u16,
-                },
-                first_rank: 0,
-            });
+            nodes.push(Node { shape: Shape::Branch { left: level_end as u16 }, first_rank: 0 });
             level_end += 2;
         }
         if nodes.len() == level_end {

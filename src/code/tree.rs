@@ -85,11 +85,7 @@ impl<K: Key> Tree<K> {
             joins.push([left as u32, right as u32]);
         }
         keys.truncate(leaves + joins.len());
-        Self {
-            symbols,
-            keys,
-            joins,
-        }
+        Self { symbols, keys, joins }
     }
 
     pub fn node_count(&self) -> usize {

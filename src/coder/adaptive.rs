@@ -85,10 +85,7 @@ impl Model {
             if symbol == NYT {
                 symbol = (window >> 56) as usize;
                 position += 8;
-                require(
-                    self.leaf(symbol) == ROOT,
-                    "a byte is sent as new for the second time",
-                )?;
+                require(self.leaf(symbol) == ROOT, "a byte is sent as new for the second time")?;
             }
             *slot = symbol as u8;
             self.update(symbol);
@@ -209,10 +206,7 @@ mod tests {
             if model.is_branch(place) {
                 assert!(content > place && content % 2 == 1);
                 assert_eq!(weight, model.key(content) / 2 + model.key(content + 1) / 2);
-                assert_eq!(
-                    [model.parent(content), model.parent(content + 1)],
-                    [place; 2]
-                );
+                assert_eq!([model.parent(content), model.parent(content + 1)], [place; 2]);
             } else {
                 assert_eq!((weight, model.leaf(content)), (counts[content], place));
             }

@@ -44,12 +44,7 @@ pub fn encode<'a>(
     let nodes = regroup::nodes(code);
     let mut ranks = [0; 256];
     for node in &nodes {
-        if let Shape::Flat {
-            height,
-            length,
-            skip,
-        } = node.shape
-        {
+        if let Shape::Flat { height, length, skip } = node.shape {
             let symbols = &code.table_from(length.into(), skip.into())[..1 << height];
             for (place, &byte) in symbols.iter().enumerate() {
                 ranks[usize::from(byte)] = node.first_rank + place as u8;
@@ -61,13 +56,7 @@ pub fn encode<'a>(
     for chunk in bytes.chunks(CHUNK) {
         // Every node may end in a padded byte, and a kernel may write two groups past that.
         let most = (chunk.len() * code.longest()).div_ceil(8) + nodes.len() + 2 * GROUP;
-        let mut walk = Encoder {
-            kernel,
-            nodes: &nodes,
-            out: room(buffer, len + most),
-            len,
-            pad,
-        };
+        let mut walk = Encoder { kernel, nodes: &nodes, out: room(buffer, len + most), len, pad };
         kernel.translate(&ranks, chunk, here);
         walk.subtree(ROOT, chunk.len(), here, spare);
         (len, pad) = (walk.len, walk.pad);
@@ -93,27 +82,17 @@ impl Encoder<'_> {
         match self.nodes[node].shape {
             Shape::Flat { height, .. } => {
                 let base = self.nodes[node].first_rank;
-                self.kernel
-                    .pack(height.into(), base, &ranks[..count.div_ceil(GROUP)], bits);
+                self.kernel.pack(height.into(), base, &ranks[..count.div_ceil(GROUP)], bits);
                 self.end_node(count * usize::from(height));
             }
             Shape::Branch { left } => {
                 let left = usize::from(left);
                 let keep_left = !matches!(self.nodes[left].shape, Shape::Flat { height: 0, .. });
-                let split = Split {
-                    count,
-                    pivot: self.nodes[left + 1].first_rank,
-                    keep_left,
-                };
+                let split = Split { count, pivot: self.nodes[left + 1].first_rank, keep_left };
                 let rights = self.kernel.partition(split, ranks, bits, spare);
                 self.end_node(count);
                 if keep_left {
-                    self.subtree(
-                        left,
-                        count - rights,
-                        ranks,
-                        &mut spare[rights.div_ceil(GROUP)..],
-                    );
+                    self.subtree(left, count - rights, ranks, &mut spare[rights.div_ceil(GROUP)..]);
                 }
                 self.subtree(left + 1, rights, spare, ranks);
             }
@@ -139,39 +118,21 @@ pub fn decode(
     size: usize,
     out: &mut [u8],
 ) -> Result<(), Damage> {
-    require(
-        accepts(code),
-        "a code in node order has one symbol, or saves nothing",
-    )?;
+    require(accepts(code), "a code in node order has one symbol, or saves nothing")?;
     let nodes = regroup::nodes(code);
-    let mut walk = Decoder {
-        kernel,
-        code,
-        nodes: &nodes,
-        rest: payload,
-        pad: 0,
-    };
+    let mut walk = Decoder { kernel, code, nodes: &nodes, rest: payload, pad: 0 };
     let (first, second) = work_buffers(scratch, size);
     for start in (0..size).step_by(CHUNK) {
         let count = CHUNK.min(size - start);
-        if let Some(groups) = out[start..]
-            .as_chunks_mut()
-            .0
-            .get_mut(..count.div_ceil(GROUP))
-        {
-            walk.inputs(ROOT, count, first, second)?
-                .combine(kernel, first, groups);
+        if let Some(groups) = out[start..].as_chunks_mut().0.get_mut(..count.div_ceil(GROUP)) {
+            walk.inputs(ROOT, count, first, second)?.combine(kernel, first, groups);
         } else {
             // A kernel writes whole groups, which would run past the end of `out`.
             walk.subtree(ROOT, count, second, first)?;
             out[start..size].copy_from_slice(&second.as_flattened()[..count]);
         }
     }
-    if walk.rest.is_empty() && walk.pad == pad {
-        Ok(())
-    } else {
-        Err(BITS_LEFT_OVER)
-    }
+    if walk.rest.is_empty() && walk.pad == pad { Ok(()) } else { Err(BITS_LEFT_OVER) }
 }
 
 struct Decoder<'a> {
@@ -184,30 +145,16 @@ struct Decoder<'a> {
 
 /// What a node's symbols are made from, once those of its children are decoded.
 enum Inputs<'a> {
-    Flat {
-        bits: &'a [u8],
-        height: usize,
-        table: &'a [u8; 256],
-    },
-    LeafAndChild {
-        bits: &'a [u8],
-        leaf: u8,
-    },
-    Children {
-        bits: &'a [u8],
-        right_start: usize,
-    },
+    Flat { bits: &'a [u8], height: usize, table: &'a [u8; 256] },
+    LeafAndChild { bits: &'a [u8], leaf: u8 },
+    Children { bits: &'a [u8], right_start: usize },
 }
 
 impl Inputs<'_> {
     #[inline(always)]
     fn combine(self, kernel: &dyn Kernel, children: &[Group], out: &mut [Group]) {
         match self {
-            Self::Flat {
-                bits,
-                height,
-                table,
-            } => kernel.unpack(height, table, bits, out),
+            Self::Flat { bits, height, table } => kernel.unpack(height, table, bits, out),
             Self::LeafAndChild { bits, leaf } => kernel.merge_leaf(bits, leaf, children, out),
             Self::Children { bits, right_start } => {
                 kernel.merge(bits, children, &children[right_start..], out)
@@ -245,28 +192,15 @@ impl<'a> Decoder<'a> {
         // Kernels get all the rest of the payload, so they seldom need to pad their last read.
         let bits = self.rest;
         let left = match self.nodes[node].shape {
-            Shape::Flat {
-                height,
-                length,
-                skip,
-            } => {
+            Shape::Flat { height, length, skip } => {
                 self.take(count * usize::from(height))?;
                 let table = self.code.table_from(length.into(), skip.into());
-                return Ok(Inputs::Flat {
-                    bits,
-                    height: height.into(),
-                    table,
-                });
+                return Ok(Inputs::Flat { bits, height: height.into(), table });
             }
             Shape::Branch { left } => usize::from(left),
         };
         let rights = self.kernel.count_ones(self.take(count)?);
-        if let Shape::Flat {
-            height: 0,
-            length,
-            skip,
-        } = self.nodes[left].shape
-        {
+        if let Shape::Flat { height: 0, length, skip } = self.nodes[left].shape {
             self.subtree(left + 1, rights, children, spare)?;
             return Ok(Inputs::LeafAndChild {
                 bits,
@@ -282,16 +216,9 @@ impl<'a> Decoder<'a> {
     /// The bytes that hold the next `bit_count` bits, which is not zero.
     #[inline(always)]
     fn take(&mut self, bit_count: usize) -> Result<&'a [u8], Damage> {
-        let bytes = self
-            .rest
-            .split_off(..bit_count.div_ceil(8))
-            .ok_or(BITS_RUN_OUT)?;
+        let bytes = self.rest.split_off(..bit_count.div_ceil(8)).ok_or(BITS_RUN_OUT)?;
         let pad = bit_count.wrapping_neg() % 8;
         self.pad += pad;
-        if bytes[bytes.len() - 1] > u8::MAX >> pad {
-            Err(PADDING_NOT_ZERO)
-        } else {
-            Ok(bytes)
-        }
+        if bytes[bytes.len() - 1] > u8::MAX >> pad { Err(PADDING_NOT_ZERO) } else { Ok(bytes) }
     }
 }

@@ -40,21 +40,12 @@ impl Chooser {
         filter: Filter,
         best: bool,
     ) -> Reshape {
-        let too_short = if filter == Filter::Auto {
-            256
-        } else {
-            2 * MAX_STRIDE
-        };
+        let too_short = if filter == Filter::Auto { 256 } else { 2 * MAX_STRIDE };
         if filter == Filter::None || span.len() < too_short {
             return Reshape::PLAIN;
         }
         let bytes = take_sample(span, &mut self.sample);
-        let mut trial = Trial {
-            kernel,
-            bytes,
-            size: span.len(),
-            scratch: &mut self.scratch,
-        };
+        let mut trial = Trial { kernel, bytes, size: span.len(), scratch: &mut self.scratch };
         if filter == Filter::Auto && !best {
             let stride = trial.likely_stride();
             // If the last filter does just as well here, the data has not changed its kind.
@@ -85,15 +76,10 @@ impl Chooser {
                 })
                 .map(|(_, candidate)| candidate);
             trial.bytes = span;
-            candidates = finalists
-                .map(|candidate| trial.judge(candidate.reshape))
-                .collect();
+            candidates = finalists.map(|candidate| trial.judge(candidate.reshape)).collect();
         }
         // Estimates are a little rough, and on text some filter would win by chance.
-        for plain in candidates
-            .iter_mut()
-            .filter(|candidate| candidate.reshape == Reshape::PLAIN)
-        {
+        for plain in candidates.iter_mut().filter(|candidate| candidate.reshape == Reshape::PLAIN) {
             plain.bits -= plain.bits / 256;
         }
         cheapest(candidates).reshape
@@ -101,14 +87,8 @@ impl Chooser {
 }
 
 fn cheapest(candidates: impl IntoIterator<Item = Candidate>) -> Candidate {
-    let plain = Candidate {
-        reshape: Reshape::PLAIN,
-        bits: u64::MAX,
-    };
-    candidates
-        .into_iter()
-        .min_by_key(|candidate| candidate.bits)
-        .unwrap_or(plain)
+    let plain = Candidate { reshape: Reshape::PLAIN, bits: u64::MAX };
+    candidates.into_iter().min_by_key(|candidate| candidate.bits).unwrap_or(plain)
 }
 
 fn take_sample<'a>(span: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
@@ -145,27 +125,16 @@ impl Trial<'_> {
         let lead = (0..stride).max_by_key(rise).unwrap_or(0);
 
         // Each costs more time than the one before, so it must be smaller by a margin.
-        let mut chosen = if stride == 1 {
-            planes
-        } else {
-            self.judge(Reshape::PLAIN)
-        };
+        let mut chosen = if stride == 1 { planes } else { self.judge(Reshape::PLAIN) };
         let mut offer = |candidate: Candidate| {
-            let margin = if chosen.reshape == Reshape::PLAIN {
-                24
-            } else {
-                256
-            };
+            let margin = if chosen.reshape == Reshape::PLAIN { 24 } else { 256 };
             if candidate.bits + chosen.bits / margin < chosen.bits {
                 chosen = candidate;
             }
         };
         offer(planes);
         for words in [Words::Rotated, Words::Delta] {
-            let reshape = Reshape {
-                lead,
-                ..Reshape::new(stride, words)
-            };
+            let reshape = Reshape { lead, ..Reshape::new(stride, words) };
             if reshape.is_known() {
                 offer(self.judge(reshape));
             }
@@ -191,12 +160,9 @@ impl Trial<'_> {
         if words == Words::Kept {
             return self.planes(stride).0;
         }
-        cheapest((0..stride).map(|lead| {
-            self.judge(Reshape {
-                lead,
-                ..Reshape::new(stride, words)
-            })
-        }))
+        cheapest(
+            (0..stride).map(|lead| self.judge(Reshape { lead, ..Reshape::new(stride, words) })),
+        )
     }
 
     /// Byte planes with a delta where it pays, and what each of them then costs.
@@ -204,10 +170,7 @@ impl Trial<'_> {
         let mut reshape = Reshape::new(stride, Words::Kept);
         let mut bits = self.plane_bits(reshape);
         if stride > 1 {
-            let with_delta = self.plane_bits(Reshape {
-                plane_deltas: u8::MAX,
-                ..reshape
-            });
+            let with_delta = self.plane_bits(Reshape { plane_deltas: u8::MAX, ..reshape });
             for plane in 0..stride {
                 if with_delta[plane] + bits[plane] / 64 < bits[plane] {
                     reshape.plane_deltas |= 1 << plane;
@@ -215,20 +178,11 @@ impl Trial<'_> {
                 }
             }
         }
-        (
-            Candidate {
-                reshape,
-                bits: bits.iter().sum(),
-            },
-            bits,
-        )
+        (Candidate { reshape, bits: bits.iter().sum() }, bits)
     }
 
     fn judge(&mut self, reshape: Reshape) -> Candidate {
-        Candidate {
-            reshape,
-            bits: self.plane_bits(reshape).iter().sum(),
-        }
+        Candidate { reshape, bits: self.plane_bits(reshape).iter().sum() }
     }
 
     fn plane_bits(&mut self, reshape: Reshape) -> [u64; MAX_STRIDE] {
@@ -236,10 +190,7 @@ impl Trial<'_> {
         let planes = reshape.apply(self.kernel, words, self.scratch);
         let plane_size = reshape.word_range(self.size).len() / reshape.stride;
         let mut bits = [0; MAX_STRIDE];
-        for (slot, plane) in bits
-            .iter_mut()
-            .zip(planes.chunks(planes.len() / reshape.stride))
-        {
+        for (slot, plane) in bits.iter_mut().zip(planes.chunks(planes.len() / reshape.stride)) {
             let mut counts = self.kernel.count(plane);
             if self.bytes.len() < self.size {
                 // The two words at each seam of the sample have neighbours they never really had.

@@ -86,19 +86,12 @@ impl Reshape {
     pub const PLAIN: Self = Self::new(1, Words::Kept);
 
     pub const fn new(stride: usize, words: Words) -> Self {
-        Self {
-            stride,
-            words,
-            lead: 0,
-            plane_deltas: 0,
-        }
+        Self { stride, words, lead: 0, plane_deltas: 0 }
     }
 
     /// Whether some filter has this stride and this treatment of words.
     pub fn is_known(self) -> bool {
-        KINDS
-            .iter()
-            .any(|&(_, stride, words)| (stride, words) == (self.stride, self.words))
+        KINDS.iter().any(|&(_, stride, words)| (stride, words) == (self.stride, self.words))
     }
 
     pub fn has_delta(self, plane: usize) -> bool {
@@ -119,30 +112,13 @@ impl Reshape {
         scratch: &'a mut Scratch,
     ) -> &'a [u8] {
         if self.words != Words::Kept {
-            let change = if self.words == Words::Delta {
-                Kernel::delta
-            } else {
-                Kernel::rotate
-            };
-            change(
-                kernel,
-                self.stride,
-                bytes,
-                room(&mut scratch.words, bytes.len()),
-            );
+            let change = if self.words == Words::Delta { Kernel::delta } else { Kernel::rotate };
+            change(kernel, self.stride, bytes, room(&mut scratch.words, bytes.len()));
         }
         if self.stride == 1 {
-            return if self.words == Words::Kept {
-                bytes
-            } else {
-                &scratch.words[..bytes.len()]
-            };
+            return if self.words == Words::Kept { bytes } else { &scratch.words[..bytes.len()] };
         }
-        let words = if self.words == Words::Kept {
-            bytes
-        } else {
-            &scratch.words[..bytes.len()]
-        };
+        let words = if self.words == Words::Kept { bytes } else { &scratch.words[..bytes.len()] };
         let planes = room(&mut scratch.planes, bytes.len());
         kernel.split_planes(self.stride, words, planes);
         for (index, plane) in planes.chunks_mut(bytes.len() / self.stride).enumerate() {

@@ -57,31 +57,19 @@ impl BlockHeader {
     pub fn read(kind: u8, input: &mut impl Fields) -> Result<Self> {
         let kind = BlockKind::from_byte(kind).ok_or(Error::unsupported("block kind", kind))?;
         let (offset, size) = (input.varint()?, input.varint()?);
-        let body_len = if kind == BlockKind::Stored {
-            size
-        } else {
-            input.varint()?
-        };
+        let body_len = if kind == BlockKind::Stored { size } else { input.varint()? };
         require(size > 0, "a block is empty")?;
         require(
             offset.saturating_add(size).max(body_len) <= MAX_FRAME,
             "a size is over the limit of 2^62 bytes",
         )?;
         if kind == BlockKind::Classic {
-            require(
-                size / 8 < body_len,
-                "a block claims more bytes than it has bits",
-            )?;
+            require(size / 8 < body_len, "a block claims more bytes than it has bits")?;
         } else {
             let fits = size <= room_at(offset) as u64 && body_len <= MAX_BLOCK as u64;
             require(fits, "a block is over the limit of 512 KiB")?;
         }
-        Ok(Self {
-            kind,
-            offset,
-            size,
-            body_len,
-        })
+        Ok(Self { kind, offset, size, body_len })
     }
 
     /// The block's checksum, from the CRC of its original bytes and the headers inside its body.

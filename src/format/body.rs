@@ -33,21 +33,12 @@ pub struct BodyReader<'a> {
 impl<'a> BodyReader<'a> {
     pub fn new(body: &'a [u8], size: usize) -> Self {
         let inner_headers = Vec::with_capacity(body.len().min(1024));
-        Self {
-            rest: body,
-            block_left: size,
-            span_left: 0,
-            plane_size: 0,
-            inner_headers,
-        }
+        Self { rest: body, block_left: size, span_left: 0, plane_size: 0, inner_headers }
     }
 
     pub fn span(&mut self) -> Result<Option<Span<'a>>> {
         if self.block_left == 0 {
-            require(
-                self.rest.is_empty(),
-                "a block has bytes after its last section",
-            )?;
+            require(self.rest.is_empty(), "a block has bytes after its last section")?;
             return Ok(None);
         }
         let left = self.block_left;
@@ -55,10 +46,7 @@ impl<'a> BodyReader<'a> {
         self.block_left -= header.size;
         self.plane_size = header.plane_size();
         self.span_left = self.plane_size * header.reshape.stride;
-        let edges = self
-            .rest
-            .split_off(..header.size - self.span_left)
-            .ok_or(HEADER_CUT_SHORT)?;
+        let edges = self.rest.split_off(..header.size - self.span_left).ok_or(HEADER_CUT_SHORT)?;
         Ok(Some(Span { header, edges }))
     }
 
@@ -66,16 +54,11 @@ impl<'a> BodyReader<'a> {
     pub fn section(&mut self) -> Result<Section<'a>> {
         let plane_left = (self.span_left - 1) % self.plane_size + 1;
         let header = self.header(|input| SectionHeader::read(input, plane_left))?;
-        let Extent { size, payload_len } = header.extent.unwrap_or(Extent {
-            size: plane_left,
-            payload_len: self.rest.len(),
-        });
+        let Extent { size, payload_len } =
+            header.extent.unwrap_or(Extent { size: plane_left, payload_len: self.rest.len() });
         self.span_left -= size;
         let is_last = self.span_left == 0 && self.block_left == 0;
-        require(
-            is_last == header.extent.is_none(),
-            "the wrong section is marked as the last",
-        )?;
+        require(is_last == header.extent.is_none(), "the wrong section is marked as the last")?;
         let fits = match header.coding {
             Coding::Stored => payload_len == size,
             Coding::Run => payload_len == 1,
@@ -83,18 +66,13 @@ impl<'a> BodyReader<'a> {
         };
         require(fits, "a payload has the wrong length")?;
         let payload = self.rest.split_off(..payload_len).ok_or(HEADER_CUT_SHORT)?;
-        Ok(Section {
-            header,
-            size,
-            payload,
-        })
+        Ok(Section { header, size, payload })
     }
 
     fn header<T>(&mut self, read: impl FnOnce(&mut &'a [u8]) -> Result<T>) -> Result<T> {
         let before = self.rest;
         let header = read(&mut self.rest)?;
-        self.inner_headers
-            .extend(&before[..before.len() - self.rest.len()]);
+        self.inner_headers.extend(&before[..before.len() - self.rest.len()]);
         Ok(header)
     }
 }

@@ -42,13 +42,7 @@ impl Block<'_> {
         }
         SCRATCH.with_borrow_mut(|Scratch { work, planes }| {
             let reader = BodyReader::new(self.body, out.len());
-            let mut spans = SpanDecoder {
-                kernel,
-                table,
-                reader,
-                work,
-                codes: Vec::new(),
-            };
+            let mut spans = SpanDecoder { kernel, table, reader, work, codes: Vec::new() };
             let (mut original_crc, mut done) = (0, 0);
             while let Some(span) = spans.reader.span()? {
                 let out = &mut out[done..][..span.header.size];
@@ -56,9 +50,7 @@ impl Block<'_> {
                 original_crc = crc(original_crc, out);
                 done += out.len();
             }
-            Ok(self
-                .header
-                .verify(original_crc, &spans.reader.inner_headers, self.checksum)?)
+            Ok(self.header.verify(original_crc, &spans.reader.inner_headers, self.checksum)?)
         })
     }
 
@@ -95,9 +87,8 @@ impl<'a> SpanDecoder<'a> {
             let size = span.header.plane_size();
             let groups = size.div_ceil(GROUP);
             let mut planes: [&[u8]; MAX_STRIDE] = Default::default();
-            for (index, buffer) in aligned_room(scratch, groups * reshape.stride)
-                .chunks_mut(groups)
-                .enumerate()
+            for (index, buffer) in
+                aligned_room(scratch, groups * reshape.stride).chunks_mut(groups).enumerate()
             {
                 let first = self.reader.section()?;
                 // A plane of noise is joined straight from the block.
@@ -140,11 +131,7 @@ impl<'a> SpanDecoder<'a> {
 
     fn decode_section(
         &mut self,
-        Section {
-            header,
-            payload,
-            size,
-        }: Section,
+        Section { header, payload, size }: Section,
         buffer: &mut [u8],
     ) -> Result<()> {
         let out = &mut buffer[..size];
@@ -166,10 +153,7 @@ impl<'a> SpanDecoder<'a> {
             Some(CodeSource::Trained(id)) => match self.table {
                 Some(table) if table.id() == *id => table.code(),
                 other => {
-                    return Err(Error::TableNeeded {
-                        needed: *id,
-                        given: other.map(Table::id),
-                    });
+                    return Err(Error::TableNeeded { needed: *id, given: other.map(Table::id) });
                 }
             },
         };

@@ -48,10 +48,7 @@ impl FrameHeader {
             let len = input.size(1..=MAX_NAME, "the stored name is empty or too long")?;
             name = Some((0..len).map(|_| input.byte()).collect::<Result<_>>()?);
         }
-        Ok(Self {
-            is_folder: flags & FOLDER != 0,
-            name,
-        })
+        Ok(Self { is_folder: flags & FOLDER != 0, name })
     }
 }
 
@@ -65,10 +62,7 @@ pub struct Tally {
 
 impl Tally {
     pub fn new(header: &FrameHeader) -> Self {
-        Self {
-            size: 0,
-            checksum: crc(0, &header.to_bytes()),
-        }
+        Self { size: 0, checksum: crc(0, &header.to_bytes()) }
     }
 
     pub fn add_block(&mut self, size: u64, checksum: u32) {
@@ -88,11 +82,7 @@ impl Tally {
             input.varint()? == self.size,
             "the blocks do not add up to the size in the end record",
         )?;
-        Ok(verify(
-            self.checksum,
-            input.word()?,
-            "the end record's checksum does not match",
-        )?)
+        Ok(verify(self.checksum, input.word()?, "the end record's checksum does not match")?)
     }
 }
 
@@ -108,8 +98,5 @@ pub fn other_format(start: &[u8]) -> Option<&'static str> {
         (b"\x04\x22\x4D\x18", "lz4"),
         (&super::table::MAGIC, "huff table"),
     ];
-    SIGNATURES
-        .iter()
-        .find(|(signature, _)| start.starts_with(signature))
-        .map(|&(_, name)| name)
+    SIGNATURES.iter().find(|(signature, _)| start.starts_with(signature)).map(|&(_, name)| name)
 }

@@ -31,10 +31,7 @@ fn binary_width(rice: usize) -> usize {
 pub fn write(lengths: &Lengths, out: &mut Vec<u8>) {
     let kernel = kernel::any();
     let mut runs = Vec::with_capacity(32);
-    let mut bits = Bits {
-        bytes: [0; PADDED],
-        position: 3,
-    };
+    let mut bits = Bits { bytes: [0; PADDED], position: 3 };
     bits.put(u32::from(lengths[0] > 0), 1);
     let mut start = 0;
     for run in lengths.chunk_by(|a, b| (*a > 0) == (*b > 0)) {
@@ -48,10 +45,7 @@ pub fn write(lengths: &Lengths, out: &mut Vec<u8>) {
     let measured_from = |baseline: &Lengths| -> Vec<u8> {
         let distances: Lengths =
             std::array::from_fn(|byte| lengths[byte].wrapping_sub(baseline[byte]));
-        runs.iter()
-            .map(|run| &distances[run.clone()])
-            .collect::<Vec<_>>()
-            .concat()
+        runs.iter().map(|run| &distances[run.clone()]).collect::<Vec<_>>().concat()
     };
     let steps = BASELINES.map(|baseline| {
         let distances = measured_from(baseline);
@@ -61,15 +55,8 @@ pub fn write(lengths: &Lengths, out: &mut Vec<u8>) {
     });
     let count = steps[0].len();
     let cost = |&(baseline, rice): &(usize, usize)| {
-        let unary = steps[baseline]
-            .iter()
-            .map(|step| u32::from(step >> rice) + 1);
-        binary_width(rice) * count
-            + if rice == PLAIN {
-                0
-            } else {
-                unary.sum::<u32>() as usize
-            }
+        let unary = steps[baseline].iter().map(|step| u32::from(step >> rice) + 1);
+        binary_width(rice) * count + if rice == PLAIN { 0 } else { unary.sum::<u32>() as usize }
     };
     let forms = [(0, PLAIN), (0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2)];
     let (baseline, rice) = forms.into_iter().min_by_key(cost).unwrap_or(forms[0]);
@@ -80,9 +67,7 @@ pub fn write(lengths: &Lengths, out: &mut Vec<u8>) {
         numbers[..count].copy_from_slice(&measured_from(&[1; 256]));
     } else {
         numbers[..count].copy_from_slice(&steps[baseline]);
-        numbers[..count]
-            .iter()
-            .for_each(|step| bits.put_unary(step >> rice));
+        numbers[..count].iter().for_each(|step| bits.put_unary(step >> rice));
     }
     out.extend(&bits.bytes[..bits.position.div_ceil(8)]);
     if let width @ 1.. = binary_width(rice) {
@@ -94,10 +79,7 @@ pub fn write(lengths: &Lengths, out: &mut Vec<u8>) {
 pub fn read(input: &mut &[u8]) -> Result<Code, Damage> {
     let kernel = kernel::any();
     let available = input.len().min(MAX_BYTES);
-    let mut bits = Bits {
-        bytes: [0; PADDED],
-        position: 0,
-    };
+    let mut bits = Bits { bytes: [0; PADDED], position: 0 };
     bits.bytes[..available].copy_from_slice(&input[..available]);
     let (rice, baseline) = (bits.take(2) as usize, BASELINES[bits.take(1) as usize]);
     let runs = read_runs(&mut bits)?;
@@ -119,28 +101,20 @@ pub fn read(input: &mut &[u8]) -> Result<Code, Damage> {
     let numbers = low.as_flattened_mut();
     let baseline = if rice == PLAIN { &[1; 256] } else { baseline };
     if rice != PLAIN {
-        numbers
-            .iter_mut()
-            .zip(high)
-            .for_each(|(low, high)| *low |= high << rice);
+        numbers.iter_mut().zip(high).for_each(|(low, high)| *low |= high << rice);
         kernel.undo_byte_delta(numbers);
     }
     let (mut lengths, mut distances, mut all_bits) = ([0; 256], &*numbers, 0);
     for run in runs {
-        for ((slot, base), distance) in lengths[run.clone()]
-            .iter_mut()
-            .zip(&baseline[run.clone()])
-            .zip(distances)
+        for ((slot, base), distance) in
+            lengths[run.clone()].iter_mut().zip(&baseline[run.clone()]).zip(distances)
         {
             *slot = base.wrapping_add(*distance);
             all_bits |= slot.wrapping_sub(1);
         }
         distances = &distances[run.len()..];
     }
-    require(
-        usize::from(all_bits) < MAX_LENGTH,
-        "a code length is not from 1 to 32",
-    )?;
+    require(usize::from(all_bits) < MAX_LENGTH, "a code length is not from 1 to 32")?;
     Code::new(lengths)
 }
 

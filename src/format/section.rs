@@ -82,17 +82,10 @@ impl SectionHeader {
     /// Reads the header of a section in a plane that has `left` bytes to go.
     pub fn read(input: &mut &[u8], left: usize) -> Result<Self> {
         let first = input.byte()?;
-        let coding = [
-            Coding::Stored,
-            Coding::Run,
-            Coding::SymbolOrder,
-            Coding::NodeOrder,
-        ][usize::from(first & 3)];
+        let coding = [Coding::Stored, Coding::Run, Coding::SymbolOrder, Coding::NodeOrder]
+            [usize::from(first & 3)];
         let is_huffman = matches!(coding, Coding::SymbolOrder | Coding::NodeOrder);
-        require(
-            is_huffman || first & 0x7C == 0,
-            "a section without a code has code fields",
-        )?;
+        require(is_huffman || first & 0x7C == 0, "a section without a code has code fields")?;
 
         let mut extent = None;
         if first & LAST == 0 {
@@ -116,11 +109,6 @@ impl SectionHeader {
             2 => Some(CodeSource::English),
             _ => Some(CodeSource::Trained(input.word()?)),
         };
-        Ok(Self {
-            coding,
-            source,
-            pad_bits,
-            extent,
-        })
+        Ok(Self { coding, source, pad_bits, extent })
     }
 }

@@ -17,12 +17,7 @@ pub struct SpanHeader {
 impl SpanHeader {
     /// The last span of a block covers what is left, so its size is not written.
     pub fn write(self, is_last: bool, out: &mut Vec<u8>) {
-        let Reshape {
-            stride,
-            words,
-            lead,
-            plane_deltas,
-        } = self.reshape;
+        let Reshape { stride, words, lead, plane_deltas } = self.reshape;
         out.push(stride as u8 | (words as u8) << 4 | (u8::from(is_last) * LAST));
         if !is_last {
             put_varint(out, self.size as u64);
@@ -48,16 +43,8 @@ impl SpanHeader {
         if reshape.stride > 1 {
             (reshape.lead, reshape.plane_deltas) = (input.byte()?.into(), input.byte()?);
         }
-        let Reshape {
-            stride,
-            lead,
-            plane_deltas,
-            ..
-        } = reshape;
-        require(
-            lead < stride && lead + stride <= size,
-            "a span has no whole word",
-        )?;
+        let Reshape { stride, lead, plane_deltas, .. } = reshape;
+        require(lead < stride && lead + stride <= size, "a span has no whole word")?;
         require(
             usize::from(plane_deltas) >> stride == 0,
             "a span has a delta on a plane it lacks",

@@ -69,13 +69,9 @@ impl Table {
     /// Undoes [`Table::to_bytes`].
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let refuse = |cause| Error::BadTable { cause };
-        let mut rest = bytes
-            .strip_prefix(&MAGIC)
-            .ok_or(refuse("it was not made by `huff train`"))?;
-        if rest
-            .split_off_first()
-            .is_some_and(|&version| version != VERSION)
-        {
+        let mut rest =
+            bytes.strip_prefix(&MAGIC).ok_or(refuse("it was not made by `huff train`"))?;
+        if rest.split_off_first().is_some_and(|&version| version != VERSION) {
             return Err(refuse("it was made by a newer huff"));
         }
         let code =
@@ -88,10 +84,7 @@ impl Table {
     }
 
     fn new(code: Code) -> Self {
-        Self {
-            id: crc(0, code.lengths()),
-            code: Arc::new(code),
-        }
+        Self { id: crc(0, code.lengths()), code: Arc::new(code) }
     }
 
     pub(crate) fn code(&self) -> &Code {

@@ -29,10 +29,7 @@ pub trait Fields {
             require(digit << shift >> shift == digit, "a number is over 64 bits")?;
             number |= digit << shift;
             if byte < 0x80 {
-                require(
-                    byte != 0 || shift == 0,
-                    "a number is not in its shortest form",
-                )?;
+                require(byte != 0 || shift == 0, "a number is not in its shortest form")?;
                 return Ok(number);
             }
         }
@@ -46,18 +43,11 @@ pub trait Fields {
         cause: &'static str,
     ) -> Result<usize> {
         let size = usize::try_from(self.varint()?).ok();
-        Ok(size
-            .filter(|size| range.contains(size))
-            .ok_or(Damage(cause))?)
+        Ok(size.filter(|size| range.contains(size)).ok_or(Damage(cause))?)
     }
 
     fn word(&mut self) -> Result<u32> {
-        Ok(LittleEndian::read_u32(&[
-            self.byte()?,
-            self.byte()?,
-            self.byte()?,
-            self.byte()?,
-        ]))
+        Ok(LittleEndian::read_u32(&[self.byte()?, self.byte()?, self.byte()?, self.byte()?]))
     }
 }
 

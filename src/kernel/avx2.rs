@@ -134,10 +134,8 @@ impl Steps for Avx2 {
         for half in &mut halves {
             // SAFETY: `self` proves the features.
             *half = unsafe {
-                let entries = self.lookup_rows(
-                    set.as_chunks().0,
-                    _mm256_and_si256(*half, _mm256_set1_epi8(31)),
-                );
+                let entries = self
+                    .lookup_rows(set.as_chunks().0, _mm256_and_si256(*half, _mm256_set1_epi8(31)));
                 let rows = _mm256_and_si256(_mm256_srli_epi16::<5>(*half), _mm256_set1_epi8(7));
                 let bits =
                     _mm256_shuffle_epi8(self.twice(const { lane!(|row| 1 << (row % 8)) }), rows);
@@ -184,11 +182,7 @@ impl Steps for Avx2 {
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Group) -> Group {
         let spread = const {
-            lane!(|place| if place % 8 < BITS {
-                place / 8 * BITS + place % 8
-            } else {
-                128
-            })
+            lane!(|place| if place % 8 < BITS { place / 8 * BITS + place % 8 } else { 128 })
         };
         let mut halves = halves([0; 64]);
         for (index, half) in halves.iter_mut().enumerate() {

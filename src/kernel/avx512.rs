@@ -245,10 +245,7 @@ struct Route {
 impl Route {
     /// The routes that turn a matrix of `rows` rows, each `columns` long, on its side.
     const fn transpose<const GROUPS: usize>(columns: usize, rows: usize) -> [Self; GROUPS] {
-        let mut routes = [Self {
-            place_in_pair: [0; GROUP],
-            from_pair: [0; 4],
-        }; GROUPS];
+        let mut routes = [Self { place_in_pair: [0; GROUP], from_pair: [0; 4] }; GROUPS];
         let mut to = 0;
         while to < GROUPS * GROUP {
             let from = to % rows * columns + to / rows;
@@ -278,11 +275,7 @@ impl Avx512 {
                         vector(route.place_in_pair),
                         vector(second),
                     );
-                    let wanted = if pair == 0 {
-                        u64::MAX
-                    } else {
-                        route.from_pair[pair]
-                    };
+                    let wanted = if pair == 0 { u64::MAX } else { route.from_pair[pair] };
                     _mm512_mask_mov_epi8(vector(*out), wanted, picked)
                 });
             }

@@ -36,13 +36,7 @@ pub fn sample(bytes: &[u8]) -> [u32; 256] {
     // Steps of the golden ratio never repeat, so the sample cannot lock on to a record width.
     let pick = |index: usize| ((index as u32).wrapping_mul(0x9E37_79B9) >> 29) as usize;
     const { assert!(SAMPLE_STEP == 1 << (32 - 29)) };
-    tally(
-        windows
-            .iter()
-            .enumerate()
-            .map(|(index, window)| &window[pick(index)]),
-        &[],
-    )
+    tally(windows.iter().enumerate().map(|(index, window)| &window[pick(index)]), &[])
 }
 
 #[inline(always)]
@@ -71,11 +65,7 @@ pub fn missing(cpu: impl Steps, bytes: &[u8], counts: &mut [u32; 256]) {
         }
     }
     for group in rest {
-        count_picked(
-            &[cpu.members(&absent, *group)],
-            std::slice::from_ref(group),
-            counts,
-        );
+        count_picked(&[cpu.members(&absent, *group)], std::slice::from_ref(group), counts);
     }
     for &byte in tail {
         counts[usize::from(byte)] += u32::from(absent[usize::from(byte % 32)] >> (byte / 32) & 1);

@@ -92,15 +92,9 @@ impl<S: Steps> Kernel for S {
         right: &mut [Group],
     ) -> usize {
         if split.keep_left {
-            on!(
-                self,
-                loops::partition::<true>(*self, split, ranks, bits, right)
-            )
+            on!(self, loops::partition::<true>(*self, split, ranks, bits, right))
         } else {
-            on!(
-                self,
-                loops::partition::<false>(*self, split, ranks, bits, right)
-            )
+            on!(self, loops::partition::<false>(*self, split, ranks, bits, right))
         }
     }
 
@@ -141,10 +135,7 @@ impl<S: Steps> Kernel for S {
     }
 
     fn rotate(&self, width: usize, bytes: &[u8], out: &mut [u8]) {
-        with_word!(
-            W = width,
-            on!(self, words::map(bytes, out, W::rotated_left))
-        );
+        with_word!(W = width, on!(self, words::map(bytes, out, W::rotated_left)));
     }
 
     fn undo_byte_delta(&self, bytes: &mut [u8]) {
@@ -153,22 +144,10 @@ impl<S: Steps> Kernel for S {
 
     fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: Words, out: &mut [u8]) {
         match planes.len() {
-            2 => on!(
-                self,
-                planes::join::<2, u16>(*self, planes, deltas, words, out)
-            ),
-            3 => on!(
-                self,
-                planes::join::<3, u8>(*self, planes, deltas, Words::Kept, out)
-            ),
-            4 => on!(
-                self,
-                planes::join::<4, u32>(*self, planes, deltas, words, out)
-            ),
-            _ => on!(
-                self,
-                planes::join::<8, u64>(*self, planes, deltas, words, out)
-            ),
+            2 => on!(self, planes::join::<2, u16>(*self, planes, deltas, words, out)),
+            3 => on!(self, planes::join::<3, u8>(*self, planes, deltas, Words::Kept, out)),
+            4 => on!(self, planes::join::<4, u32>(*self, planes, deltas, words, out)),
+            _ => on!(self, planes::join::<8, u64>(*self, planes, deltas, words, out)),
         }
     }
 }

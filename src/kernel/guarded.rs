@@ -21,11 +21,7 @@ impl Guarded {
         let end =
             (memory.as_ptr().addr() + bytes.len()).next_multiple_of(PAGE) - memory.as_ptr().addr();
         memory[end - bytes.len()..end].copy_from_slice(&bytes);
-        let mut guarded = Self {
-            memory,
-            len: bytes.len(),
-            end,
-        };
+        let mut guarded = Self { memory, len: bytes.len(), end };
         guarded.set_guard(true);
         guarded
     }
@@ -36,11 +32,7 @@ impl Guarded {
 
     #[cfg(unix)]
     fn set_guard(&mut self, on: bool) {
-        let access = if on {
-            libc::PROT_NONE
-        } else {
-            libc::PROT_READ | libc::PROT_WRITE
-        };
+        let access = if on { libc::PROT_NONE } else { libc::PROT_READ | libc::PROT_WRITE };
         let page = self.memory[self.end..].as_mut_ptr();
         // SAFETY: the page lies inside `memory`, is never read through it, and is opened again
         // before `memory` is freed.

@@ -27,10 +27,7 @@ fn fill_from_windows<const LEN: usize>(
     out: &mut [Group],
     mut step: impl FnMut(&[u8; LEN]) -> Group,
 ) {
-    let inside = bytes
-        .len()
-        .checked_sub(LEN)
-        .map_or(0, |last| last / stride + 1);
+    let inside = bytes.len().checked_sub(LEN).map_or(0, |last| last / stride + 1);
     // Anything shorter is an inner node, whose output is a work buffer and in the cache already.
     let is_whole_chunk = out.len() * GROUP >= PREFETCH_DISTANCE;
     let (fast, careful) = out.split_at_mut(inside.min(out.len()));
@@ -40,11 +37,7 @@ fn fill_from_windows<const LEN: usize>(
     let (batches, rest) = fast.as_chunks_mut::<2>();
     for (number, batch) in batches.iter_mut().enumerate() {
         let index = 2 * number;
-        cpu.prefetch(
-            bytes
-                .as_ptr()
-                .wrapping_add(index * stride + PREFETCH_DISTANCE),
-        );
+        cpu.prefetch(bytes.as_ptr().wrapping_add(index * stride + PREFETCH_DISTANCE));
         if is_whole_chunk {
             batch
                 .iter()
@@ -67,10 +60,8 @@ pub fn sort_by_key(cpu: impl Steps, keys: &[u8; 256], sorted: &mut [u8; 512], st
     let mut placed = 0;
     for (key, start) in starts.iter_mut().enumerate().skip(1) {
         *start = placed as u16;
-        for (quarter, unplaced) in unplaced
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, unplaced)| **unplaced != 0)
+        for (quarter, unplaced) in
+            unplaced.iter_mut().enumerate().filter(|(_, unplaced)| **unplaced != 0)
         {
             let larger = cpu.at_least(keys[quarter], key as u8 + 1);
             let (picked, values) = (*unplaced & !larger, IDENTITY.as_chunks().0[quarter]);
@@ -184,9 +175,7 @@ pub fn pack<const BITS: usize>(cpu: impl Steps, base: u8, ranks: &[Group], bits:
     let bits = bits[..ranks.len() * 8 * BITS + GROUP].as_mut_ptr();
     for (index, group) in ranks.iter().enumerate() {
         // SAFETY: `bits` holds `8 * BITS` bytes for each group, and a group more.
-        cpu.pack::<BITS>(*group, base, unsafe {
-            &mut *bits.add(index * 8 * BITS).cast()
-        });
+        cpu.pack::<BITS>(*group, base, unsafe { &mut *bits.add(index * 8 * BITS).cast() });
     }
 }
 

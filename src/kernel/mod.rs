@@ -19,10 +19,7 @@ mod loops;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod planes;
-#[cfg(any(
-    target_arch = "x86_64",
-    all(target_arch = "aarch64", target_endian = "little")
-))]
+#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffle16;
 mod slide;
 mod steps;

@@ -33,37 +33,20 @@ pub fn join<const STRIDE: usize, W: Word>(
     let whole = out.len() / (GROUP * STRIDE);
     let (batches, tail) = out.split_at_mut(whole * GROUP * STRIDE);
     let groups: [&[Group]; STRIDE] = array::from_fn(|plane| &planes[plane].as_chunks().0[..whole]);
-    for (index, records) in batches
-        .as_chunks_mut()
-        .0
-        .as_chunks_mut::<STRIDE>()
-        .0
-        .iter_mut()
-        .enumerate()
+    for (index, records) in
+        batches.as_chunks_mut().0.as_chunks_mut::<STRIDE>().0.iter_mut().enumerate()
     {
         let mut batch = [[0; GROUP]; STRIDE];
         for plane in 0..STRIDE {
             cpu.prefetch(records[plane].as_ptr().wrapping_add(PREFETCH_DISTANCE / 8));
             batch[plane] = groups[plane][index];
         }
-        *records = join_batch::<STRIDE, W>(
-            cpu,
-            batch,
-            deltas,
-            words,
-            &mut plane_carries,
-            &mut word_carry,
-        );
+        *records =
+            join_batch::<STRIDE, W>(cpu, batch, deltas, words, &mut plane_carries, &mut word_carry);
     }
     let batch = array::from_fn(|plane| padded(&planes[plane][whole * GROUP..]));
-    let records = join_batch::<STRIDE, W>(
-        cpu,
-        batch,
-        deltas,
-        words,
-        &mut plane_carries,
-        &mut word_carry,
-    );
+    let records =
+        join_batch::<STRIDE, W>(cpu, batch, deltas, words, &mut plane_carries, &mut word_carry);
     tail.copy_from_slice(&records.as_flattened()[..tail.len()]);
 }
 

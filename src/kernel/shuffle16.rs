@@ -66,21 +66,14 @@ const fn place_of_one(mut bits: usize, mut nth: usize) -> usize {
         bits &= bits - 1;
         nth -= 1;
     }
-    if bits == 0 {
-        0
-    } else {
-        bits.trailing_zeros() as usize
-    }
+    if bits == 0 { 0 } else { bits.trailing_zeros() as usize }
 }
 
 /// The indices that the low byte of a mask selects, then zeros.
 static SELECT_LOW: Table = table!(|bits, place| place_of_one(bits, place));
 /// Eight zeros, then the indices that the high byte selects.
-static SELECT_HIGH: Table = table!(|bits, place| if place < 8 {
-    0
-} else {
-    8 + place_of_one(bits, place - 8)
-});
+static SELECT_HIGH: Table =
+    table!(|bits, place| if place < 8 { 0 } else { 8 + place_of_one(bits, place - 8) });
 
 /// How many bits of a byte are clear. Given eight counts to make, the compiler would make them in
 /// a vector, which is slower than looking them up.
@@ -111,11 +104,7 @@ pub fn select(cpu: impl Shuffle, mask: u64, group: Group, out: &mut Group) {
 /// is the sum of a share from each byte of the mask.
 const fn merge_index(bits: usize, place: usize) -> usize {
     let rights = (bits & ((1 << place) - 1)).count_ones() as usize;
-    if bits >> place & 1 == 1 {
-        rights
-    } else {
-        rights.wrapping_sub(place + 1)
-    }
+    if bits >> place & 1 == 1 { rights } else { rights.wrapping_sub(place + 1) }
 }
 
 static MERGE_LOW: Table = table!(|bits, place| if place < 8 {
@@ -123,19 +112,13 @@ static MERGE_LOW: Table = table!(|bits, place| if place < 8 {
 } else {
     bits.count_ones() as usize
 });
-static MERGE_HIGH: Table = table!(|bits, place| if place < 8 {
-    0
-} else {
-    merge_index(bits << 8, place)
-});
+static MERGE_HIGH: Table =
+    table!(|bits, place| if place < 8 { 0 } else { merge_index(bits << 8, place) });
 
 #[inline(always)]
 fn merge_indices(cpu: impl Shuffle, mask: u64, index: usize) -> Lane {
     let [low, high] = ((mask >> (LANE * index)) as u16).to_le_bytes();
-    cpu.add::<u8>(
-        MERGE_LOW.0[usize::from(low)],
-        MERGE_HIGH.0[usize::from(high)],
-    )
+    cpu.add::<u8>(MERGE_LOW.0[usize::from(low)], MERGE_HIGH.0[usize::from(high)])
 }
 
 #[inline(always)]
@@ -144,10 +127,8 @@ pub fn merge(cpu: impl Shuffle, mask: u64, left: &Group, right: &Group) -> Group
     for (index, slot) in out.as_chunks_mut().0.iter_mut().enumerate() {
         let indices = merge_indices(cpu, mask, index);
         let rights = ones_before(mask, index);
-        let from_left = cpu.shuffle(
-            lane_at(left, index * LANE - rights),
-            cpu.xor(indices, [!0; LANE]),
-        );
+        let from_left =
+            cpu.shuffle(lane_at(left, index * LANE - rights), cpu.xor(indices, [!0; LANE]));
         *slot = cpu.xor(from_left, cpu.shuffle(lane_at(right, rights), indices));
     }
     out
@@ -159,10 +140,7 @@ pub fn merge_leaf(cpu: impl Shuffle, mask: u64, leaf: u8, right: &Group) -> Grou
     for (index, slot) in out.as_chunks_mut().0.iter_mut().enumerate() {
         // The second xor restores the bytes from the right, and turns the zeros into the leaf.
         let marked = cpu.xor(lane_at(right, ones_before(mask, index)), [leaf; LANE]);
-        *slot = cpu.xor(
-            cpu.shuffle(marked, merge_indices(cpu, mask, index)),
-            [leaf; LANE],
-        );
+        *slot = cpu.xor(cpu.shuffle(marked, merge_indices(cpu, mask, index)), [leaf; LANE]);
     }
     out
 }
@@ -180,10 +158,7 @@ pub fn sum_zigzags<W: Word>(cpu: impl Shuffle, mut group: Group, carry: &mut Gro
                 *sums = cpu.add::<W>(*sums, cpu.shuffle(*sums, from));
             }
         }
-        let total = cpu.shuffle(
-            *sums,
-            const { lane!(|place| LANE - W::BYTES + place % W::BYTES) },
-        );
+        let total = cpu.shuffle(*sums, const { lane!(|place| LANE - W::BYTES + place % W::BYTES) });
         *sums = cpu.add::<W>(*sums, *before);
         *before = cpu.add::<W>(*before, total);
     }

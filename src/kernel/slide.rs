@@ -14,11 +14,7 @@ pub struct Slide {
 }
 
 static SLIDES: [Slide; 256] = {
-    let mut slides = [Slide {
-        picked: 0,
-        movers: [0; 3],
-        count: 0,
-    }; 256];
+    let mut slides = [Slide { picked: 0, movers: [0; 3], count: 0 }; 256];
     let mut step = 0;
     while step < 8 * slides.len() {
         let (bits, place) = (step / 8, step % 8);

@@ -47,9 +47,7 @@ pub trait Steps: Copy + Sync {
         let mut taken = 0;
         for (bits, bytes) in mask.to_le_bytes().into_iter().zip(group.as_chunks().0) {
             let slide = Slide::of(bits);
-            slide
-                .close_up(u64::from_le_bytes(*bytes))
-                .write(&mut out[taken..]);
+            slide.close_up(u64::from_le_bytes(*bytes)).write(&mut out[taken..]);
             taken += slide.count();
         }
     }
@@ -58,12 +56,8 @@ pub trait Steps: Copy + Sync {
     #[inline(always)]
     fn merge(self, mask: u64, left: &Group, right: &Group) -> Group {
         let (mut out, mut rights) = ([0; GROUP], 0);
-        for (index, (slot, bits)) in out
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(mask.to_le_bytes())
-            .enumerate()
+        for (index, (slot, bits)) in
+            out.as_chunks_mut().0.iter_mut().zip(mask.to_le_bytes()).enumerate()
         {
             let from_left = Slide::of(!bits).spread(u64::read(&left[8 * index - rights..]));
             let from_right = Slide::of(bits).spread(u64::read(&right[rights..]));
@@ -109,9 +103,7 @@ pub trait Steps: Copy + Sync {
     #[inline(always)]
     fn ones(self, bits: &[u8]) -> usize {
         let (words, tail) = bits.as_chunks();
-        let in_words = words
-            .iter()
-            .map(|word| u64::from_le_bytes(*word).count_ones() as usize);
+        let in_words = words.iter().map(|word| u64::from_le_bytes(*word).count_ones() as usize);
         let in_tail = tail.iter().map(|byte| byte.count_ones() as usize);
         in_words.sum::<usize>() + in_tail.sum::<usize>()
     }

@@ -29,11 +29,7 @@ fn groups(random: &mut Rng, count: usize) -> Guarded {
 /// Bits that are all clear, sparse, even, dense or all set.
 fn bits(random: &mut Rng, count: usize) -> Guarded {
     let density = random.choice([0, 1, 8, 15, 16]).unwrap();
-    let mut byte = |_| {
-        (0..8)
-            .map(|place| u8::from(random.u8(..16) < density) << place)
-            .sum()
-    };
+    let mut byte = |_| (0..8).map(|place| u8::from(random.u8(..16) < density) << place).sum();
     Guarded::new((0..count.div_ceil(8)).map(&mut byte))
 }
 
@@ -51,9 +47,7 @@ fn table(random: &mut Rng) -> [u8; 256] {
 
 fn naive_counts<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> [u32; 256] {
     let mut counts = [0; 256];
-    bytes
-        .into_iter()
-        .for_each(|&byte| counts[usize::from(byte)] += 1);
+    bytes.into_iter().for_each(|&byte| counts[usize::from(byte)] += 1);
     counts
 }
 
@@ -61,12 +55,7 @@ fn naive_counts<'a>(bytes: impl IntoIterator<Item = &'a u8>) -> [u32; 256] {
 fn the_back_ends_under_test_are_named() {
     let names: Vec<_> = available().iter().map(|kernel| kernel.name()).collect();
     // Written past the test harness, which hides what a passing test prints.
-    writeln!(
-        std::io::stderr(),
-        "back ends under test: {}",
-        names.join(", ")
-    )
-    .unwrap();
+    writeln!(std::io::stderr(), "back ends under test: {}", names.join(", ")).unwrap();
     assert_eq!(names.last(), Some(&"portable"));
     assert!(!cfg!(target_arch = "aarch64") || names.contains(&"neon"));
 }
@@ -84,33 +73,21 @@ fn counting() {
 
         let sample = kernel.count_sample(&bytes);
         assert_eq!(sample, steps::Portable.count_sample(&bytes));
-        assert_eq!(
-            sample.iter().sum::<u32>() as usize,
-            len / (GROUP * SAMPLE_STEP) * GROUP
-        );
+        assert_eq!(sample.iter().sum::<u32>() as usize, len / (GROUP * SAMPLE_STEP) * GROUP);
 
         let known = [0; 256].map(|_| random.u32(..2) * 99_999);
         let mut counts = known;
         kernel.count_missing(&bytes, &mut counts);
-        assert_eq!(
-            counts,
-            std::array::from_fn(|byte| known[byte].max(exact[byte]))
-        );
+        assert_eq!(counts, std::array::from_fn(|byte| known[byte].max(exact[byte])));
     });
 }
 
 #[test]
 fn a_sample_does_not_lock_on_to_a_record_width() {
     for width in [128, 256, 512, 1024, 4096] {
-        let records: Vec<u8> = (0..128 << 10)
-            .map(|at| (at % width * 2 / width) as u8)
-            .collect();
+        let records: Vec<u8> = (0..128 << 10).map(|at| (at % width * 2 / width) as u8).collect();
         let counts = any().count_sample(&records);
-        assert!(
-            counts[0].abs_diff(counts[1]) < counts[0] / 4,
-            "width {width}: {:?}",
-            &counts[..2]
-        );
+        assert!(counts[0].abs_diff(counts[1]) < counts[0] / 4, "width {width}: {:?}", &counts[..2]);
     }
 }
 
@@ -119,36 +96,17 @@ fn summing_up_counts() {
     for_each_case(|kernel, random, len| {
         let counts = naive_counts(bytes(random, len).iter());
         let present = || counts.into_iter().filter(|&count| count > 0);
-        let logs = present()
-            .map(|count| u64::from(count) * u64::from(log2(count)))
-            .sum();
-        let (total, top, distinct) = (
-            len as u32,
-            present().max().unwrap_or(0),
-            present().count() as u32,
-        );
-        assert_eq!(
-            kernel.summarize(&counts),
-            Summary {
-                total,
-                top,
-                distinct,
-                logs
-            }
-        );
+        let logs = present().map(|count| u64::from(count) * u64::from(log2(count))).sum();
+        let (total, top, distinct) =
+            (len as u32, present().max().unwrap_or(0), present().count() as u32);
+        assert_eq!(kernel.summarize(&counts), Summary { total, top, distinct, logs });
 
         let mut lengths = [0; 256].map(|_| random.u8(1..=32));
         let gap = random.usize(..256);
         lengths[gap] = 0;
-        let bits = counts
-            .iter()
-            .zip(lengths)
-            .map(|(count, length)| count * u32::from(length))
-            .sum();
-        assert_eq!(
-            kernel.weigh(&counts, &lengths),
-            (counts[gap] == 0).then_some(bits)
-        );
+        let bits =
+            counts.iter().zip(lengths).map(|(count, length)| count * u32::from(length)).sum();
+        assert_eq!(kernel.weigh(&counts, &lengths), (counts[gap] == 0).then_some(bits));
     });
 }
 
@@ -168,9 +126,8 @@ fn roughness() {
             let gap = bytes[at].abs_diff(bytes[at + lag]);
             gap.min(gap.wrapping_neg())
         });
-        let expected: usize = gaps
-            .map(|gap| [0, 2, 8, 24].iter().filter(|&&step| gap > step).count())
-            .sum();
+        let expected: usize =
+            gaps.map(|gap| [0, 2, 8, 24].iter().filter(|&&step| gap > step).count()).sum();
         assert_eq!(kernel.roughness(&bytes, lag) as usize, expected);
     });
 }
@@ -182,9 +139,8 @@ fn sorting() {
         let (mut sorted, mut starts) = ([0; 512], [0; 34]);
         kernel.sort_by_key(&keys, &mut sorted, &mut starts);
         for key in 1..33 {
-            let expected: Vec<u8> = (0..=255)
-                .filter(|&byte| usize::from(keys[usize::from(byte)]) == key)
-                .collect();
+            let expected: Vec<u8> =
+                (0..=255).filter(|&byte| usize::from(keys[usize::from(byte)]) == key).collect();
             assert_eq!(sorted[starts[key].into()..starts[key + 1].into()], expected);
         }
     });
@@ -197,10 +153,7 @@ fn translating() {
         kernel.translate(&table, &bytes, out.groups());
         assert_eq!(
             out[..len],
-            bytes
-                .iter()
-                .map(|&byte| table[usize::from(byte)])
-                .collect::<Vec<_>>()
+            bytes.iter().map(|&byte| table[usize::from(byte)]).collect::<Vec<_>>()
         );
     });
 }
@@ -265,10 +218,7 @@ fn packing_and_unpacking() {
             let packed = Guarded::new((0..(count * width).div_ceil(8)).map(|_| random.u8(..)));
             kernel.unpack(width, &table, &packed, ranks.groups());
             for index in 0..count {
-                assert_eq!(
-                    ranks[index],
-                    table[usize::from(field(&packed, index, width))]
-                );
+                assert_eq!(ranks[index], table[usize::from(field(&packed, index, width))]);
             }
         }
     });
@@ -277,10 +227,7 @@ fn packing_and_unpacking() {
 fn naive_words(bytes: &[u8], width: usize, words: Words) -> Vec<u8> {
     let (size, mut before) = (1i128 << (8 * width), 0);
     let change = |word: &[u8]| {
-        let value = word
-            .iter()
-            .rev()
-            .fold(0, |value, &byte| value * 256 + i128::from(byte));
+        let value = word.iter().rev().fold(0, |value, &byte| value * 256 + i128::from(byte));
         let step =
             (value - std::mem::replace(&mut before, value) + size / 2).rem_euclid(size) - size / 2;
         let changed = match words {
@@ -322,14 +269,8 @@ fn splitting_and_joining_planes() {
             let (original, mut out) =
                 (bytes(random, count * stride), bytes(random, count * stride));
             let changed = Guarded::new(naive_words(&original, stride, words));
-            let plane = |index| {
-                changed
-                    .iter()
-                    .skip(index)
-                    .step_by(stride)
-                    .copied()
-                    .collect::<Vec<u8>>()
-            };
+            let plane =
+                |index| changed.iter().skip(index).step_by(stride).copied().collect::<Vec<u8>>();
             kernel.split_planes(stride, &changed, &mut out);
             assert_eq!(*out, (0..stride).flat_map(plane).collect::<Vec<_>>());
 
@@ -341,9 +282,8 @@ fn splitting_and_joining_planes() {
                     [Words::Kept, Words::Delta][usize::from(deltas >> index & 1)],
                 )
             };
-            let planes: Vec<Guarded> = (0..stride)
-                .map(|index| Guarded::new(with_delta(index)))
-                .collect();
+            let planes: Vec<Guarded> =
+                (0..stride).map(|index| Guarded::new(with_delta(index))).collect();
             kernel.join_planes(
                 &planes.iter().map(|plane| &plane[..]).collect::<Vec<_>>(),
                 deltas,

@@ -57,10 +57,7 @@ impl_word!(u8, u16, u32, u64);
 
 #[inline(always)]
 pub fn map<W: Word>(bytes: &[u8], out: &mut [u8], change: impl Fn(W) -> W) {
-    for (word, slot) in bytes
-        .chunks_exact(W::BYTES)
-        .zip(out.chunks_exact_mut(W::BYTES))
-    {
+    for (word, slot) in bytes.chunks_exact(W::BYTES).zip(out.chunks_exact_mut(W::BYTES)) {
         change(W::read(word)).write(slot);
     }
 }
@@ -78,9 +75,7 @@ pub fn delta<W: Word>(bytes: &[u8], out: &mut [u8]) {
         return;
     };
     W::read(first).zigzag().write(out);
-    let pairs = bytes
-        .chunks_exact(W::BYTES)
-        .zip(rest.chunks_exact(W::BYTES));
+    let pairs = bytes.chunks_exact(W::BYTES).zip(rest.chunks_exact(W::BYTES));
     for ((before, word), slot) in pairs.zip(out[W::BYTES..].chunks_exact_mut(W::BYTES)) {
         W::read(word).minus(W::read(before)).zigzag().write(slot);
     }

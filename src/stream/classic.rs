@@ -75,18 +75,8 @@ impl Plan {
         .write_fields(&mut section_header);
         source.write(&mut section_header);
         let body_len = section_header.len() as u64 + bits.div_ceil(8) as u64;
-        let header = BlockHeader {
-            kind: BlockKind::Classic,
-            offset: 0,
-            size,
-            body_len,
-        };
-        Ok(Some(Self {
-            code,
-            header,
-            section_header,
-            original_crc,
-        }))
+        let header = BlockHeader { kind: BlockKind::Classic, offset: 0, size, body_len };
+        Ok(Some(Self { code, header, section_header, original_crc }))
     }
 
     pub fn size(&self) -> u64 {
@@ -98,15 +88,12 @@ impl Plan {
         let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(Error::Write);
         write(&[&self.header.to_bytes()[..], &self.section_header].concat())?;
         let (mut encoder, mut buffer) = (symbol_order::Encoder::new(&self.code), Vec::new());
-        let seen = for_each_piece(input, self.size(), |piece| {
-            write(encoder.encode(piece, &mut buffer))
-        })?;
+        let seen =
+            for_each_piece(input, self.size(), |piece| write(encoder.encode(piece, &mut buffer)))?;
         if seen != (self.size(), self.original_crc) {
             return Err(Error::InputChanged);
         }
-        let checksum = self
-            .header
-            .checksum(self.original_crc, &self.section_header);
+        let checksum = self.header.checksum(self.original_crc, &self.section_header);
         write(&[encoder.finish().0.as_slice(), &checksum.to_le_bytes()].concat())?;
         Ok(checksum)
     }
@@ -147,12 +134,7 @@ impl Opening {
                 source: Some(CodeSource::Own(code)),
                 pad_bits,
                 extent: None,
-            } => Ok(Self {
-                code,
-                pad_bits,
-                header_len: bytes.len() - rest.len(),
-                bytes,
-            }),
+            } => Ok(Self { code, pad_bits, header_len: bytes.len() - rest.len(), bytes }),
             _ => Err(Damage("a classic block holds the wrong kind of section").into()),
         }
     }
@@ -160,12 +142,7 @@ impl Opening {
 
 impl Reader {
     pub fn start(records: &mut Records<impl BufRead>, header: BlockHeader) -> Result<Self> {
-        let Opening {
-            code,
-            pad_bits,
-            bytes,
-            header_len,
-        } = Opening::read(records, header)?;
+        let Opening { code, pad_bits, bytes, header_len } = Opening::read(records, header)?;
         Ok(Self {
             header,
             section_header: bytes[..header_len].to_vec(),
@@ -206,16 +183,14 @@ impl Reader {
         }
 
         let piece = &mut room(out, at + size)[at..];
-        self.decoder
-            .decode(&self.window, &mut self.position, piece)?;
+        self.decoder.decode(&self.window, &mut self.position, piece)?;
         self.original_crc = crc(self.original_crc, piece);
         self.size_left -= size as u64;
         if self.size_left == 0 {
             require(self.unread == 0, "a block has bytes after its last section")?;
             symbol_order::check_end(&self.window, self.position, self.pad_bits)?;
             let stored = records.end_block(self.header)?;
-            self.header
-                .verify(self.original_crc, &self.section_header, stored)?;
+            self.header.verify(self.original_crc, &self.section_header, stored)?;
         }
         Ok(size)
     }

@@ -98,9 +98,7 @@ impl<R: Read> Decoder<R> {
 
     pub(super) fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if std::mem::replace(&mut self.broken, true) {
-            return Err(Error::Read(io::Error::other(
-                "decoding stopped at an earlier error",
-            )));
+            return Err(Error::Read(io::Error::other("decoding stopped at an earlier error")));
         }
         let value = step(self)?;
         self.broken = false;
@@ -128,9 +126,7 @@ impl<R: Read> BufRead for Decoder<R> {
 
 impl<R: Read> fmt::Debug for Decoder<R> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.debug_struct("Decoder")
-            .field("position", &self.position)
-            .finish_non_exhaustive()
+        out.debug_struct("Decoder").field("position", &self.position).finish_non_exhaustive()
     }
 }
 

@@ -66,9 +66,7 @@ impl<W: Write> Encoder<W> {
             }
             let held = std::mem::take(&mut encoder.held);
             let before = encoder.packer.size() + held.len() as u64;
-            encoder
-                .packer
-                .pack_stream(&mut held.as_slice().chain(input), &mut encoder.output)?;
+            encoder.packer.pack_stream(&mut held.as_slice().chain(input), &mut encoder.output)?;
             Ok(encoder.packer.size() - before)
         })
     }
@@ -117,11 +115,7 @@ impl<W: Write> Write for Encoder<W> {
         let taken = bytes.len().min(batch.saturating_sub(self.held.len()));
         self.guarded(|encoder| {
             encoder.held.extend_from_slice(&bytes[..taken]);
-            if encoder.held.len() == batch {
-                encoder.send_held(false)
-            } else {
-                Ok(())
-            }
+            if encoder.held.len() == batch { encoder.send_held(false) } else { Ok(()) }
         })?;
         Ok(taken)
     }
@@ -147,13 +141,7 @@ pub fn encoder_with_header<W: Write>(
     options: &Options,
 ) -> Result<Encoder<W>> {
     let packer = Packer::new(header, options)?;
-    Ok(Encoder {
-        output,
-        packer,
-        held: Vec::new(),
-        packed: Vec::new(),
-        broken: false,
-    })
+    Ok(Encoder { output, packer, held: Vec::new(), packed: Vec::new(), broken: false })
 }
 
 /// Gives a new encoder all its input as a classic block, by reading twice instead of holding it.

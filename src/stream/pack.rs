@@ -74,13 +74,7 @@ impl Packer {
         input: &mut (impl Read + Send),
         output: &mut (impl Write + Send),
     ) -> Result<()> {
-        let Self {
-            kernel,
-            options,
-            unsent,
-            tally,
-            adaptive,
-        } = self;
+        let Self { kernel, options, unsent, tally, adaptive } = self;
         let is_adaptive = options.mode == Mode::Adaptive;
         let (mut offset, mut ended) = (tally.size, false);
         let read = |job: &mut Job| {
@@ -132,11 +126,7 @@ impl Packer {
         let write = |job: &Job| {
             tally.add_block(job.size as u64, job.checksum);
             output.write_all(&job.output).map_err(Error::Write)?;
-            if is_adaptive {
-                output.flush().map_err(Error::Write)
-            } else {
-                Ok(())
-            }
+            if is_adaptive { output.flush().map_err(Error::Write) } else { Ok(()) }
         };
         pipeline::run(options, read, work, write)
     }
@@ -148,9 +138,7 @@ impl Packer {
         output: &mut impl Write,
     ) -> Result<()> {
         if let Some(plan) = classic::Plan::new(self.kernel, input)? {
-            output
-                .write_all(&std::mem::take(&mut self.unsent))
-                .map_err(Error::Write)?;
+            output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)?;
             let checksum = plan.write(input, output)?;
             self.tally.add_block(plan.size(), checksum);
         }

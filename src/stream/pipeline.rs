@@ -29,11 +29,7 @@ pub fn run<Job: Default + Send>(
     let pipeline = Pipeline {
         options,
         threads: OnceLock::new(),
-        input: Mutex::new(Input {
-            read,
-            next: 0,
-            ended: false,
-        }),
+        input: Mutex::new(Input { read, next: 0, ended: false }),
         work,
         write: Mutex::new(write),
         queue: Mutex::new(Queue {
@@ -151,10 +147,8 @@ where
                 return;
             };
             drop(queue);
-            let written = outcome.and_then(|job| {
-                job.map(|job| lock(&self.write)(&job).map(|()| job))
-                    .transpose()
-            });
+            let written = outcome
+                .and_then(|job| job.map(|job| lock(&self.write)(&job).map(|()| job)).transpose());
             queue = lock(&self.queue);
             match written {
                 Ok(Some(job)) => {

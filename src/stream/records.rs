@@ -60,18 +60,12 @@ impl<R: BufRead> Fields for Records<R> {
 
 impl<R: BufRead> Records<R> {
     pub fn new(input: R, max_output: u64) -> Self {
-        Self {
-            input,
-            place: Place::default(),
-            record_start: 0,
-            max_output,
-        }
+        Self { input, place: Place::default(), record_start: 0, max_output }
     }
 
     /// The next frame header or block header, or nothing after the last frame's end record.
     pub fn next(&mut self) -> Result<Option<Record>> {
-        self.next_unplaced()
-            .map_err(|error| error.in_record(self.record_start))
+        self.next_unplaced().map_err(|error| error.in_record(self.record_start))
     }
 
     fn next_unplaced(&mut self) -> Result<Option<Record>> {
@@ -86,14 +80,9 @@ impl<R: BufRead> Records<R> {
             return self.next_unplaced();
         }
         let header = BlockHeader::read(kind, self)?;
-        require(
-            header.offset == tally.size,
-            "a block is lost, repeated or out of order",
-        )?;
+        require(header.offset == tally.size, "a block is lost, repeated or out of order")?;
         if self.place.produced + header.size > self.max_output.min(MAX_FRAME) {
-            return Err(Error::OutputLimit {
-                limit: self.max_output.min(MAX_FRAME),
-            });
+            return Err(Error::OutputLimit { limit: self.max_output.min(MAX_FRAME) });
         }
         Ok(Some(Record::Block(header)))
     }
@@ -108,9 +97,7 @@ impl<R: BufRead> Records<R> {
                 0 if frame::MAGIC.starts_with(&magic[..len]) => {
                     Err(Error::Truncated { offset: len as u64 })
                 }
-                0 => Err(Error::NotHuff {
-                    format: frame::other_format(&magic[..len]),
-                }),
+                0 => Err(Error::NotHuff { format: frame::other_format(&magic[..len]) }),
                 _ if len == 0 => Ok(None),
                 _ => Err(Error::TrailingBytes { offset }),
             };
@@ -124,9 +111,7 @@ impl<R: BufRead> Records<R> {
         let len = read_fully(&mut self.input, buffer)?;
         self.place.position += len as u64;
         if len < buffer.len() {
-            Err(Error::Truncated {
-                offset: self.place.position,
-            })
+            Err(Error::Truncated { offset: self.place.position })
         } else {
             Ok(())
         }
@@ -150,11 +135,7 @@ impl<R: BufRead> Records<R> {
     ) -> Result<Block<'a>> {
         let body = room(buffer, header.body_len as usize);
         self.read_exact(body)?;
-        Ok(Block {
-            header,
-            body,
-            checksum: self.end_block(header)?,
-        })
+        Ok(Block { header, body, checksum: self.end_block(header)? })
     }
 
     /// The same, but with no copy if the reader already holds the block, as a slice always does.
@@ -172,11 +153,7 @@ impl<R: BufRead> Records<R> {
         let Some(mut checksum) = held.get(len..len + 4) else {
             return then(self.read_block(header, buffer)?);
         };
-        then(Block {
-            header,
-            body: &held[..len],
-            checksum: checksum.word()?,
-        })?;
+        then(Block { header, body: &held[..len], checksum: checksum.word()? })?;
         self.input.consume(len);
         self.place.position += header.body_len;
         self.end_block(header).map(drop)
@@ -193,9 +170,7 @@ impl<R: Read + Seek> Records<BufReader<R>> {
             let here = self.input.stream_position().map_err(Error::Read)?;
             let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
             self.place.position = offset.saturating_sub(here.saturating_sub(end));
-            return Err(Error::Truncated {
-                offset: self.place.position,
-            });
+            return Err(Error::Truncated { offset: self.place.position });
         }
         result
     }

@@ -40,18 +40,8 @@ pub fn salvage(
     output: &mut impl Write,
 ) -> Result<Salvaged> {
     let start = input.stream_position().map_err(Error::Read)?;
-    let len = input
-        .seek(SeekFrom::End(0))
-        .map_err(Error::Read)?
-        .saturating_sub(start);
-    let mut search = Search {
-        input,
-        start,
-        len,
-        options,
-        buffer: Vec::new(),
-        decoded: Vec::new(),
-    };
+    let len = input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(start);
+    let mut search = Search { input, start, len, options, buffer: Vec::new(), decoded: Vec::new() };
     let (mut map, damage) = search.intact_prefix()?;
     let mut written = map.frame_start + map.frame_size;
     if damage.is_some() {
@@ -59,9 +49,7 @@ pub fn salvage(
     }
     let size = map.frame_start + map.frame_size;
     if size > options.max_output {
-        return Err(Error::OutputLimit {
-            limit: options.max_output,
-        });
+        return Err(Error::OutputLimit { limit: options.max_output });
     }
     if let (0, &Some(Error::NotHuff { format })) = (size, &damage) {
         return Err(Error::NotHuff { format });
@@ -71,11 +59,8 @@ pub fn salvage(
     copy_exactly(Decoder::new(&mut *search.input, options)?, written, output)?;
     let mut lost = Vec::new();
     map.blocks.sort_unstable();
-    for (offset, position) in map
-        .blocks
-        .iter()
-        .map(|&(offset, position)| (offset, Some(position)))
-        .chain([(size, None)])
+    for (offset, position) in
+        map.blocks.iter().map(|&(offset, position)| (offset, Some(position))).chain([(size, None)])
     {
         if offset > written {
             copy_exactly(io::repeat(0), offset - written, output)?;
@@ -83,9 +68,7 @@ pub fn salvage(
             written = offset;
         }
         if let Some(position) = position.filter(|_| offset == written) {
-            let bytes = search
-                .verified_block(position)?
-                .ok_or(Error::InputChanged)?;
+            let bytes = search.verified_block(position)?.ok_or(Error::InputChanged)?;
             output.write_all(bytes).map_err(Error::Write)?;
             written += bytes.len() as u64;
         }
@@ -158,13 +141,7 @@ impl<R: Read + Seek> Search<'_, R> {
         let frame_size = place.frame_size();
         let (position, frame_start) = (place.position, place.produced - frame_size);
         Ok((
-            Map {
-                position,
-                frame_start,
-                frame_size,
-                between_frames: false,
-                blocks: Vec::new(),
-            },
+            Map { position, frame_start, frame_size, between_frames: false, blocks: Vec::new() },
             damage,
         ))
     }
@@ -183,7 +160,7 @@ impl<R: Read + Seek> Search<'_, R> {
                 Record::Frame => break,
                 Record::Block(header) if !in_step && header.offset < map.frame_size => break,
                 Record::Block(header) => {
-                    // The gap before it is written as zeros, so it must be one this file could hold.
+                    // The gap before it becomes zeros, so it must be one this file could hold.
                     let is_credible = header.offset / MAX_BLOCK as u64 <= self.len / MIN_BLOCK;
                     map.between_frames = false;
                     if !is_credible || self.verified_block(position)?.is_none() {
@@ -197,7 +174,7 @@ impl<R: Read + Seek> Search<'_, R> {
                     map.frame_size = map.frame_size.max(header.offset + header.size);
                 }
                 Record::End { size } => {
-                    // The size has no checksum of its own, so believe only what the lost bytes could hold.
+                    // The size has no checksum, so believe only what the lost bytes could hold.
                     let most = (skipped / MIN_BLOCK)
                         .saturating_mul(MAX_BLOCK as u64)
                         .saturating_add(map.frame_size);
@@ -301,23 +278,13 @@ impl<R: Read + Seek> Search<'_, R> {
         let bytes = room(&mut self.buffer, header.body_len as usize + 4);
         read_fully(self.input, bytes)?;
         let (body, mut checksum) = bytes.split_at(header.body_len as usize);
-        let block = Block {
-            header,
-            body,
-            checksum: checksum.word()?,
-        };
+        let block = Block { header, body, checksum: checksum.word()? };
         let out = room(&mut self.decoded, header.size as usize);
-        Ok(block
-            .decode(kernel::any(), self.options.table.as_ref(), out)
-            .ok()
-            .map(|()| &*out))
+        Ok(block.decode(kernel::any(), self.options.table.as_ref(), out).ok().map(|()| &*out))
     }
 
     fn seek(&mut self, position: u64) -> Result<()> {
-        self.input
-            .seek(SeekFrom::Start(self.start + position))
-            .map(drop)
-            .map_err(Error::Read)
+        self.input.seek(SeekFrom::Start(self.start + position)).map(drop).map_err(Error::Read)
     }
 }
 

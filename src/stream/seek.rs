@@ -52,11 +52,7 @@ impl<R: Read + Seek> Decoder<R> {
     fn hop_to(&mut self, target: u64) -> Result<u64> {
         self.broken = false;
         self.guarded(|decoder| {
-            let Self {
-                unpacker,
-                landmarks,
-                ..
-            } = decoder;
+            let Self { unpacker, landmarks, .. } = decoder;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
             let records = &mut unpacker.records;
             let known = &landmarks[..landmarks.partition_point(|place| place.produced <= target)];

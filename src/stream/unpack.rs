@@ -62,8 +62,7 @@ impl<R: BufRead> Unpacker<R> {
     }
 
     fn step(&mut self, out: &mut Vec<u8>, at: usize) -> Result<Step> {
-        self.step_unplaced(out, at)
-            .map_err(|error| error.in_record(self.records.record_start))
+        self.step_unplaced(out, at).map_err(|error| error.in_record(self.records.record_start))
     }
 
     fn step_unplaced(&mut self, out: &mut Vec<u8>, at: usize) -> Result<Step> {
@@ -110,10 +109,7 @@ impl<R: BufRead + Send> Unpacker<R> {
                 Step::Decoded(size) => (size, None),
                 Step::Independent(header) => {
                     let checksum = self.records.read_block(header, &mut job.body)?.checksum;
-                    (
-                        header.size as usize,
-                        Some((header, checksum, self.records.record_start)),
-                    )
+                    (header.size as usize, Some((header, checksum, self.records.record_start)))
                 }
             };
             Ok(job.size > 0)
@@ -122,16 +118,9 @@ impl<R: BufRead + Send> Unpacker<R> {
             let Some((header, checksum, start)) = job.pending else {
                 return Ok(());
             };
-            let block = Block {
-                header,
-                body: &job.body[..header.body_len as usize],
-                checksum,
-            };
-            let result = block.decode(
-                kernel,
-                options.table.as_ref(),
-                room(&mut job.output, job.size),
-            );
+            let block = Block { header, body: &job.body[..header.body_len as usize], checksum };
+            let result =
+                block.decode(kernel, options.table.as_ref(), room(&mut job.output, job.size));
             result.map_err(|error| error.in_record(start))
         };
         let mut total = 0;

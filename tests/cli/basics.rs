@@ -6,12 +6,9 @@ use crate::sandbox::{Sandbox, assert_has};
 #[test]
 fn a_file_goes_there_and_back_in_every_mode() {
     let sandbox = Sandbox::with("data", &samples::mixed(3 * BLOCK));
-    for (flags, method) in [
-        ("", "blocks"),
-        ("--best", "blocks"),
-        ("--classic", "classic"),
-        ("--adaptive", "adaptive"),
-    ] {
+    for (flags, method) in
+        [("", "blocks"), ("--best", "blocks"), ("--classic", "classic"), ("--adaptive", "adaptive")]
+    {
         sandbox.ok(&format!("huff compress {flags} data; huff test data.huf; mv data kept; huff decompress data.huf; cmp data kept"));
         assert_has(
             sandbox.ok("huff list data.huf; rm data.huf").text(),
@@ -28,20 +25,14 @@ fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
         for flags in ["-T1", "-T 5", "--no-mmap"] {
             sandbox.ok(&format!("huff c -c {mode} {flags} data | cmp - data.huf; huff d -c {flags} data.huf | cmp - data"));
         }
-        for name in huff::internal::available_kernels()
-            .iter()
-            .map(|kernel| kernel.name())
-        {
+        for name in huff::internal::available_kernels().iter().map(|kernel| kernel.name()) {
             let script = format!(
                 "export HUFF_BACKEND={name}; huff c -c {mode} data | cmp - data.huf; huff -d <data.huf | cmp - data; huff --version"
             );
             assert_has(sandbox.ok(&script).text(), &[name]);
         }
     }
-    sandbox.fails(
-        "HUFF_BACKEND=abacus huff c data -o out",
-        &["abacus", "portable"],
-    );
+    sandbox.fails("HUFF_BACKEND=abacus huff c data -o out", &["abacus", "portable"]);
 }
 
 #[test]
@@ -69,12 +60,7 @@ fn the_report_gives_the_figures_and_keeps_out_of_the_way() {
             "total of 2 files: 18000",
         ],
     );
-    assert_eq!(
-        sandbox
-            .ok("huff c -fq a; huff c -c a b; huff d <a.huf")
-            .stderr,
-        ""
-    );
+    assert_eq!(sandbox.ok("huff c -fq a; huff c -c a b; huff d <a.huf").stderr, "");
     assert_has(&sandbox.ok("huff c -cv a").stderr, &[&ratio]);
 
     let objects = sandbox.ok("huff c -f --json a; huff d -f --json a.huf; huff t --json a.huf; huff l --json a.huf; huff c -c --json a 2>&1 >/dev/null").json();
@@ -103,22 +89,12 @@ fn a_verbose_listing_shows_what_was_chosen() {
             "pad bits",
         ],
     );
+    assert_has(sandbox.ok("huff --filter planes8 <data | huff l -v").text(), &["filter planes8"]);
     assert_has(
-        sandbox.ok("huff --filter planes8 <data | huff l -v").text(),
-        &["filter planes8"],
-    );
-    assert_has(
-        sandbox
-            .ok("printf 'same words %.0s' {1..30000} | huff | huff l -v")
-            .text(),
+        sandbox.ok("printf 'same words %.0s' {1..30000} | huff | huff l -v").text(),
         &["reuses table"],
     );
-    assert!(
-        !sandbox
-            .ok("huff --filter none <data | huff l -v")
-            .text()
-            .contains("plane 1")
-    );
+    assert!(!sandbox.ok("huff --filter none <data | huff l -v").text().contains("plane 1"));
 }
 
 #[test]
@@ -158,10 +134,7 @@ fn wrong_usage_exits_with_2() {
         "d --range 5 a",
         "d --rm --salvage a",
     ] {
-        assert_has(
-            &sandbox.exits(2, &format!("huff {arguments}")).stderr,
-            &["error:"],
-        );
+        assert_has(&sandbox.exits(2, &format!("huff {arguments}")).stderr, &["error:"]);
     }
     assert_eq!(sandbox.names(), ["a"]);
 }
@@ -170,21 +143,10 @@ fn wrong_usage_exits_with_2() {
 fn help_completions_and_the_man_page_cover_the_commands() {
     let sandbox = Sandbox::new();
     assert_has(sandbox.ok("huff --help").text(), &["Examples:", "explain"]);
-    assert!(
-        sandbox
-            .ok("huff compress --help")
-            .text()
-            .starts_with("Compress each FILE")
-    );
-    for script in [
-        "huff man",
-        "huff completions bash",
-        "huff completions zsh",
-        "huff completions fish",
-    ] {
-        assert_has(
-            sandbox.ok(script).text(),
-            &["decompress", "salvage", "weights"],
-        );
+    assert!(sandbox.ok("huff compress --help").text().starts_with("Compress each FILE"));
+    for script in
+        ["huff man", "huff completions bash", "huff completions zsh", "huff completions fish"]
+    {
+        assert_has(sandbox.ok(script).text(), &["decompress", "salvage", "weights"]);
     }
 }

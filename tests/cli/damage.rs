@@ -7,18 +7,11 @@ use crate::sandbox::{Sandbox, assert_has};
 
 #[test]
 fn every_prefix_and_flipped_bit_fails_in_every_mode() {
-    let commands = [
-        "-c a",
-        "-c --classic a",
-        "-c --adaptive a",
-        "-c --table english --name a",
-        "-c tree",
-    ];
+    let commands =
+        ["-c a", "-c --classic a", "-c --adaptive a", "-c --table english --name a", "-c tree"];
     for command in commands {
         let sandbox = Sandbox::with("a", &samples::text(90));
-        let packed = sandbox
-            .ok(&format!("mkdir tree; touch -d @9 tree; huff c {command}"))
-            .stdout;
+        let packed = sandbox.ok(&format!("mkdir tree; touch -d @9 tree; huff c {command}")).stdout;
         let prefixes = (0..packed.len()).map(|len| packed[..len].to_vec());
         let flips = (0..8 * packed.len()).map(|bit| {
             let mut flipped = packed.clone();
@@ -31,10 +24,7 @@ fn every_prefix_and_flipped_bit_fails_in_every_mode() {
         for script in ["huff test *.huf", "huff decompress *.huf"] {
             let errors = sandbox.fails(script, &[]).stderr;
             assert_eq!(
-                errors
-                    .lines()
-                    .filter(|line| line.starts_with("huff: "))
-                    .count(),
+                errors.lines().filter(|line| line.starts_with("huff: ")).count(),
                 9 * packed.len(),
                 "{command}"
             );
@@ -44,15 +34,9 @@ fn every_prefix_and_flipped_bit_fails_in_every_mode() {
 
 #[test]
 fn the_golden_rejects_fail_with_their_reason() {
-    for line in fs::read_to_string(testdata("golden/reject.txt"))
-        .unwrap()
-        .lines()
-    {
+    for line in fs::read_to_string(testdata("golden/reject.txt")).unwrap().lines() {
         let (name, reason) = line.split_once(' ').unwrap();
-        let sandbox = Sandbox::with(
-            name,
-            &fs::read(testdata("golden/reject").join(name)).unwrap(),
-        );
+        let sandbox = Sandbox::with(name, &fs::read(testdata("golden/reject").join(name)).unwrap());
         for command in ["test", "decompress"] {
             sandbox.fails(&format!("huff {command} {name}"), &[name, reason]);
         }
@@ -69,10 +53,8 @@ fn other_formats_are_named() {
     ];
     for (format, start) in starts {
         for command in ["d", "t", "l"] {
-            Sandbox::with("file", start).fails(
-                &format!("huff {command} file"),
-                &[&format!("it is a {format} file")],
-            );
+            Sandbox::with("file", start)
+                .fails(&format!("huff {command} file"), &[&format!("it is a {format} file")]);
         }
     }
 }
@@ -84,10 +66,7 @@ fn trailing_bytes_and_bombs_are_stopped() {
         .ok("huff c --rm zeros; cat zeros.huf; (cat zeros.huf; echo) >longer.huf")
         .stdout
         .len();
-    sandbox.fails(
-        "huff d longer.huf",
-        &["after the end", &format!("offset {size}")],
-    );
+    sandbox.fails("huff d longer.huf", &["after the end", &format!("offset {size}")]);
     for command in ["d", "t", "d --salvage"] {
         sandbox.fails(
             &format!("huff {command} --max-output 4095K zeros.huf"),
@@ -106,11 +85,7 @@ fn assert_salvages(packed: &[u8], original: &[u8], lost: std::ops::Range<usize>)
     let mut expected = original.to_vec();
     expected[lost.clone()].fill(0);
     assert!(sandbox.read("data") == expected, "{message}");
-    assert_eq!(
-        message.matches("lost bytes").count(),
-        usize::from(!lost.is_empty()),
-        "{message}"
-    );
+    assert_eq!(message.matches("lost bytes").count(), usize::from(!lost.is_empty()), "{message}");
     assert!(
         lost.is_empty()
             || message.contains(&format!("lost bytes {} to {}", lost.start, lost.end - 1)),
@@ -122,20 +97,12 @@ fn assert_salvages(packed: &[u8], original: &[u8], lost: std::ops::Range<usize>)
 /// The file for `original`, and where each of its blocks starts.
 fn with_block_starts(original: &[u8]) -> (Vec<u8>, Vec<usize>) {
     let sandbox = Sandbox::with("data", original);
-    let listing = sandbox
-        .ok("huff c data; huff l -v --json data.huf")
-        .json()
-        .remove(0);
-    let blocks = listing["headers"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .filter(|header| header["type"] == "block");
+    let listing = sandbox.ok("huff c data; huff l -v --json data.huf").json().remove(0);
+    let blocks =
+        listing["headers"].as_array().unwrap().iter().filter(|header| header["type"] == "block");
     (
         sandbox.read("data.huf"),
-        blocks
-            .map(|block| block["position"].as_u64().unwrap() as usize)
-            .collect(),
+        blocks.map(|block| block["position"].as_u64().unwrap() as usize).collect(),
     )
 }
 
@@ -150,16 +117,8 @@ fn salvage_puts_every_intact_block_in_its_place() {
     let original = samples::mixed(6 * BLOCK - 1000);
     let (packed, starts) = with_block_starts(&original);
     let end = packed.len();
-    assert_salvages(
-        &wiped(&packed, starts[1] + 900..starts[1] + 910),
-        &original,
-        1..2,
-    );
-    assert_salvages(
-        &wiped(&packed, starts[4] - 50..starts[4] + 50),
-        &original,
-        3..5,
-    );
+    assert_salvages(&wiped(&packed, starts[1] + 900..starts[1] + 910), &original, 1..2);
+    assert_salvages(&wiped(&packed, starts[4] - 50..starts[4] + 50), &original, 3..5);
     assert_salvages(&wiped(&packed, 0..100), &original, 0..1);
     assert_salvages(&wiped(&packed, 0..4), &original, 0..0);
     assert_salvages(&wiped(&packed, starts[5]..starts[5] + 9), &original, 5..6);
@@ -169,11 +128,7 @@ fn salvage_puts_every_intact_block_in_its_place() {
         &original,
         1..2,
     );
-    assert_salvages(
-        &[&packed[..starts[1]], &packed[starts[3]..]].concat(),
-        &original,
-        1..3,
-    );
+    assert_salvages(&[&packed[..starts[1]], &packed[starts[3]..]].concat(), &original, 1..3);
     let swapped = [
         &packed[..starts[1]],
         &packed[starts[2]..starts[3]],

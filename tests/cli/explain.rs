@@ -7,10 +7,7 @@ use crate::samples::{self, testdata};
 use crate::sandbox::{Sandbox, assert_has};
 
 fn explained(sandbox: &Sandbox, arguments: &str) -> Value {
-    sandbox
-        .ok(&format!("huff explain --json {arguments}"))
-        .json()
-        .remove(0)
+    sandbox.ok(&format!("huff explain --json {arguments}")).json().remove(0)
 }
 
 #[test]
@@ -24,11 +21,9 @@ fn the_worked_examples_come_out_exactly_here_and_in_classic_files() {
         let ours = match example["weights"].as_object() {
             Some(weights) => explained(
                 &sandbox,
-                &weights
-                    .iter()
-                    .fold("--weights ".to_owned(), |list, (label, weight)| {
-                        format!("{list}{label}={weight},")
-                    }),
+                &weights.iter().fold("--weights ".to_owned(), |list, (label, weight)| {
+                    format!("{list}{label}={weight},")
+                }),
             ),
             None => explained(&sandbox, "--text \"$(cat text)\""),
         };
@@ -44,13 +39,7 @@ fn the_worked_examples_come_out_exactly_here_and_in_classic_files() {
             let packed = sandbox.ok("huff c --classic text; cat text.huf").stdout;
             // After the payload come the checksum and the end record.
             let payload = &packed[packed.len() - 10 - hex.len() / 2..packed.len() - 10];
-            assert_eq!(
-                payload
-                    .iter()
-                    .map(|byte| format!("{byte:02X}"))
-                    .collect::<String>(),
-                hex
-            );
+            assert_eq!(payload.iter().map(|byte| format!("{byte:02X}")).collect::<String>(), hex);
             assert_has(
                 sandbox.ok("huff l -v text.huf").text(),
                 &[&format!("pad bits {}", example["pad_bits"])],
@@ -63,11 +52,7 @@ fn the_worked_examples_come_out_exactly_here_and_in_classic_files() {
 fn a_sentence_fits_a_terminal() {
     let ran = Sandbox::new()
         .ok("huff explain --steps --nodes --text 'The quick brown fox jumps over the lazy dog.'");
-    assert!(
-        ran.text().lines().all(|line| line.width() <= 80),
-        "{}",
-        ran.text()
-    );
+    assert!(ran.text().lines().all(|line| line.width() <= 80), "{}", ran.text());
     assert_has(
         ran.text(),
         &[
@@ -89,23 +74,11 @@ fn empty_and_one_symbol_input_work_in_every_format() {
     let sandbox = Sandbox::new();
     for text in ["''", "aaa"] {
         let ran = sandbox.ok(&format!("for how in --steps --nodes --csv --dot --chars --table=english --html=-; do huff explain --text {text} $how; done"));
-        assert!(
-            !ran.text().contains("NaN") && !ran.text().contains("-0.0"),
-            "{}",
-            ran.text()
-        );
+        assert!(!ran.text().contains("NaN") && !ran.text().contains("-0.0"), "{}", ran.text());
     }
-    let (empty, one) = (
-        explained(&sandbox, "</dev/null"),
-        explained(&sandbox, "--text aaa"),
-    );
+    let (empty, one) = (explained(&sandbox, "</dev/null"), explained(&sandbox, "--text aaa"));
     assert_eq!(
-        [
-            &empty["total_bits"],
-            &empty["hex"],
-            &one["total_bits"],
-            &one["canonical_codes"]
-        ],
+        [&empty["total_bits"], &empty["hex"], &one["total_bits"], &one["canonical_codes"]],
         [&json!(0), &json!(""), &json!(3), &json!({"a": "0"})]
     );
 }
@@ -115,14 +88,8 @@ fn weights_are_exact_and_checked() {
     let sandbox = Sandbox::new();
     // In floating point 0.1 + 0.2 is more than 0.3, and c would go left.
     let tied = explained(&sandbox, "--weights 'a=0.1, b=.2, c=0.30'");
-    assert_eq!(
-        [&tied["preorder"], &tied["total_bits"]],
-        [&json!("((ab)c)"), &json!(0.9)]
-    );
-    assert_eq!(
-        explained(&sandbox, r"--weights 'red=1,x\,y==2'")["preorder"],
-        "(red x,y=)"
-    );
+    assert_eq!([&tied["preorder"], &tied["total_bits"]], [&json!("((ab)c)"), &json!(0.9)]);
+    assert_eq!(explained(&sandbox, r"--weights 'red=1,x\,y==2'")["preorder"], "(red x,y=)");
     let bad = [
         ("a=1,a=2", "repeated"),
         ("a=0", "above zero"),
@@ -132,14 +99,11 @@ fn weights_are_exact_and_checked() {
         ("=1", "no label"),
         ("", "no weights"),
     ];
-    for (weights, reason) in bad
-        .into_iter()
-        .chain([(&*format!("a={}", "9".repeat(50)), "too many digits")])
+    for (weights, reason) in
+        bad.into_iter().chain([(&*format!("a={}", "9".repeat(50)), "too many digits")])
     {
         assert_has(
-            &sandbox
-                .exits(2, &format!("huff explain --weights '{weights}'"))
-                .stderr,
+            &sandbox.exits(2, &format!("huff explain --weights '{weights}'")).stderr,
             &[reason],
         );
     }
@@ -151,39 +115,23 @@ fn characters_can_be_the_symbols() {
     let sandbox = Sandbox::with("text", "水水火".repeat(100_000).as_bytes());
     let code = explained(&sandbox, "--chars text");
     assert_eq!(
-        [
-            &code["tree_codes"],
-            &code["total_bits"],
-            &code["hex_truncated"]
-        ],
-        [
-            &json!({"火": "0", "水": "1"}),
-            &json!(300_000),
-            &json!(true)
-        ]
+        [&code["tree_codes"], &code["total_bits"], &code["hex_truncated"]],
+        [&json!({"火": "0", "水": "1"}), &json!(300_000), &json!(true)]
     );
-    sandbox.fails(
-        "head -c 1000 text | huff explain --chars",
-        &["not UTF-8 at offset 999"],
-    );
+    sandbox.fails("head -c 1000 text | huff explain --chars", &["not UTF-8 at offset 999"]);
 }
 
 #[test]
 fn a_deep_tree_and_a_shared_table_show_the_code_that_is_used() {
     let sandbox = Sandbox::with("story", &samples::STORY[..200]);
-    let weights: String = (0..40)
-        .map(|power| format!("s{power}={},", 1u64 << power))
-        .collect();
+    let weights: String = (0..40).map(|power| format!("s{power}={},", 1u64 << power)).collect();
     let deep = explained(&sandbox, &format!("--weights {weights}"));
     assert_eq!(
         ["tree_codes", "canonical_codes"].map(|key| deep[key]["s0"].as_str().unwrap().len()),
         [39, 32]
     );
 
-    let hex = explained(&sandbox, "--table english story")["hex"]
-        .as_str()
-        .unwrap()
-        .to_owned();
+    let hex = explained(&sandbox, "--table english story")["hex"].as_str().unwrap().to_owned();
     let packed: String = sandbox
         .ok("huff --table english <story")
         .stdout

@@ -11,20 +11,14 @@ use crate::sandbox::{Sandbox, assert_has, finish};
 fn a_name_is_stored_and_used_only_on_request() {
     let sandbox = Sandbox::with("first", b"words");
     sandbox.ok("cp first second; cmp <(huff c -c first) <(huff c -c second); huff c --name --rm \"$PWD/first\" -o moved.huf");
-    assert_has(
-        sandbox.ok("huff l moved.huf").text(),
-        &["stored name: first"],
-    );
+    assert_has(sandbox.ok("huff l moved.huf").text(), &["stored name: first"]);
     sandbox.ok("huff d moved.huf; test ! -e first; huff d --name moved.huf; cmp first moved");
 }
 
 #[test]
 fn a_stored_name_is_never_a_path() {
     let named = |name: &[u8]| {
-        let header = FrameHeader {
-            is_folder: false,
-            name: Some(name.to_vec()),
-        };
+        let header = FrameHeader { is_folder: false, name: Some(name.to_vec()) };
         Sandbox::with(
             "a.huf",
             &encoder_with_header(Vec::new(), &header, &huff::Options::new())
@@ -35,9 +29,7 @@ fn a_stored_name_is_never_a_path() {
     };
     for name in [&b"../up"[..], b"/tmp/up"] {
         assert_eq!(
-            named(name)
-                .ok("huff d --name -C out a.huf; find . -name up")
-                .text(),
+            named(name).ok("huff d --name -C out a.huf; find . -name up").text(),
             "./out/up\n"
         );
     }
@@ -48,36 +40,17 @@ fn a_stored_name_is_never_a_path() {
 
 #[test]
 fn a_trained_table_shrinks_short_messages_and_is_asked_for_by_id() {
-    let sandbox = Sandbox::with(
-        "lesson",
-        &[samples::text(9000), samples::noise(90_000)].concat(),
-    );
+    let sandbox = Sandbox::with("lesson", &[samples::text(9000), samples::noise(90_000)].concat());
     sandbox.write("message", &samples::text(120));
-    let report = sandbox
-        .ok("huff train lesson --sample 9000 -o table")
-        .stderr;
-    let id = &format!(
-        "{:08x}",
-        huff::Table::from_bytes(&sandbox.read("table"))
-            .unwrap()
-            .id()
-    );
+    let report = sandbox.ok("huff train lesson --sample 9000 -o table").stderr;
+    let id = &format!("{:08x}", huff::Table::from_bytes(&sandbox.read("table")).unwrap().id());
     assert_has(&report, &[id, "9000 bytes"]);
     sandbox.ok("huff train lesson -o other; huff c --table table message; huff d -c --table table message.huf | cmp - message");
     assert!(sandbox.read("message.huf").len() < sandbox.ok("huff <message").stdout.len());
     sandbox.ok("huff c -c --table table lesson | huff d --table table | cmp - lesson");
-    sandbox.fails(
-        "huff t message.huf",
-        &["needs the table with id", id, "--table"],
-    );
-    sandbox.fails(
-        "huff t --table other message.huf",
-        &[id, "the one given has id"],
-    );
-    sandbox.fails(
-        "huff t --table message message.huf",
-        &["message: not a usable table"],
-    );
+    sandbox.fails("huff t message.huf", &["needs the table with id", id, "--table"]);
+    sandbox.fails("huff t --table other message.huf", &[id, "the one given has id"]);
+    sandbox.fails("huff t --table message message.huf", &["message: not a usable table"]);
     sandbox.fails("huff train lesson -o table", &["already exists"]);
     sandbox.fails("huff train lesson missing -o new", &["missing"]);
 }
@@ -113,13 +86,8 @@ fn a_range_gives_the_right_bytes_in_every_mode() {
                 "huff d --range {} data.huf",
                 "cat data.huf | { huff d --range {}; cat >/dev/null; }",
             ] {
-                let bytes = sandbox
-                    .ok(&script.replace("{}", &format!("{start}:{length}")))
-                    .stdout;
-                assert!(
-                    bytes == original[start..start + length],
-                    "{mode} {start}:{length}"
-                );
+                let bytes = sandbox.ok(&script.replace("{}", &format!("{start}:{length}"))).stdout;
+                assert!(bytes == original[start..start + length], "{mode} {start}:{length}");
             }
         }
         for range in ["1536K:1", "1:1536K", "9T:0"] {

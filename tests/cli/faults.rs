@@ -15,10 +15,7 @@ fn a_signal_leaves_the_folder_as_it_was() {
     for (name, number) in [("HUP", 1), ("INT", 2), ("TERM", 15)] {
         // Whatever runs the tests may have chosen to ignore some.
         let mut child = sandbox.spawn("exec env --default-signal huff c -f -o out");
-        assert_eq!(
-            sandbox.temporary().metadata().unwrap().permissions().mode() & 0o777,
-            0o600
-        );
+        assert_eq!(sandbox.temporary().metadata().unwrap().permissions().mode() & 0o777, 0o600);
         let _open = child.stdin.take();
         sandbox.ok(&format!("kill -{name} {}", child.id()));
         assert_eq!(child.wait().unwrap().signal(), Some(number));
@@ -43,12 +40,7 @@ fn a_signal_that_the_parent_ignores_stays_ignored() {
 fn a_failed_write_keeps_the_source_and_the_old_target() {
     let sandbox = Sandbox::with("data", &samples::noise(3 * BLOCK));
     sandbox.ok("huff c data; cp data kept; cp data.huf kept.huf");
-    for command in [
-        "c data",
-        "c --classic data",
-        "c --adaptive data",
-        "d data.huf",
-    ] {
+    for command in ["c data", "c --classic data", "c --adaptive data", "d data.huf"] {
         // The second limit is reached only by the last write.
         for limit in [1, 1535] {
             sandbox.fails(
@@ -56,10 +48,8 @@ fn a_failed_write_keeps_the_source_and_the_old_target() {
                 &["data", "cannot write", "too large"],
             );
         }
-        sandbox.fails(
-            &format!("huff {command} --rm -c >/dev/full"),
-            &["standard output", "No space"],
-        );
+        sandbox
+            .fails(&format!("huff {command} --rm -c >/dev/full"), &["standard output", "No space"]);
     }
     sandbox.fails("huff c -o /dev/full </dev/null", &["/dev/full", "No space"]);
     for command in ["l data.huf", "t --json data.huf", "explain --text a", "man"] {
@@ -114,14 +104,8 @@ fn an_output_that_is_an_input_is_refused_by_any_route() {
     assert_eq!(sandbox.read("a"), b"only copy");
     // Nor may it replace a later input, or an earlier output whose source is gone.
     sandbox.exits(1, "echo later >a.huf; huff c -f a a.huf");
-    sandbox.exits(
-        1,
-        "mkdir x y; echo x >x/n; echo y >y/n; huff c -f --rm -C . x/n y/n",
-    );
-    assert_eq!(
-        sandbox.ok("cat a.huf y/n; huff d -c n.huf").text(),
-        "later\ny\nx\n"
-    );
+    sandbox.exits(1, "mkdir x y; echo x >x/n; echo y >y/n; huff c -f --rm -C . x/n y/n");
+    assert_eq!(sandbox.ok("cat a.huf y/n; huff d -c n.huf").text(), "later\ny\nx\n");
 }
 
 #[test]
@@ -135,18 +119,12 @@ fn a_device_or_fifo_is_written_to_and_left_as_it_is() {
 fn rm_removes_only_a_regular_file_that_is_safely_stored() {
     let sandbox = Sandbox::with("a", samples::STORY);
     sandbox.ok("huff c --rm a; test ! -e a; huff d --rm a.huf; test ! -e a.huf; huff c --rm -k a; rm a.huf");
-    assert_has(
-        &sandbox.ok("huff c --rm -c a >b").stderr,
-        &["a: warning: not removed"],
-    );
+    assert_has(&sandbox.ok("huff c --rm -c a >b").stderr, &["a: warning: not removed"]);
     assert_has(
         &sandbox.ok("ln -s a link; huff c --rm link").stderr,
         &["link: warning: not removed"],
     );
-    sandbox.fails(
-        "truncate -s -1 link.huf; huff d -f --rm link.huf -o c",
-        &["truncated"],
-    );
+    sandbox.fails("truncate -s -1 link.huf; huff d -f --rm link.huf -o c", &["truncated"]);
     assert_eq!(sandbox.read("a"), samples::STORY);
 }
 
@@ -155,12 +133,7 @@ fn rm_keeps_a_source_that_changed() {
     let sandbox = Sandbox::with("log", &samples::text(40 * BLOCK));
     let child = sandbox.spawn("huff c --adaptive --rm log");
     sandbox.temporary();
-    File::options()
-        .append(true)
-        .open(sandbox.path("log"))
-        .unwrap()
-        .write_all(b"more")
-        .unwrap();
+    File::options().append(true).open(sandbox.path("log")).unwrap().write_all(b"more").unwrap();
     assert_has(&finish(child, 1).stderr, &["log: not removed", "changed"]);
     sandbox.ok("test -f log; huff t log.huf");
 }
@@ -169,18 +142,12 @@ fn rm_keeps_a_source_that_changed() {
 fn mode_and_time_go_there_and_back() {
     let sandbox = Sandbox::with("a", b"a");
     let time = UNIX_EPOCH + Duration::new(981_173_106, 123_456_789);
-    File::open(sandbox.path("a"))
-        .unwrap()
-        .set_modified(time)
-        .unwrap();
+    File::open(sandbox.path("a")).unwrap().set_modified(time).unwrap();
     sandbox.ok("chmod 451 a; umask 027; huff c a; huff d a.huf -o b; huff c -o piped <a");
     for name in ["a.huf", "b"] {
         let metadata = sandbox.path(name).metadata().unwrap();
         assert_eq!(
-            (
-                metadata.permissions().mode() & 0o7777,
-                metadata.modified().unwrap()
-            ),
+            (metadata.permissions().mode() & 0o7777, metadata.modified().unwrap()),
             (0o451, time)
         );
     }
@@ -206,18 +173,8 @@ fn meddled_with(
 ) -> (Option<i32>, Vec<u8>, String) {
     let mut child = sandbox.spawn(script);
     let mut first = [0];
-    child
-        .stdout
-        .as_mut()
-        .unwrap()
-        .read_exact(&mut first)
-        .unwrap();
-    meddle(
-        File::options()
-            .write(true)
-            .open(sandbox.path(input))
-            .unwrap(),
-    );
+    child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
+    meddle(File::options().write(true).open(sandbox.path(input)).unwrap());
     let output = child.wait_with_output().unwrap();
     (
         output.status.code(),
@@ -234,12 +191,8 @@ fn a_file_that_shrinks_is_an_ordinary_error() {
         for len in [1000, original.len() - 1000] {
             let sandbox = Sandbox::with("data", &original);
             let cut = |file: File| file.set_len(len as u64).unwrap();
-            let (status, packed, message) = meddled_with(
-                &sandbox,
-                &format!("huff c -c -T2 {flags} data"),
-                "data",
-                cut,
-            );
+            let (status, packed, message) =
+                meddled_with(&sandbox, &format!("huff c -c -T2 {flags} data"), "data", cut);
             assert_eq!(status, Some(1), "{message}");
             assert!(
                 message.contains("data: ")
@@ -249,10 +202,8 @@ fn a_file_that_shrinks_is_an_ordinary_error() {
             assert!(huff::decompress(&packed, &huff::Options::new()).is_err());
         }
     }
-    let sandbox = Sandbox::with(
-        "data.huf",
-        &huff::compress(&original, &huff::Options::new()).unwrap(),
-    );
+    let sandbox =
+        Sandbox::with("data.huf", &huff::compress(&original, &huff::Options::new()).unwrap());
     let (status, _, message) =
         meddled_with(&sandbox, "huff d -c -T2 data.huf", "data.huf", |file| {
             file.set_len(9).unwrap()
@@ -269,12 +220,7 @@ fn a_file_that_changes_gives_an_error_or_a_valid_archive() {
     let (status, packed, message) = meddled_with(&sandbox, "huff c -c -T2 data", "data", overwrite);
     assert_eq!(status, Some(0));
     assert_has(&message, &["changed"]);
-    assert_eq!(
-        huff::decompress(&packed, &huff::Options::new())
-            .unwrap()
-            .len(),
-        original.len()
-    );
+    assert_eq!(huff::decompress(&packed, &huff::Options::new()).unwrap().len(), original.len());
 
     sandbox.write("data", &original);
     let (status, _, message) =
@@ -282,10 +228,7 @@ fn a_file_that_changes_gives_an_error_or_a_valid_archive() {
     assert_eq!(status, Some(1));
     assert_has(&message, &["changed"]);
 
-    sandbox.write(
-        "data.huf",
-        &huff::compress(&original, &huff::Options::new()).unwrap(),
-    );
+    sandbox.write("data.huf", &huff::compress(&original, &huff::Options::new()).unwrap());
     let (status, restored, _) =
         meddled_with(&sandbox, "huff d -c -T2 data.huf", "data.huf", overwrite);
     assert_eq!(status, Some(1));

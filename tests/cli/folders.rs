@@ -45,13 +45,7 @@ fn inside_is_a_standard_sorted_tar_stream() {
     sandbox.ok("huff c -c -T1 out/tree | cmp - tree.huf; (cd tree; huff c -c .) | cmp - tree.huf");
     assert_has(
         sandbox.ok("huff l tree.huf").text(),
-        &[
-            "(folder)",
-            "tree/empty/",
-            "tree/door -> sub",
-            "hard link to tree/a",
-            r"tree/\xff\n",
-        ],
+        &["(folder)", "tree/empty/", "tree/door -> sub", "hard link to tree/a", r"tree/\xff\n"],
     );
     sandbox.ok(
         "tar cf plain.tar tree; huff c plain.tar; huff d plain.tar.huf -o back; cmp plain.tar back",
@@ -60,29 +54,18 @@ fn inside_is_a_standard_sorted_tar_stream() {
 
 #[test]
 fn the_golden_folder_extracts() {
-    let sandbox = Sandbox::with(
-        "folder.huf",
-        &std::fs::read(testdata("golden/accept/folder.huf")).unwrap(),
-    );
+    let sandbox =
+        Sandbox::with("folder.huf", &std::fs::read(testdata("golden/accept/folder.huf")).unwrap());
     let script = "huff d folder.huf; cd folder; cat link; stat -c '%a %h %.9Y' note; test -d empty";
-    assert_eq!(
-        sandbox.ok(script).text(),
-        "kept for ever\n640 2 1000000000.123456789\n"
-    );
+    assert_eq!(sandbox.ok(script).text(), "kept for ever\n640 2 1000000000.123456789\n");
 }
 
 #[test]
 fn only_the_members_named_are_extracted() {
     let sandbox = with_tree();
     let found = sandbox.ok("huff c tree; huff d tree.huf -C out --member tree/locked/ --member sub/twin; cd out; find tree | sort; cat tree/sub/twin");
-    assert_eq!(
-        found.text(),
-        "tree\ntree/locked\ntree/locked/file\ntree/sub\ntree/sub/twin\na\n"
-    );
-    sandbox.fails(
-        "huff d tree.huf -o new --member tree/absent",
-        &["no member tree/absent"],
-    );
+    assert_eq!(found.text(), "tree\ntree/locked\ntree/locked/file\ntree/sub\ntree/sub/twin\na\n");
+    sandbox.fails("huff d tree.huf -o new --member tree/absent", &["no member tree/absent"]);
 }
 
 #[test]
@@ -119,10 +102,7 @@ fn a_failure_leaves_no_archive_and_no_tree() {
     sandbox.fails("huff d cut.huf", &["cut.huf: truncated"]);
     sandbox.fails("huff d twice.huf", &["more data follows"]);
     sandbox.fails("huff d --max-output 1M whole.huf", &["limit"]);
-    sandbox.fails(
-        "ulimit -f 100; huff d whole.huf",
-        &["tree/sub/big", "too large"],
-    );
+    sandbox.fails("ulimit -f 100; huff d whole.huf", &["tree/sub/big", "too large"]);
     sandbox.fails("ulimit -f 100; huff c tree", &["tree.huf: cannot write"]);
     sandbox.fails("huff c --rm tree", &["does not remove folders"]);
     sandbox.fails("chmod 0 tree/a; huff c tree", &["tree/a: cannot read"]);
@@ -147,13 +127,8 @@ fn recursion_treats_each_file_by_itself() {
     sandbox
         .ok("mkdir -p t/sub; echo a >t/a; echo b >t/sub/b; ln -s a t/link; echo c | huff >t/c.huf");
     let list = "find t out -type f | sort | xargs";
-    let packed = sandbox.ok(&format!(
-        "huff c -r t -C out; huff c -r --rm t; huff t -r t; {list}"
-    ));
-    assert_eq!(
-        packed.text(),
-        "out/t/a.huf out/t/sub/b.huf t/a.huf t/c.huf t/sub/b.huf\n"
-    );
+    let packed = sandbox.ok(&format!("huff c -r t -C out; huff c -r --rm t; huff t -r t; {list}"));
+    assert_eq!(packed.text(), "out/t/a.huf out/t/sub/b.huf t/a.huf t/c.huf t/sub/b.huf\n");
     assert_eq!(
         sandbox.ok(&format!("huff d -r --rm t out; {list}")).text(),
         "out/t/a out/t/sub/b t/a t/c t/sub/b\n"

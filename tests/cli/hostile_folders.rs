@@ -11,10 +11,7 @@ use crate::sandbox::Sandbox;
 /// with `outside/victim`. Each `@` stands for the absolute path of `outside`.
 fn with_archive(members: &[(EntryType, &str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new();
-    let frame = FrameHeader {
-        is_folder: true,
-        name: None,
-    };
+    let frame = FrameHeader { is_folder: true, name: None };
     let mut encoder = encoder_with_header(Vec::new(), &frame, &huff::Options::new()).unwrap();
     for &(kind, path, target) in [(Directory, "a", "")].iter().chain(members) {
         let [path, target] =
@@ -83,10 +80,7 @@ fn links_already_in_the_destination_are_not_followed() {
 #[test]
 fn setuid_bits_and_devices_are_dropped() {
     let sandbox = with_archive(&[(Regular, "a/program", ""), (Char, "a/device", "")]);
-    assert_eq!(
-        sandbox.ok("huff d a.huf; stat -c '%n %a' a a/*").text(),
-        "a 755\na/program 755\n"
-    );
+    assert_eq!(sandbox.ok("huff d a.huf; stat -c '%n %a' a a/*").text(), "a 755\na/program 755\n");
 }
 
 #[test]

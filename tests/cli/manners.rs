@@ -22,24 +22,10 @@ fn on_terminal(command: &str) -> String {
 #[test]
 fn compressed_bytes_go_to_a_terminal_only_by_force() {
     let sandbox = Sandbox::with("a", b"plain words");
-    assert_has(
-        sandbox.exits(1, &on_terminal("huff c -c a")).text(),
-        &["terminal", "-f"],
-    );
-    assert_has(
-        sandbox.exits(1, &on_terminal("huff -d")).text(),
-        &["terminal"],
-    );
-    assert!(
-        sandbox
-            .ok(&on_terminal("huff c -cf a"))
-            .stdout
-            .starts_with(b"\x89HUF")
-    );
-    assert_eq!(
-        sandbox.ok(&on_terminal("huff <a | huff -d")).text(),
-        "plain words"
-    );
+    assert_has(sandbox.exits(1, &on_terminal("huff c -c a")).text(), &["terminal", "-f"]);
+    assert_has(sandbox.exits(1, &on_terminal("huff -d")).text(), &["terminal"]);
+    assert!(sandbox.ok(&on_terminal("huff c -cf a")).stdout.starts_with(b"\x89HUF"));
+    assert_eq!(sandbox.ok(&on_terminal("huff <a | huff -d")).text(), "plain words");
 }
 
 #[test]
@@ -53,16 +39,10 @@ fn progress_shows_on_a_terminal_only() {
 #[test]
 fn one_bad_file_does_not_stop_the_rest() {
     let sandbox = Sandbox::with("a", b"a");
-    let ran = sandbox.exits(
-        1,
-        "cp a locked; cp a z; chmod 0 locked; huff c a missing locked z",
-    );
+    let ran = sandbox.exits(1, "cp a locked; cp a z; chmod 0 locked; huff c a missing locked z");
     assert_has(
         &ran.stderr,
-        &[
-            "missing: cannot open: No such file",
-            "locked: cannot open: Permission denied",
-        ],
+        &["missing: cannot open: No such file", "locked: cannot open: Permission denied"],
     );
     assert_has(
         &sandbox.exits(1, "huff t a a.huf z.huf").stderr,

@@ -28,10 +28,7 @@ impl Ran {
     }
 
     pub fn json(&self) -> Vec<Value> {
-        self.text()
-            .lines()
-            .map(|line| serde_json::from_str(line).unwrap())
-            .collect()
+        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
     }
 }
 
@@ -44,14 +41,7 @@ impl Sandbox {
         // process has open for writing could leak into another test's child and be busy.
         let (built, binary) = (env!("CARGO_BIN_EXE_huff"), root.path().join("huff"));
         if fs::hard_link(built, &binary).is_err() {
-            assert!(
-                Command::new("cp")
-                    .arg(built)
-                    .arg(binary)
-                    .status()
-                    .unwrap()
-                    .success()
-            );
+            assert!(Command::new("cp").arg(built).arg(binary).status().unwrap().success());
         }
         let sandbox = Self { root, user };
         fs::create_dir(sandbox.path("")).unwrap();
@@ -90,26 +80,15 @@ impl Sandbox {
 
     pub fn spawn(&self, script: &str) -> Child {
         let mut command = Command::new("bash");
-        command
-            .args(["-e", "-o", "pipefail", "-c", script])
-            .current_dir(self.path(""));
+        command.args(["-e", "-o", "pipefail", "-c", script]).current_dir(self.path(""));
         command.env(
             "PATH",
-            format!(
-                "{}:{}",
-                self.root.path().display(),
-                std::env::var("PATH").unwrap()
-            ),
+            format!("{}:{}", self.root.path().display(), std::env::var("PATH").unwrap()),
         );
         if let Some(user) = self.user {
             command.uid(user).gid(user);
         }
-        command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::piped())
-            .spawn()
-            .unwrap()
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
     }
 
     #[track_caller]
@@ -148,10 +127,7 @@ impl Sandbox {
 impl Drop for Sandbox {
     /// Read-only folders could not be removed.
     fn drop(&mut self) {
-        let _ = Command::new("chmod")
-            .args(["-R", "u+rwx"])
-            .arg(self.path(""))
-            .status();
+        let _ = Command::new("chmod").args(["-R", "u+rwx"]).arg(self.path("")).status();
     }
 }
 
@@ -160,10 +136,7 @@ pub fn finish(child: Child, status: i32) -> Ran {
     let output = child.wait_with_output().unwrap();
     let stderr = String::from_utf8(output.stderr).unwrap();
     assert_eq!(output.status.code(), Some(status), "{stderr}");
-    Ran {
-        stdout: output.stdout,
-        stderr,
-    }
+    Ran { stdout: output.stdout, stderr }
 }
 
 #[track_caller]

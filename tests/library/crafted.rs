@@ -23,25 +23,16 @@ fn pack(bits: &str) -> Vec<u8> {
 }
 
 fn field(value: usize, width: u32) -> String {
-    (0..width)
-        .map(|place| if value >> place & 1 == 1 { '1' } else { '0' })
-        .collect()
+    (0..width).map(|place| if value >> place & 1 == 1 { '1' } else { '0' }).collect()
 }
 
 /// A code table in the five-bit form that gives `lengths` to the bytes from 0 up.
 fn table(lengths: &[usize]) -> Vec<u8> {
     let run = |len: usize| "0".repeat(len.ilog2() as usize) + "1" + &field(len, len.ilog2());
-    let runs: String = [lengths.len(), 256 - lengths.len()]
-        .into_iter()
-        .filter(|&len| len > 0)
-        .map(run)
-        .collect();
+    let runs: String =
+        [lengths.len(), 256 - lengths.len()].into_iter().filter(|&len| len > 0).map(run).collect();
     let fields: String = lengths.iter().map(|length| field(length - 1, 5)).collect();
-    [
-        pack(&format!("110{}{runs}", u8::from(!lengths.is_empty()))),
-        pack(&fields),
-    ]
-    .concat()
+    [pack(&format!("110{}{runs}", u8::from(!lengths.is_empty()))), pack(&fields)].concat()
 }
 
 /// A block whose body is its inner headers and then one payload.
@@ -65,37 +56,17 @@ const FRAME_HEADER: &[u8] = b"\x89HUF\x01\x00";
 
 fn frame(blocks: &[Block]) -> Vec<u8> {
     let (mut bytes, mut summed, mut offset) = (FRAME_HEADER.to_vec(), FRAME_HEADER.to_vec(), 0);
-    for Block {
-        kind,
-        original,
-        headers,
-        payload,
-    } in blocks
-    {
-        let body_len = if *kind == b'S' {
-            vec![]
-        } else {
-            varint((headers.len() + payload.len()) as u64)
-        };
-        let header = [
-            vec![*kind],
-            varint(offset),
-            varint(original.len() as u64),
-            body_len,
-        ]
-        .concat();
+    for Block { kind, original, headers, payload } in blocks {
+        let body_len =
+            if *kind == b'S' { vec![] } else { varint((headers.len() + payload.len()) as u64) };
+        let header =
+            [vec![*kind], varint(offset), varint(original.len() as u64), body_len].concat();
         let checksum = crc32fast::hash(&[&original[..], headers, &header].concat()).to_le_bytes();
         bytes.extend([&header[..], headers, payload, &checksum].concat());
         summed.extend(checksum);
         offset += original.len() as u64;
     }
-    [
-        &bytes[..],
-        b"E",
-        &varint(offset),
-        &crc32fast::hash(&summed).to_le_bytes(),
-    ]
-    .concat()
+    [&bytes[..], b"E", &varint(offset), &crc32fast::hash(&summed).to_le_bytes()].concat()
 }
 
 /// The last span of a block, with no filter.
@@ -107,11 +78,7 @@ fn symbol_order(pad_bits: u8, lengths: &[usize]) -> Vec<u8> {
 }
 
 fn node_order(pad_bits: u8, lengths: &[usize]) -> Vec<u8> {
-    [
-        vec![0x83 | (pad_bits % 8) << 4, pad_bits / 8],
-        table(lengths),
-    ]
-    .concat()
+    [vec![0x83 | (pad_bits % 8) << 4, pad_bits / 8], table(lengths)].concat()
 }
 
 /// Names, streams, and words that the error must contain.
@@ -122,113 +89,33 @@ fn invalid() -> Vec<(&'static str, Vec<u8>, &'static str)> {
         |section: &[u8], payload: &[u8]| frame(&[block(b'C', &[0, 1], &[section], payload)]);
     let headed = |fields: &[&[u8]]| [&[FRAME_HEADER], fields].concat().concat();
     vec![
-        (
-            "over-full-code",
-            spans(&symbol_order(6, &[1, 1, 1]), &[0x40]),
-            "over-full",
-        ),
-        (
-            "incomplete-code",
-            spans(&node_order(6, &[1, 2]), &[2]),
-            "incomplete",
-        ),
+        ("over-full-code", spans(&symbol_order(6, &[1, 1, 1]), &[0x40]), "over-full"),
+        ("incomplete-code", spans(&node_order(6, &[1, 2]), &[2]), "incomplete"),
         ("empty-code", spans(&symbol_order(6, &[]), &[0x40]), "empty"),
-        (
-            "classic-over-full-code",
-            classic(&symbol_order(6, &[1, 1, 2]), &[0x40]),
-            "over-full",
-        ),
-        (
-            "classic-incomplete-code",
-            classic(&symbol_order(5, &[1, 2]), &[0x40]),
-            "incomplete",
-        ),
-        (
-            "classic-empty-code",
-            classic(&symbol_order(6, &[]), &[0x40]),
-            "empty",
-        ),
-        (
-            "lone-symbol-given-a-one",
-            classic(&symbol_order(6, &[1]), &[0x40]),
-            "no codeword",
-        ),
-        (
-            "lone-symbol-in-node-order",
-            spans(&node_order(6, &[1]), &[0]),
-            "one symbol",
-        ),
-        (
-            "identity-code-in-node-order",
-            spans(&node_order(0, &[8; 256]), &[0, 1]),
-            "saves nothing",
-        ),
-        (
-            "pad-bit-set",
-            spans(&symbol_order(6, &[1, 1]), &[0x41]),
-            "pad bit",
-        ),
-        (
-            "node-pad-bit-set",
-            spans(&node_order(6, &[1, 1]), &[0x82]),
-            "pad bit",
-        ),
-        (
-            "wrong-pad-count",
-            spans(&node_order(5, &[1, 1]), &[2]),
-            "do not end where",
-        ),
-        (
-            "bits-left-over",
-            classic(&symbol_order(6, &[1, 1]), &[0x40, 0]),
-            "do not end where",
-        ),
-        (
-            "bits-run-out",
-            spans(&node_order(6, &[1, 2, 2]), &[2]),
-            "run out",
-        ),
-        (
-            "no-earlier-code",
-            spans(&[0xE6, 0], &[0x40]),
-            "code that its block lacks",
-        ),
-        (
-            "new-byte-twice",
-            frame(&[block(b'A', b"aa", &[], &[0x61, 0x30, 0x80])]),
-            "second time",
-        ),
-        (
-            "huge-block",
-            headed(&[b"H\0", &varint(1 << 40), &[9]]),
-            "over the limit",
-        ),
-        (
-            "huge-body",
-            headed(&[b"H\0\x01", &varint(1 << 40)]),
-            "over the limit",
-        ),
+        ("classic-over-full-code", classic(&symbol_order(6, &[1, 1, 2]), &[0x40]), "over-full"),
+        ("classic-incomplete-code", classic(&symbol_order(5, &[1, 2]), &[0x40]), "incomplete"),
+        ("classic-empty-code", classic(&symbol_order(6, &[]), &[0x40]), "empty"),
+        ("lone-symbol-given-a-one", classic(&symbol_order(6, &[1]), &[0x40]), "no codeword"),
+        ("lone-symbol-in-node-order", spans(&node_order(6, &[1]), &[0]), "one symbol"),
+        ("identity-code-in-node-order", spans(&node_order(0, &[8; 256]), &[0, 1]), "saves nothing"),
+        ("pad-bit-set", spans(&symbol_order(6, &[1, 1]), &[0x41]), "pad bit"),
+        ("node-pad-bit-set", spans(&node_order(6, &[1, 1]), &[0x82]), "pad bit"),
+        ("wrong-pad-count", spans(&node_order(5, &[1, 1]), &[2]), "do not end where"),
+        ("bits-left-over", classic(&symbol_order(6, &[1, 1]), &[0x40, 0]), "do not end where"),
+        ("bits-run-out", spans(&node_order(6, &[1, 2, 2]), &[2]), "run out"),
+        ("no-earlier-code", spans(&[0xE6, 0], &[0x40]), "code that its block lacks"),
+        ("new-byte-twice", frame(&[block(b'A', b"aa", &[], &[0x61, 0x30, 0x80])]), "second time"),
+        ("huge-block", headed(&[b"H\0", &varint(1 << 40), &[9]]), "over the limit"),
+        ("huge-body", headed(&[b"H\0\x01", &varint(1 << 40)]), "over the limit"),
         (
             "huge-classic-block",
             headed(&[b"C\0", &varint(1 << 60), &[9]]),
             "more bytes than it has bits",
         ),
         ("long-varint", headed(&[b"S\x80\0\x01x"]), "shortest form"),
-        (
-            "newer-version",
-            b"\x89HUF\x02\x00".to_vec(),
-            "made by a newer huff",
-        ),
-        (
-            "newer-flag",
-            b"\x89HUF\x01\x04".to_vec(),
-            "made by a newer huff",
-        ),
-        (
-            "newer-block-kind",
-            frame(&[block(b'M', b"x", &[], b"x")]),
-            "made by a newer huff",
-        ),
+        ("newer-version", b"\x89HUF\x02\x00".to_vec(), "made by a newer huff"),
+        ("newer-flag", b"\x89HUF\x01\x04".to_vec(), "made by a newer huff"),
+        ("newer-block-kind", frame(&[block(b'M', b"x", &[], b"x")]), "made by a newer huff"),
         (
             "newer-filter",
             frame(&[block(b'H', b"x", &[&[0xB1, 0x80]], b"x")]),
@@ -240,9 +127,7 @@ fn invalid() -> Vec<(&'static str, Vec<u8>, &'static str)> {
 #[test]
 fn invalid_streams_are_refused_for_the_right_reason() {
     for (name, bytes, reason) in invalid() {
-        let error = huff::decompress(&bytes, &Options::new())
-            .expect_err(name)
-            .to_string();
+        let error = huff::decompress(&bytes, &Options::new()).expect_err(name).to_string();
         assert!(error.contains(reason), "{name}: {error}");
         assert!(plain::decode(&bytes, None, 1 << 20).is_err(), "{name}");
     }
@@ -260,12 +145,7 @@ fn unusual_streams_decode() {
         // Node order on two bytes, and the longest codeword in both orders.
         block(b'H', &[0, 1], &[SPAN, &node_order(6, &[1, 1])], &[2]),
         block(b'H', &[32], &[SPAN, &symbol_order(0, &deepest)], &[0xFF; 4]),
-        block(
-            b'H',
-            &[32],
-            &[SPAN, &node_order(32 * 7, &deepest)],
-            &[1; 32],
-        ),
+        block(b'H', &[32], &[SPAN, &node_order(32 * 7, &deepest)], &[1; 32]),
     ];
     let (bytes, original) = (frame(&blocks), blocks.map(|block| block.original).concat());
     assert_eq!(huff::decompress(&bytes, &Options::new()).unwrap(), original);

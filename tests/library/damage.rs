@@ -58,10 +58,7 @@ fn lost_repeated_swapped_and_foreign_blocks_are_refused() {
     all.push(records(&samples::noise(4 * BLOCK)[..3 * BLOCK]).swap_remove(2));
     let decode = |order: &[usize]| {
         huff::decompress(
-            &order
-                .iter()
-                .flat_map(|&index| all[index].clone())
-                .collect::<Vec<_>>(),
+            &order.iter().flat_map(|&index| all[index].clone()).collect::<Vec<_>>(),
             &Options::new(),
         )
     };
@@ -74,10 +71,7 @@ fn lost_repeated_swapped_and_foreign_blocks_are_refused() {
         &[0, 1, 3, 2, 4],
         &[0, 1, 5, 3, 4],
     ] {
-        assert!(
-            matches!(decode(order), Err(Error::Damaged { .. })),
-            "{order:?}"
-        );
+        assert!(matches!(decode(order), Err(Error::Damaged { .. })), "{order:?}");
     }
 }
 
@@ -115,10 +109,7 @@ fn the_output_limit_is_exact_and_spans_frames() {
         let packed = round_trip(&[0; 5000], &options).repeat(2);
         assert!(huff::decompress(&packed, &Options::new().max_output(10_000)).is_ok());
         let result = huff::decompress(&packed, &Options::new().max_output(9999));
-        assert!(matches!(
-            result,
-            Err(Error::OutputLimit { limit: 9999, .. })
-        ));
+        assert!(matches!(result, Err(Error::OutputLimit { limit: 9999, .. })));
     }
 }
 
@@ -126,10 +117,9 @@ fn the_output_limit_is_exact_and_spans_frames() {
 fn a_missing_or_wrong_table_is_named() {
     let (right, wrong) = (trained_table(), Table::train([b"other"]).unwrap());
     let packed = round_trip(&samples::text(200), &Options::new().table(right.clone()));
-    for (options, id) in [
-        (Options::new(), None),
-        (Options::new().table(wrong.clone()), Some(wrong.id())),
-    ] {
+    for (options, id) in
+        [(Options::new(), None), (Options::new().table(wrong.clone()), Some(wrong.id()))]
+    {
         let result = huff::decompress(&packed, &options);
         assert!(
             matches!(result, Err(Error::TableNeeded { needed, given, .. }) if (needed, given) == (right.id(), id))
@@ -145,10 +135,7 @@ fn a_damaged_table_file_is_refused() {
         let mut changed = bytes.clone();
         changed[place] ^= 0x10;
         for bad in [&bytes[..place], &changed] {
-            assert!(
-                matches!(Table::from_bytes(bad), Err(Error::BadTable { .. })),
-                "byte {place}"
-            );
+            assert!(matches!(Table::from_bytes(bad), Err(Error::BadTable { .. })), "byte {place}");
         }
     }
 }

@@ -42,11 +42,7 @@ fn the_default_does_as_well_as_the_right_filter_at_any_alignment() {
 
 #[test]
 fn the_choice_follows_a_change_of_type() {
-    let parts = [
-        samples::weights(1 << 18, 2),
-        samples::pixels(1 << 17),
-        samples::text(1 << 17),
-    ];
+    let parts = [samples::weights(1 << 18, 2), samples::pixels(1 << 17), samples::text(1 << 17)];
     let apart: usize = parts.iter().map(|part| size(part, Options::new())).sum();
     assert!(size(&parts.concat(), Options::new()) < apart + apart / 200);
 }
@@ -76,10 +72,8 @@ fn any_filter_undoes_itself_on_any_data() {
     let mixed = samples::mixed(900_000);
     for filter in FILTERS {
         for _ in 0..12 {
-            let (start, len) = (
-                random.usize(..600_000),
-                random.usize(..300_000) >> random.u32(..12),
-            );
+            let (start, len) =
+                (random.usize(..600_000), random.usize(..300_000) >> random.u32(..12));
             round_trip(
                 &mixed[start..start + len],
                 &Options::new().filter(filter).best(random.bool()),

@@ -14,11 +14,7 @@ fn listed(folder: &str) -> Vec<(String, Vec<u8>, String)> {
     assert_eq!(list.lines().count(), fs::read_dir(&folder).unwrap().count());
     let entry = |line: &str| {
         let (name, rest) = line.split_once(' ').unwrap();
-        (
-            name.to_owned(),
-            fs::read(folder.join(name)).unwrap(),
-            rest.to_owned(),
-        )
+        (name.to_owned(), fs::read(folder.join(name)).unwrap(), rest.to_owned())
     };
     list.lines().map(entry).collect()
 }
@@ -44,9 +40,7 @@ fn golden_files_open_whole() {
 #[test]
 fn golden_rejects_are_refused() {
     for (name, bytes, reason) in listed("reject") {
-        let error = huff::decompress(&bytes, &Options::new())
-            .expect_err(&name)
-            .to_string();
+        let error = huff::decompress(&bytes, &Options::new()).expect_err(&name).to_string();
         assert!(error.contains(&reason), "{name}: {error}");
     }
 }
@@ -59,16 +53,8 @@ fn the_english_table_never_changes() {
 #[test]
 fn the_example_in_the_format_page_is_what_huff_writes() {
     let page = include_str!("../../docs/format.md");
-    let table = page
-        .split("## Example")
-        .nth(1)
-        .unwrap()
-        .split("The bits of")
-        .next()
-        .unwrap();
-    let cells = table
-        .lines()
-        .filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    let table = page.split("## Example").nth(1).unwrap().split("The bits of").next().unwrap();
+    let cells = table.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
     let bytes: Vec<u8> = cells
         .flat_map(str::split_whitespace)
         .map(|hex| u8::from_str_radix(hex, 16).unwrap())

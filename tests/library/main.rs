@@ -33,13 +33,7 @@ fn trained_table() -> Table {
 fn settings() -> Vec<Options> {
     let tables = [Table::english(), trained_table()].map(|table| Options::new().table(table));
     let filters = FILTERS.map(|filter| Options::new().filter(filter));
-    [
-        &modes()[..],
-        &[Options::new().best(true)],
-        &tables,
-        &filters,
-    ]
-    .concat()
+    [&modes()[..], &[Options::new().best(true)], &tables, &filters].concat()
 }
 
 /// Compresses, and checks that both the real decoder and the plain one give `original` back.
@@ -47,10 +41,7 @@ fn settings() -> Vec<Options> {
 fn round_trip(original: &[u8], options: &Options) -> Vec<u8> {
     let packed = huff::compress(original, options).unwrap();
     let size = original.len();
-    assert!(
-        huff::decompress(&packed, options).unwrap() == original,
-        "{size} bytes, {options:?}"
-    );
+    assert!(huff::decompress(&packed, options).unwrap() == original, "{size} bytes, {options:?}");
     let table = trained_table().to_bytes();
     assert!(
         plain::decode(&packed, Some(&table), size).unwrap() == original,

@@ -16,11 +16,7 @@ struct Awkward<T> {
 
 impl<T> Awkward<T> {
     fn new(inner: T, lasts: usize) -> Self {
-        Self {
-            inner,
-            lasts,
-            random: fastrand::Rng::with_seed(10),
-        }
+        Self { inner, lasts, random: fastrand::Rng::with_seed(10) }
     }
 
     fn step(
@@ -33,10 +29,7 @@ impl<T> Awkward<T> {
         } else if self.random.u8(..4) == 0 {
             return Err(io::ErrorKind::Interrupted.into());
         }
-        let count = act(
-            &mut self.inner,
-            len.min(self.lasts).min(self.random.usize(1..9000)),
-        )?;
+        let count = act(&mut self.inner, len.min(self.lasts).min(self.random.usize(1..9000)))?;
         self.lasts -= count;
         Ok(count)
     }
@@ -73,9 +66,8 @@ fn the_bytes_do_not_depend_on_threads_or_on_how_they_arrive() {
                 original[..written]
                     .chunks(70_001)
                     .for_each(|piece| encoder.write_all(piece).unwrap());
-                let copied = encoder
-                    .copy_from(Awkward::new(&original[written..], usize::MAX))
-                    .unwrap();
+                let copied =
+                    encoder.copy_from(Awkward::new(&original[written..], usize::MAX)).unwrap();
                 assert_eq!(copied as usize, original.len() - written);
                 assert!(
                     encoder.finish().unwrap().inner == expected,
@@ -93,11 +85,8 @@ fn joined_files_decode_to_the_joined_originals() {
         .iter()
         .flat_map(|options| parts.iter().flat_map(|part| round_trip(part, options)))
         .collect();
-    let mut decoder = Decoder::new(
-        Awkward::new(&packed[..], usize::MAX),
-        &Options::new().threads(3),
-    )
-    .unwrap();
+    let mut decoder =
+        Decoder::new(Awkward::new(&packed[..], usize::MAX), &Options::new().threads(3)).unwrap();
     let mut restored = vec![0; 1234];
     decoder.read_exact(&mut restored).unwrap();
     decoder.copy_to(&mut restored).unwrap();
@@ -111,17 +100,12 @@ fn a_flush_makes_all_so_far_readable() {
         let mut packed = Vec::new();
         let mut encoder = Encoder::new(&mut packed, &options).unwrap();
         for piece in [&original[..100], &original[100..]] {
-            encoder
-                .write_all(piece)
-                .and_then(|()| encoder.flush())
-                .unwrap();
+            encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
         }
         drop(encoder);
         let mut restored = Vec::new();
-        let error = Decoder::new(&packed[..], &options)
-            .unwrap()
-            .read_to_end(&mut restored)
-            .unwrap_err();
+        let error =
+            Decoder::new(&packed[..], &options).unwrap().read_to_end(&mut restored).unwrap_err();
         assert!(matches!(error.downcast(), Ok(Error::Truncated { .. })));
         assert!(restored == original);
     }
@@ -142,9 +126,7 @@ fn a_failed_read_or_write_is_never_success() {
 
             let mut encoder = Encoder::new(Awkward::new(Vec::new(), lasts), &options).unwrap();
             assert!(matches!(
-                encoder
-                    .copy_from(&original[..])
-                    .and_then(|_| encoder.finish()),
+                encoder.copy_from(&original[..]).and_then(|_| encoder.finish()),
                 Err(Error::Write(_))
             ));
 
@@ -179,20 +161,11 @@ fn a_decoder_seeks_like_a_file() {
             2 => SeekFrom::End(random.i64(-7 * BLOCK as i64..100_000)),
             _ => SeekFrom::Current(random.i64(-700_000..700_000)),
         };
-        assert_eq!(
-            decoder.seek(from).ok(),
-            original.seek(from).ok(),
-            "{from:?}"
-        );
-        let (mut ours, mut theirs, len) = (
-            Vec::new(),
-            Vec::new(),
-            random.u64(..700_000) >> random.u32(..20),
-        );
+        assert_eq!(decoder.seek(from).ok(), original.seek(from).ok(), "{from:?}");
+        let (mut ours, mut theirs, len) =
+            (Vec::new(), Vec::new(), random.u64(..700_000) >> random.u32(..20));
         decoder.by_ref().take(len).read_to_end(&mut ours).unwrap();
-        Read::take(&mut original, len)
-            .read_to_end(&mut theirs)
-            .unwrap();
+        Read::take(&mut original, len).read_to_end(&mut theirs).unwrap();
         assert!(ours == theirs, "{from:?}, {len} bytes");
     }
 }

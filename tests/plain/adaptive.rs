@@ -14,10 +14,7 @@ pub struct AdaptiveDecoder {
 
 impl AdaptiveDecoder {
     pub fn new() -> Self {
-        Self {
-            tree: Tree::new(),
-            previous_offset: 0,
-        }
+        Self { tree: Tree::new(), previous_offset: 0 }
     }
 
     pub fn decode_block(&mut self, body: &[u8], offset: usize, size: usize) -> Result<Vec<u8>> {
@@ -79,10 +76,7 @@ struct Tree {
 
 impl Tree {
     fn new() -> Self {
-        Self {
-            nodes: vec![Node::new(Kind::NotYetTransmitted)],
-            parents: vec![ROOT],
-        }
+        Self { nodes: vec![Node::new(Kind::NotYetTransmitted)], parents: vec![ROOT] }
     }
 
     fn read_byte(&self, bits: &mut Bits) -> Result<u8> {
@@ -90,11 +84,7 @@ impl Tree {
         loop {
             match self.nodes[place].kind {
                 Kind::Branch { first_child } => {
-                    place = if bits.bit()? {
-                        first_child
-                    } else {
-                        first_child + 1
-                    };
+                    place = if bits.bit()? { first_child } else { first_child + 1 };
                 }
                 Kind::Leaf(byte) => return Ok(byte),
                 Kind::NotYetTransmitted => {
@@ -110,9 +100,7 @@ impl Tree {
         let nyt = self.nodes.len() - 1;
         let (mut place, leaf_last) = match self.place_of(byte) {
             None => {
-                self.nodes[nyt] = Node::new(Kind::Branch {
-                    first_child: nyt + 1,
-                });
+                self.nodes[nyt] = Node::new(Kind::Branch { first_child: nyt + 1 });
                 self.nodes.push(Node::new(Kind::Leaf(byte)));
                 self.nodes.push(Node::new(Kind::NotYetTransmitted));
                 self.parents.extend([nyt, nyt]);
@@ -122,11 +110,7 @@ impl Tree {
                 let lowest = self.lowest_leaf_as_heavy_as(leaf);
                 self.swap(leaf, lowest);
                 // NYT's sibling weighs as much as its parent, and must not pass it.
-                if lowest + 1 == nyt {
-                    (self.parents[lowest], true)
-                } else {
-                    (lowest, false)
-                }
+                if lowest + 1 == nyt { (self.parents[lowest], true) } else { (lowest, false) }
             }
         };
         while place != ROOT {
@@ -161,9 +145,7 @@ impl Tree {
     }
 
     fn place_of(&self, byte: u8) -> Option<usize> {
-        self.nodes
-            .iter()
-            .position(|node| node.kind == Kind::Leaf(byte))
+        self.nodes.iter().position(|node| node.kind == Kind::Leaf(byte))
     }
 
     fn lowest_leaf_as_heavy_as(&self, leaf: usize) -> usize {

@@ -81,10 +81,7 @@ pub fn read_code_table(input: &mut Bytes) -> Result<Code> {
             let base = if english_baseline { ENGLISH[value] } else { 8 };
             base.wrapping_add(sum_of_steps)
         };
-        require(
-            (1..=MAX_LENGTH).contains(&usize::from(length)),
-            "a code length is out of range",
-        )?;
+        require((1..=MAX_LENGTH).contains(&usize::from(length)), "a code length is out of range")?;
         code[value] = length;
     }
     bits.padding()?;
@@ -127,10 +124,7 @@ pub fn read_table_file(file: &[u8]) -> Result<TrainedTable> {
     require(input.take(4)? == b"\x89HUT", "not a table file")?;
     require(input.byte()? == 1, "unknown version: made by a newer huff")?;
     let code = read_code_table(&mut input)?;
-    require(
-        symbol_count(&code) == 256,
-        "a table file lacks a byte value",
-    )?;
+    require(symbol_count(&code) == 256, "a table file lacks a byte value")?;
     let id = input.u32()?;
     require(id == crc(&[&code]), "a table file's id is wrong")?;
     require(input.rest().is_empty(), "bytes follow a table file's id")?;

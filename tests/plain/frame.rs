@@ -42,10 +42,7 @@ pub fn read_frame(
     while !input.rest().starts_with(b"E") {
         let header = read_block_header(input)?;
         require(header.offset == original.len(), "a block's offset is wrong")?;
-        require(
-            header.size <= max_output - original.len(),
-            "the output would pass its limit",
-        )?;
+        require(header.size <= max_output - original.len(), "the output would pass its limit")?;
         check_limits(&header)?;
 
         let body = input.take(header.body_length)?;
@@ -56,10 +53,7 @@ pub fn read_frame(
     }
 
     let _end_kind = input.byte()?;
-    require(
-        input.varint()? == original.len(),
-        "the end record's size is wrong",
-    )?;
+    require(input.varint()? == original.len(), "the end record's size is wrong")?;
     read_checksum(input, &[frame_header, &block_checksums])?;
     Ok(original)
 }
@@ -73,10 +67,7 @@ fn read_frame_header<'a>(input: &mut Bytes<'a>) -> Result<&'a [u8]> {
     require(flags >> 2 == 0, "unknown frame flag: made by a newer huff")?;
     if bit_is_set(flags, 1) {
         let name_length = input.varint()?;
-        require(
-            (1..=MAX_NAME_LENGTH).contains(&name_length),
-            "the name is empty or too long",
-        )?;
+        require((1..=MAX_NAME_LENGTH).contains(&name_length), "the name is empty or too long")?;
         input.take(name_length)?;
     }
     Ok(input.since(start))
@@ -94,32 +85,16 @@ fn read_block_header<'a>(input: &mut Bytes<'a>) -> Result<BlockHeader<'a>> {
     let offset = input.varint()?;
     let size = input.varint()?;
     require(size >= 1, "a block is empty")?;
-    let body_length = if kind == Kind::Stored {
-        size
-    } else {
-        input.varint()?
-    };
-    Ok(BlockHeader {
-        kind,
-        offset,
-        size,
-        body_length,
-        as_written: input.since(start),
-    })
+    let body_length = if kind == Kind::Stored { size } else { input.varint()? };
+    Ok(BlockHeader { kind, offset, size, body_length, as_written: input.since(start) })
 }
 
 fn check_limits(header: &BlockHeader) -> Result<()> {
     let end = (header.offset as u64).saturating_add(header.size as u64);
     require(end <= MAX_FRAME_SIZE, "a frame is too big")?;
     if header.kind == Kind::Classic {
-        require(
-            header.body_length as u64 <= MAX_FRAME_SIZE,
-            "a body is too long",
-        )?;
-        require(
-            header.size / 8 < header.body_length,
-            "a classic body is too short for its size",
-        )
+        require(header.body_length as u64 <= MAX_FRAME_SIZE, "a body is too long")?;
+        require(header.size / 8 < header.body_length, "a classic body is too short for its size")
     } else {
         let room = MAX_BLOCK_SIZE - header.offset % MAX_BLOCK_SIZE;
         require(header.size <= room, "a block crosses a multiple of 524,288")?;
@@ -147,10 +122,7 @@ fn decode_body(
 fn read_checksum(input: &mut Bytes, covered: &[&[u8]]) -> Result<u32> {
     let checksum = input.u32()?;
     // A fuzzer cannot guess checksums, and would never get past the first.
-    require(
-        ignores_checksums() || checksum == crc(covered),
-        "a checksum does not match",
-    )?;
+    require(ignores_checksums() || checksum == crc(covered), "a checksum does not match")?;
     Ok(checksum)
 }
 

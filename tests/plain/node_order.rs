@@ -19,10 +19,7 @@ pub fn decode(code: &Code, payload: &[u8], size: usize) -> Result<(Vec<u8>, usiz
     require(*code != [8; 256], "node order has all 256 lengths 8")?;
 
     let tree = flat_nodes_by_depth(code);
-    let mut payload = Payload {
-        bits: Bits::low_first(payload),
-        pad_bits: 0,
-    };
+    let mut payload = Payload { bits: Bits::low_first(payload), pad_bits: 0 };
     let mut bytes = Vec::new();
     while bytes.len() < size {
         let chunk_size = CHUNK_SIZE.min(size - bytes.len());
@@ -42,10 +39,7 @@ fn flat_nodes_by_depth(code: &Code) -> Vec<Vec<FlatNode>> {
             let height = rest.len().ilog2() as usize;
             let (part, after) = rest.split_at(1 << height);
             // A complete code has at most 2^length values of a length, so height ≤ length.
-            depths[length - height].push(FlatNode {
-                height,
-                values: part.to_vec(),
-            });
+            depths[length - height].push(FlatNode { height, values: part.to_vec() });
             rest = after;
         }
     }
@@ -77,10 +71,7 @@ fn visit(
     let right = visit(&depths[1..], left_place + 1, ones, payload)?;
 
     let mut children = [left.into_iter(), right.into_iter()];
-    Ok(sides
-        .iter()
-        .filter_map(|&side| children[side].next())
-        .collect())
+    Ok(sides.iter().filter_map(|&side| children[side].next()).collect())
 }
 
 struct Payload<'a> {

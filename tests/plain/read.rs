@@ -61,19 +61,11 @@ pub struct Bits<'a> {
 
 impl<'a> Bits<'a> {
     pub fn low_first(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes,
-            bits_read: 0,
-            high_first: false,
-        }
+        Self { bytes, bits_read: 0, high_first: false }
     }
 
     pub fn high_first(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes,
-            bits_read: 0,
-            high_first: true,
-        }
+        Self { bytes, bits_read: 0, high_first: true }
     }
 
     pub fn bytes_read(&self) -> usize {
@@ -84,21 +76,14 @@ impl<'a> Bits<'a> {
         let byte = *self.bytes.get(self.bytes_read()).ok_or(CUT_SHORT)?;
         let nth = (self.bits_read % 8) as usize;
         self.bits_read += 1;
-        Ok(bit_is_set(
-            byte,
-            if self.high_first { 7 - nth } else { nth },
-        ))
+        Ok(bit_is_set(byte, if self.high_first { 7 - nth } else { nth }))
     }
 
     /// A field of `width` bits, in the string's own bit order.
     pub fn field(&mut self, width: usize) -> Result<usize> {
         let mut field = 0;
         for nth in 0..width {
-            let shift = if self.high_first {
-                width - 1 - nth
-            } else {
-                nth
-            };
+            let shift = if self.high_first { width - 1 - nth } else { nth };
             field |= usize::from(self.bit()?) << shift;
         }
         Ok(field)
@@ -123,10 +108,7 @@ impl<'a> Bits<'a> {
     }
 
     pub fn require_used_up(&self) -> Result<()> {
-        require(
-            self.bytes_read() == self.bytes.len(),
-            "bytes follow the code bits",
-        )
+        require(self.bytes_read() == self.bytes.len(), "bytes follow the code bits")
     }
 }
 
@@ -136,17 +118,10 @@ pub fn bit_is_set(byte: u8, bit: usize) -> bool {
 
 /// The number in at most eight bytes.
 pub fn little_endian(bytes: &[u8]) -> u64 {
-    bytes
-        .iter()
-        .rev()
-        .fold(0, |number, &byte| (number << 8) | u64::from(byte))
+    bytes.iter().rev().fold(0, |number, &byte| (number << 8) | u64::from(byte))
 }
 
 /// Maps 0, 1, 2, 3, … back to 0, −1, 1, −2, …, in two's complement.
 pub fn undo_zigzag(number: u64) -> u64 {
-    if number & 1 == 0 {
-        number / 2
-    } else {
-        !(number / 2)
-    }
+    if number & 1 == 0 { number / 2 } else { !(number / 2) }
 }

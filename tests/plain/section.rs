@@ -32,12 +32,7 @@ pub struct Body<'a> {
 
 impl<'a> Body<'a> {
     pub fn new(bytes: &'a [u8], trained: Option<&'a TrainedTable>) -> Self {
-        Self {
-            input: Bytes::new(bytes),
-            inner_headers: Vec::new(),
-            own_codes: Vec::new(),
-            trained,
-        }
+        Self { input: Bytes::new(bytes), inner_headers: Vec::new(), own_codes: Vec::new(), trained }
     }
 
     /// Decodes the body of a `C` block.
@@ -56,15 +51,9 @@ impl<'a> Body<'a> {
         while plane.len() < plane_size {
             let rest_of_plane = plane_size - plane.len();
             let section = self.read_type()?;
-            let size = if section.is_last {
-                rest_of_plane
-            } else {
-                self.header_field(Bytes::varint)?
-            };
-            require(
-                (1..=rest_of_plane).contains(&size),
-                "a section's size is out of range",
-            )?;
+            let size =
+                if section.is_last { rest_of_plane } else { self.header_field(Bytes::varint)? };
+            require((1..=rest_of_plane).contains(&size), "a section's size is out of range")?;
             require(
                 section.is_last == (ends_block && size == rest_of_plane),
                 "a section's last bit is wrong",
@@ -105,20 +94,12 @@ impl<'a> Body<'a> {
     }
 
     fn read_coded(&mut self, section: &SectionType, size: usize) -> Result<Vec<u8>> {
-        let payload_length = if section.is_last {
-            None
-        } else {
-            Some(self.header_field(Bytes::varint)?)
-        };
-        let pad_bits_over_8 = if section.coding == NODE_ORDER {
-            self.header_field(Bytes::varint)?
-        } else {
-            0
-        };
+        let payload_length =
+            if section.is_last { None } else { Some(self.header_field(Bytes::varint)?) };
+        let pad_bits_over_8 =
+            if section.coding == NODE_ORDER { self.header_field(Bytes::varint)? } else { 0 };
         let code = self.read_code(section.code_source)?;
-        let payload = self
-            .input
-            .take(payload_length.unwrap_or(self.input.rest().len()))?;
+        let payload = self.input.take(payload_length.unwrap_or(self.input.rest().len()))?;
 
         let (bytes, pad_bits) = if section.coding == NODE_ORDER {
             node_order::decode(&code, payload, size)?
@@ -141,10 +122,7 @@ impl<'a> Body<'a> {
             }
             EARLIER_CODE => {
                 let index = usize::from(self.header_field(Bytes::byte)?);
-                self.own_codes
-                    .get(index)
-                    .copied()
-                    .ok_or("no such earlier code")
+                self.own_codes.get(index).copied().ok_or("no such earlier code")
             }
             ENGLISH_CODE => Ok(ENGLISH),
             _ => {

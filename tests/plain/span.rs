@@ -42,34 +42,17 @@ fn read_span_header(input: &mut Bytes, rest_of_block: usize) -> Result<SpanHeade
     };
     let is_last = bit_is_set(filter, 7);
 
-    let size = if is_last {
-        rest_of_block
-    } else {
-        input.varint()?
-    };
-    require(
-        is_last || (1..rest_of_block).contains(&size),
-        "a span's size is out of range",
-    )?;
+    let size = if is_last { rest_of_block } else { input.varint()? };
+    require(is_last || (1..rest_of_block).contains(&size), "a span's size is out of range")?;
 
     let lead = usize::from(if stride > 1 { input.byte()? } else { 0 });
     require(lead < stride, "a lead is a whole word or more")?;
     require(lead + stride <= size, "a span has no words")?;
 
     let plane_deltas = if stride > 1 { input.byte()? } else { 0 };
-    require(
-        u32::from(plane_deltas) >> stride == 0,
-        "a delta bit has no plane",
-    )?;
+    require(u32::from(plane_deltas) >> stride == 0, "a delta bit has no plane")?;
 
-    Ok(SpanHeader {
-        stride,
-        word_change,
-        is_last,
-        size,
-        lead,
-        plane_deltas,
-    })
+    Ok(SpanHeader { stride, word_change, is_last, size, lead, plane_deltas })
 }
 
 fn read_span(body: &mut Body, header: &SpanHeader) -> Result<Vec<u8>> {

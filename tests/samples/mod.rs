@@ -9,9 +9,7 @@ pub const BLOCK: usize = 512 << 10;
 pub const STORY: &[u8] = include_bytes!("../../testdata/samples/story.txt");
 
 pub fn testdata(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("testdata")
-        .join(name)
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("testdata").join(name)
 }
 
 pub fn noise(len: usize) -> Vec<u8> {
@@ -35,11 +33,7 @@ pub fn text(len: usize) -> Vec<u8> {
 pub fn skewed(len: usize, distinct: usize) -> Vec<u8> {
     let mut random = Rng::with_seed(len as u64);
     let mut draw = |at| {
-        if at < distinct {
-            at
-        } else {
-            random.usize(..distinct) >> random.u32(..6)
-        }
+        if at < distinct { at } else { random.usize(..distinct) >> random.u32(..6) }
     };
     (0..len).map(|at| draw(at) as u8).collect()
 }
@@ -62,10 +56,7 @@ fn bell(random: &mut Rng) -> f64 {
 pub fn weights(len: usize, width: usize) -> Vec<u8> {
     let mut random = Rng::with_seed(5);
     let floats = std::iter::repeat_with(|| (bell(&mut random) as f32 / 30.0).to_le_bytes());
-    floats
-        .flat_map(|bytes| bytes.into_iter().skip(4 - width))
-        .take(len)
-        .collect()
+    floats.flat_map(|bytes| bytes.into_iter().skip(4 - width)).take(len).collect()
 }
 
 /// Integers of `width` bytes that wander by about `step` at a time.

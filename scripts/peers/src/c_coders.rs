@@ -194,10 +194,9 @@ impl PivCo {
                     &raw const ZL_PivCoHuffmanEncode_generic,
                     &raw const ZL_PivCoHuffmanDecode_generic,
                 ),
-                "avx2" => (
-                    &raw const ZL_PivCoHuffmanEncode_avx2,
-                    &raw const ZL_PivCoHuffmanDecode_avx2,
-                ),
+                "avx2" => {
+                    (&raw const ZL_PivCoHuffmanEncode_avx2, &raw const ZL_PivCoHuffmanDecode_avx2)
+                }
                 _ => (
                     ZL_PivCoHuffmanEncode_select(null_mut()),
                     ZL_PivCoHuffmanDecode_select(null_mut()),
@@ -223,12 +222,8 @@ impl Coder for PivCo {
         // weights are those of a code that zstd built for this block.
         self.blocks.encode(original, |block, out| unsafe {
             let mut max_symbol = 255;
-            if HIST_count(
-                counts.as_mut_ptr(),
-                &mut max_symbol,
-                block.as_ptr(),
-                block.len(),
-            ) == block.len()
+            if HIST_count(counts.as_mut_ptr(), &mut max_symbol, block.as_ptr(), block.len())
+                == block.len()
             {
                 self.weights.push(Vec::new());
                 out[0] = block[0];

@@ -71,10 +71,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut coders: Vec<(&str, Box<dyn Coder>)> = vec![
         ("huff0", Box::new(Huff0::default())),
         ("PivCo", Box::new(PivCo::new(&backend))),
-        (
-            "huff --filter none",
-            huff(Options::new().filter(Filter::None)),
-        ),
+        ("huff --filter none", huff(Options::new().filter(Filter::None))),
         ("huff", huff(Options::new())),
     ];
     let mut args = std::env::args_os().skip(1).peekable();
@@ -84,11 +81,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let names: Vec<&str> = coders.iter().map(|(name, _)| *name).collect();
 
     println!("Size in % of the original, encode MB/s, decode MB/s\n");
-    println!(
-        "| file | {} |\n|---|{}",
-        names.join(" | "),
-        "--:|".repeat(names.len())
-    );
+    println!("| file | {} |\n|---|{}", names.join(" | "), "--:|".repeat(names.len()));
     let mut compressible = Vec::new();
     for path in args.map(std::path::PathBuf::from) {
         let original =
@@ -115,12 +108,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
 
     let mean = |coder: usize| -> Figures {
-        let log_sum = |figure: usize| {
-            compressible
-                .iter()
-                .map(|row| row[coder][figure].ln())
-                .sum::<f64>()
-        };
+        let log_sum =
+            |figure: usize| compressible.iter().map(|row| row[coder][figure].ln()).sum::<f64>();
         std::array::from_fn(|figure| (log_sum(figure) / compressible.len() as f64).exp())
     };
     println!(
@@ -134,17 +123,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (huff0, pivco) = (mean(0), mean(1));
     for (coder, name) in names.iter().enumerate() {
         let [size, encode, decode] = mean(coder);
-        let ratios = [
-            encode / huff0[1],
-            decode / huff0[2],
-            encode / pivco[1],
-            decode / pivco[2],
-        ];
+        let ratios = [encode / huff0[1], decode / huff0[2], encode / pivco[1], decode / pivco[2]];
         let ratios = ratios.map(|ratio| format!("{ratio:.2}")).join(" | ");
-        println!(
-            "| {name} | {encode:.0} | {decode:.0} | {:.3} | {ratios} |",
-            size / huff0[0]
-        );
+        println!("| {name} | {encode:.0} | {decode:.0} | {:.3} | {ratios} |", size / huff0[0]);
     }
     Ok(())
 }

@@ -23,11 +23,7 @@ impl Progress {
     /// `total` is the bytes that will be read, if that is known.
     pub fn new(wanted: bool, total: Option<u64>) -> Self {
         if wanted && std::io::stderr().is_terminal() {
-            Self::Waiting {
-                since: Instant::now(),
-                done: 0,
-                total,
-            }
+            Self::Waiting { since: Instant::now(), done: 0, total }
         } else {
             Self::Hidden
         }
@@ -40,11 +36,8 @@ impl Progress {
             Self::Waiting { since, done, total } => {
                 *done += bytes as u64;
                 if since.elapsed() > PATIENCE {
-                    *self = Self::Shown(
-                        bar(*total)
-                            .with_elapsed(since.elapsed())
-                            .with_position(*done),
-                    );
+                    *self =
+                        Self::Shown(bar(*total).with_elapsed(since.elapsed()).with_position(*done));
                 }
             }
         }

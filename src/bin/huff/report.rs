@@ -41,9 +41,7 @@ fn way_out(error: &huff::Error) -> Option<&'static str> {
         Unsupported { .. } => {
             "upgrade huff; if it is damage, `huff decompress --salvage` writes the blocks that are intact"
         }
-        NotHuff {
-            format: Some(_), ..
-        } => "open it with the tool for that format",
+        NotHuff { format: Some(_), .. } => "open it with the tool for that format",
         OutputLimit { .. } => "raise --max-output if you trust the file",
         TableNeeded { .. } => "give the table it was compressed with, as --table FILE",
         InputChanged => "try again when nothing is writing to it",
@@ -64,11 +62,7 @@ impl Sizes {
 
     /// The share of the original that is saved, which is negative if the file grew.
     pub fn saved(self) -> f64 {
-        if self.original == 0 {
-            0.0
-        } else {
-            1.0 - self.compressed as f64 / self.original as f64
-        }
+        if self.original == 0 { 0.0 } else { 1.0 - self.compressed as f64 / self.original as f64 }
     }
 
     /// Millions of original bytes a second.
@@ -106,12 +100,7 @@ pub struct Reporter<'a> {
 
 impl<'a> Reporter<'a> {
     pub fn new(args: &'a Sources, verdict: &'static str) -> Self {
-        Self {
-            args,
-            verdict,
-            data_on_stdout: false,
-            total: Default::default(),
-        }
+        Self { args, verdict, data_on_stdout: false, total: Default::default() }
     }
 
     pub fn file(&mut self, path: &Path, label: &str, sizes: Sizes, time: Duration) -> Result<()> {

@@ -43,10 +43,8 @@ pub fn json_line(value: &serde_json::Value) -> String {
 
 /// Reads `4096`, `64K` or `64KiB` (times 1024), or `64KB` (times 1000), and so on up to `T`.
 pub fn parse_size(text: &str) -> Result<u64, String> {
-    let (digits, unit) = text.split_at(
-        text.find(|character: char| !character.is_ascii_digit())
-            .unwrap_or(text.len()),
-    );
+    let (digits, unit) = text
+        .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
     let unit = unit.trim_start().to_ascii_uppercase();
     let power = unit
         .chars()
@@ -63,14 +61,9 @@ pub fn parse_size(text: &str) -> Result<u64, String> {
 }
 
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
-    let (start, length) = text
-        .split_once(':')
-        .ok_or("expected START:LENGTH, such as 1M:4096")?;
+    let (start, length) = text.split_once(':').ok_or("expected START:LENGTH, such as 1M:4096")?;
     let start = parse_size(start)?;
-    Ok(start
-        ..start
-            .checked_add(parse_size(length)?)
-            .ok_or("the range ends beyond any file")?)
+    Ok(start..start.checked_add(parse_size(length)?).ok_or("the range ends beyond any file")?)
 }
 
 #[cfg(test)]
@@ -79,14 +72,8 @@ mod tests {
 
     #[test]
     fn sizes() {
-        let good = [
-            ("0", 0),
-            ("7B", 7),
-            ("2k", 2048),
-            ("2KiB", 2048),
-            ("2 kB", 2000),
-            ("1T", 1 << 40),
-        ];
+        let good =
+            [("0", 0), ("7B", 7), ("2k", 2048), ("2KiB", 2048), ("2 kB", 2000), ("1T", 1 << 40)];
         for (text, size) in good {
             assert_eq!(parse_size(text), Ok(size));
         }

@@ -29,11 +29,7 @@ impl Decoder {
         let shortest = (1..code.longest())
             .find(|&length| !code.of_length(length).is_empty())
             .unwrap_or(code.longest());
-        Self {
-            table: Table::new(code, size),
-            shortest,
-            scouted: Vec::new(),
-        }
+        Self { table: Table::new(code, size), shortest, scouted: Vec::new() }
     }
 
     /// Fills `out` from the bits that start at number `*position`, and moves that on.
@@ -43,10 +39,7 @@ impl Decoder {
         position: &mut usize,
         out: &mut [u8],
     ) -> Result<(), Damage> {
-        let mut cursor = Cursor {
-            position: *position,
-            done: 0,
-        };
+        let mut cursor = Cursor { position: *position, done: 0 };
         loop {
             // Even if every codeword is the shortest, all the stretches must fit in `out`.
             let sure_bits = ((out.len() - cursor.done) * self.shortest)
@@ -62,11 +55,7 @@ impl Decoder {
             *slot = self.table.one(bits, &mut cursor.position)?;
         }
         *position = cursor.position;
-        if *position > 8 * bits.len() {
-            Err(BITS_RUN_OUT)
-        } else {
-            Ok(())
-        }
+        if *position > 8 * bits.len() { Err(BITS_RUN_OUT) } else { Ok(()) }
     }
 
     /// Decodes whole rounds until it reaches `end` or is short of room.
@@ -122,10 +111,7 @@ impl Decoder {
             if cursor.position == trail.position {
                 let taken = &self.scouted[trail.done..end.done];
                 out[cursor.done..][..taken.len()].copy_from_slice(taken);
-                *cursor = Cursor {
-                    position: end.position,
-                    done: cursor.done + taken.len(),
-                };
+                *cursor = Cursor { position: end.position, done: cursor.done + taken.len() };
             }
         }
         Ok(())

@@ -41,11 +41,7 @@ impl Encoder {
     pub fn new(code: &Code) -> Self {
         let codewords = codewords(code.lengths());
         let entries = std::array::from_fn(|byte| (codewords[byte], code.lengths()[byte].into()));
-        Self {
-            entries,
-            longest: code.longest(),
-            pending: Pending::default(),
-        }
+        Self { entries, longest: code.longest(), pending: Pending::default() }
     }
 
     /// Codes `bytes`, and returns the bytes that their bits complete. A byte without a codeword

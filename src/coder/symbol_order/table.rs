@@ -54,16 +54,8 @@ impl Table {
             bits: [0; 1 << TABLE_BITS],
         });
         // A short stream does not repay listing the runs of codewords.
-        entries.fill(
-            code,
-            0,
-            Prefix::default(),
-            if size < 16 << 10 { 1 } else { BYTES_PER_ENTRY },
-        );
-        Self {
-            code: code.clone(),
-            entries,
-        }
+        entries.fill(code, 0, Prefix::default(), if size < 16 << 10 { 1 } else { BYTES_PER_ENTRY });
+        Self { code: code.clone(), entries }
     }
 
     /// Moves each cursor on by at least one byte. They take turns, so their lookups overlap.
@@ -94,10 +86,7 @@ impl Table {
             if last_len == 0 {
                 let (byte, length) = self.search(peek(bits, cursor.position))?;
                 out[cursor.done] = byte;
-                *cursor = Cursor {
-                    position: cursor.position + length,
-                    done: cursor.done + 1,
-                };
+                *cursor = Cursor { position: cursor.position + length, done: cursor.done + 1 };
             }
         }
         Ok(())
@@ -144,11 +133,8 @@ impl Entries {
         if usize::from(prefix.len) < most_bytes {
             for length in 1..=free_bits {
                 for &byte in code.of_length(length) {
-                    let mut longer = Prefix {
-                        len: prefix.len + 1,
-                        bits: prefix.bits + length as u8,
-                        ..prefix
-                    };
+                    let mut longer =
+                        Prefix { len: prefix.len + 1, bits: prefix.bits + length as u8, ..prefix };
                     longer.bytes[usize::from(prefix.len)] = byte;
                     self.fill(code, start, longer, most_bytes);
                     start += 1 << (free_bits - length);

@@ -52,20 +52,10 @@ struct Body<'a> {
 
 impl<'a> Body<'a> {
     fn start(kind: BlockKind, offset: u64, size: usize, out: &'a mut Vec<u8>) -> Self {
-        let header = BlockHeader {
-            kind,
-            offset,
-            size: size as u64,
-            body_len: size as u64,
-        };
+        let header = BlockHeader { kind, offset, size: size as u64, body_len: size as u64 };
         let start = out.len();
         out.extend(header.to_bytes());
-        Self {
-            header_at: start..out.len(),
-            out,
-            header,
-            inner_headers: Vec::new(),
-        }
+        Self { header_at: start..out.len(), out, header, inner_headers: Vec::new() }
     }
 
     fn header(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
@@ -76,9 +66,7 @@ impl<'a> Body<'a> {
 
     fn payload(&mut self, bytes: &[u8]) {
         self.out.reserve(bytes.len());
-        bytes
-            .chunks(COPY_PIECE)
-            .for_each(|piece| self.out.extend_from_slice(piece));
+        bytes.chunks(COPY_PIECE).for_each(|piece| self.out.extend_from_slice(piece));
     }
 
     fn len(&self) -> usize {
@@ -152,33 +140,21 @@ fn write_spans(
 ) -> u32 {
     if bytes[1..] == bytes[..bytes.len() - 1] {
         body.header(|out| {
-            SpanHeader {
-                size: bytes.len(),
-                reshape: Reshape::PLAIN,
-            }
-            .write(true, out)
+            SpanHeader { size: bytes.len(), reshape: Reshape::PLAIN }.write(true, out)
         });
         write_uncoded(Coding::Run, bytes, true, body);
         return crc(0, bytes);
     }
     let table = options.table.as_ref();
-    let mut sections = SectionWriter {
-        kernel,
-        best,
-        table,
-        scratch: &mut scratch.sections,
-        codes: Vec::new(),
-    };
+    let mut sections =
+        SectionWriter { kernel, best, table, scratch: &mut scratch.sections, codes: Vec::new() };
     let mut original_crc = 0;
     scratch.chooser.start_block();
     for (index, span) in bytes.chunks(SPAN).enumerate() {
         original_crc = crc(original_crc, span);
         let is_last = (index + 1) * SPAN >= bytes.len();
         let reshape = scratch.chooser.choose(kernel, span, options.filter, best);
-        let header = SpanHeader {
-            size: span.len(),
-            reshape,
-        };
+        let header = SpanHeader { size: span.len(), reshape };
         body.header(|out| header.write(is_last, out));
         let words = reshape.word_range(span.len());
         body.payload(&span[..words.start]);

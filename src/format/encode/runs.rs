@@ -16,9 +16,8 @@ pub fn write(mut bytes: &[u8], value: u8, ends_block: bool, body: &mut Body) {
         let (coding, len) = if run >= SHORTEST_RUN.min(bytes.len()) {
             (Coding::Run, run)
         } else {
-            let next_run = bytes
-                .windows(SHORTEST_RUN)
-                .position(|window| window == [value; SHORTEST_RUN]);
+            let next_run =
+                bytes.windows(SHORTEST_RUN).position(|window| window == [value; SHORTEST_RUN]);
             (Coding::Stored, next_run.unwrap_or(bytes.len()))
         };
         let section;
@@ -29,16 +28,7 @@ pub fn write(mut bytes: &[u8], value: u8, ends_block: bool, body: &mut Body) {
 
 fn run_len(bytes: &[u8], value: u8) -> usize {
     const STEP: usize = 32;
-    let whole = STEP
-        * bytes
-            .as_chunks()
-            .0
-            .iter()
-            .take_while(|&&chunk| chunk == [value; STEP])
-            .count();
-    whole
-        + bytes[whole..]
-            .iter()
-            .take_while(|&&byte| byte == value)
-            .count()
+    let whole =
+        STEP * bytes.as_chunks().0.iter().take_while(|&&chunk| chunk == [value; STEP]).count();
+    whole + bytes[whole..].iter().take_while(|&&byte| byte == value).count()
 }

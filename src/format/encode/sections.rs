@@ -54,25 +54,15 @@ impl Offer {
     fn new(source: CodeSource, payload_bits: u32) -> Self {
         let mut source_bytes = Vec::new();
         source.write(&mut source_bytes);
-        Self {
-            bits: u64::from(payload_bits) + 8 * source_bytes.len() as u64,
-            source,
-            source_bytes,
-        }
+        Self { bits: u64::from(payload_bits) + 8 * source_bytes.len() as u64, source, source_bytes }
     }
 }
 
 impl SectionWriter<'_> {
     pub fn write_plane(&mut self, mut plane: &[u8], ends_block: bool, body: &mut Body) {
-        for part in split::parts(
-            self.kernel,
-            plane,
-            if self.best {
-                Effort::BEST
-            } else {
-                Effort::QUICK
-            },
-        ) {
+        for part in
+            split::parts(self.kernel, plane, if self.best { Effort::BEST } else { Effort::QUICK })
+        {
             let bytes;
             (bytes, plane) = plane.split_at(part.len);
             self.write_section(bytes, &part, ends_block && plane.is_empty(), body);
@@ -82,11 +72,7 @@ impl SectionWriter<'_> {
     fn write_section(&mut self, bytes: &[u8], part: &Part, is_last: bool, body: &mut Body) {
         // Coding costs time at both ends, so a quick run wants a gain of one part in 40 for it.
         let stored_bits = 8 * bytes.len() as u64;
-        let worthwhile = if part.is_sampled {
-            stored_bits - stored_bits / 40
-        } else {
-            stored_bits
-        };
+        let worthwhile = if part.is_sampled { stored_bits - stored_bits / 40 } else { stored_bits };
         if part.is_sampled && part.bits >= worthwhile && self.table.is_none() {
             return write_uncoded(Coding::Stored, bytes, is_last, body);
         }
@@ -97,10 +83,7 @@ impl SectionWriter<'_> {
         }
         let Summary { top, total, .. } = self.kernel.summarize(&weights);
         if is_nearly_a_run(top, total) {
-            let value = weights
-                .iter()
-                .position(|&weight| weight == top)
-                .unwrap_or(0);
+            let value = weights.iter().position(|&weight| weight == top).unwrap_or(0);
             return runs::write(bytes, value as u8, is_last, body);
         }
         let offer = self.cheapest_code(&weights, part);
@@ -122,12 +105,8 @@ impl SectionWriter<'_> {
             .filter_map(|(code, source)| Some(Offer::new(source, code.cost(self.kernel, weights)?)))
             .min_by_key(|offer| offer.bits);
 
-        let allowance = if part.is_sampled {
-            part.bits / REUSE_ALLOWANCE
-        } else {
-            0
-        };
-        // If an earlier code fits these bytes as well as it did its own, a new one would be no better.
+        let allowance = if part.is_sampled { part.bits / REUSE_ALLOWANCE } else { 0 };
+        // If an earlier code fits these bytes as well as it did its own, a new one is no better.
         let fits_as_well = |offer: &Offer| match offer.source {
             CodeSource::Earlier(index) if part.is_sampled => {
                 let written = &self.codes[usize::from(index)];
@@ -138,16 +117,10 @@ impl SectionWriter<'_> {
         if let Some(offer) = known.take_if(|offer| fits_as_well(offer)) {
             return offer;
         }
-        let code = if part.is_sampled {
-            Code::fastest(weights)
-        } else {
-            Code::smallest(weights)
-        };
+        let code = if part.is_sampled { Code::fastest(weights) } else { Code::smallest(weights) };
         let payload_bits = code.cost(self.kernel, weights).unwrap_or(u32::MAX);
         let own = Offer::new(CodeSource::Own(code), payload_bits);
-        known
-            .filter(|known| known.bits <= own.bits + allowance)
-            .unwrap_or(own)
+        known.filter(|known| known.bits <= own.bits + allowance).unwrap_or(own)
     }
 
     /// Writes nothing and returns false if the bytes do not get smaller after all.
@@ -165,35 +138,18 @@ impl SectionWriter<'_> {
             (CodeSource::Trained(_), Some(table)) => table.code(),
             _ => &english::CODE,
         };
-        let Scratch {
-            work,
-            payload: buffer,
-        } = self.scratch;
+        let Scratch { work, payload: buffer } = self.scratch;
         let (coding, (payload, pad_bits)) =
             if bytes.len() < NODE_ORDER_FROM || !node_order::accepts(code) {
-                (
-                    Coding::SymbolOrder,
-                    symbol_order::encode(code, bytes, buffer),
-                )
+                (Coding::SymbolOrder, symbol_order::encode(code, bytes, buffer))
             } else {
-                (
-                    Coding::NodeOrder,
-                    node_order::encode(self.kernel, code, bytes, work, buffer),
-                )
+                (Coding::NodeOrder, node_order::encode(self.kernel, code, bytes, work, buffer))
             };
         if payload.len() + offer.source_bytes.len() >= bytes.len() {
             return false;
         }
-        let extent = (!is_last).then_some(Extent {
-            size: bytes.len(),
-            payload_len: payload.len(),
-        });
-        let header = SectionHeader {
-            coding,
-            source: Some(offer.source),
-            pad_bits,
-            extent,
-        };
+        let extent = (!is_last).then_some(Extent { size: bytes.len(), payload_len: payload.len() });
+        let header = SectionHeader { coding, source: Some(offer.source), pad_bits, extent };
         body.header(|out| {
             header.write_fields(out);
             out.extend(&offer.source_bytes);
@@ -201,34 +157,17 @@ impl SectionWriter<'_> {
         body.payload(payload);
         if let (Some(CodeSource::Own(code)), ..REMEMBERED_CODES) = (header.source, self.codes.len())
         {
-            self.codes.push(WrittenCode {
-                code,
-                bits: offer.bits,
-                estimate: part.bits,
-            });
+            self.codes.push(WrittenCode { code, bits: offer.bits, estimate: part.bits });
         }
         true
     }
 }
 
 pub fn write_uncoded(coding: Coding, bytes: &[u8], is_last: bool, body: &mut Body) {
-    let payload = if coding == Coding::Run {
-        &bytes[..1]
-    } else {
-        bytes
-    };
-    let extent = (!is_last).then_some(Extent {
-        size: bytes.len(),
-        payload_len: payload.len(),
-    });
+    let payload = if coding == Coding::Run { &bytes[..1] } else { bytes };
+    let extent = (!is_last).then_some(Extent { size: bytes.len(), payload_len: payload.len() });
     body.header(|out| {
-        SectionHeader {
-            coding,
-            source: None,
-            pad_bits: 0,
-            extent,
-        }
-        .write_fields(out)
+        SectionHeader { coding, source: None, pad_bits: 0, extent }.write_fields(out)
     });
     body.payload(payload);
 }

@@ -17,16 +17,8 @@ pub struct Effort {
 }
 
 impl Effort {
-    pub const QUICK: Self = Self {
-        piece: 16 << 10,
-        sample_from: 16 << 10,
-        cut_bits: 8 * 384,
-    };
-    pub const BEST: Self = Self {
-        piece: 2 << 10,
-        sample_from: usize::MAX,
-        cut_bits: 8 * 16,
-    };
+    pub const QUICK: Self = Self { piece: 16 << 10, sample_from: 16 << 10, cut_bits: 8 * 384 };
+    pub const BEST: Self = Self { piece: 2 << 10, sample_from: usize::MAX, cut_bits: 8 * 16 };
 }
 
 /// A stretch of a plane that is to be one section.
@@ -45,18 +37,10 @@ pub fn parts(kernel: &dyn Kernel, plane: &[u8], effort: Effort) -> Vec<Part> {
     let mut rest = plane;
     while !rest.is_empty() {
         // The last piece takes the remainder, which alone would be too short to judge.
-        let len = if rest.len() < effort.piece * 3 / 2 {
-            rest.len()
-        } else {
-            effort.piece
-        };
+        let len = if rest.len() < effort.piece * 3 / 2 { rest.len() } else { effort.piece };
         let piece;
         (piece, rest) = rest.split_at(len);
-        let counts = if is_sampled {
-            kernel.count_sample(piece)
-        } else {
-            kernel.count(piece)
-        };
+        let counts = if is_sampled { kernel.count_sample(piece) } else { kernel.count(piece) };
         let part = |counts, len| Part {
             len,
             counts,
@@ -65,10 +49,8 @@ pub fn parts(kernel: &dyn Kernel, plane: &[u8], effort: Effort) -> Vec<Part> {
         };
         let alone = part(counts, len);
         if let Some(last) = parts.last_mut() {
-            let joined = part(
-                std::array::from_fn(|byte| last.counts[byte] + counts[byte]),
-                last.len + len,
-            );
+            let joined =
+                part(std::array::from_fn(|byte| last.counts[byte] + counts[byte]), last.len + len);
             if joined.bits <= last.bits + alone.bits + effort.cut_bits {
                 *last = joined;
                 continue;

@@ -14,22 +14,15 @@ const TABLE: &[u8] = include_bytes!("../../../testdata/golden/readings.table");
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let _ = Table::from_bytes(file);
-    let options = Options::new()
-        .max_output(LIMIT as u64)
-        .table(Table::from_bytes(TABLE).unwrap());
+    let options = Options::new().max_output(LIMIT as u64).table(Table::from_bytes(TABLE).unwrap());
     let decoded = huff::decompress(file, &options).ok();
-    assert!(
-        decoded == plain::decode(file, Some(TABLE), LIMIT).ok(),
-        "the two decoders disagree"
-    );
+    assert!(decoded == plain::decode(file, Some(TABLE), LIMIT).ok(), "the two decoders disagree");
 
     let listed = listing::list(Cursor::new(file), Some(&mut |_| Ok(())));
     let salvaged = salvage(&mut Cursor::new(file), &options, &mut io::sink());
     let mut decoder = Decoder::new(Cursor::new(file), &options).unwrap();
     let mut tail = Vec::new();
-    let sought = decoder
-        .seek(SeekFrom::End(-9))
-        .and_then(|_| decoder.read_to_end(&mut tail));
+    let sought = decoder.seek(SeekFrom::End(-9)).and_then(|_| decoder.read_to_end(&mut tail));
 
     if let Some(original) = decoded {
         assert_eq!(listed.unwrap().original_bytes, original.len() as u64);

@@ -33,16 +33,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let original: Vec<u8> = if flag(5) {
         seed.repeat(times)
     } else {
-        seed.iter()
-            .flat_map(|&byte| std::iter::repeat_n(byte, times))
-            .collect()
+        seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect()
     };
 
     let name = seed.get(..9).filter(|_| flag(6)).map(<[u8]>::to_vec);
-    let header = FrameHeader {
-        is_folder: flag(7),
-        name,
-    };
+    let header = FrameHeader { is_folder: flag(7), name };
     let mut encoder = encoder_with_header(Vec::new(), &header, &options).unwrap();
     encoder.copy_from(&original[..]).unwrap();
     let packed = encoder.finish().unwrap();

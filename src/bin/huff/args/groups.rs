@@ -49,13 +49,7 @@ pub struct Sources {
 #[derive(Args)]
 pub struct Shared {
     /// The most threads to use [default: one for each core]
-    #[arg(
-        short = 'T',
-        long,
-        value_name = "N",
-        default_value_t = 0,
-        hide_default_value = true
-    )]
+    #[arg(short = 'T', long, value_name = "N", default_value_t = 0, hide_default_value = true)]
     pub threads: usize,
     /// Use a shared table: a file from `huff train`, or `english`
     #[arg(long, value_name = "TABLE")]
@@ -130,10 +124,7 @@ fn filter_parser() -> impl TypedValueParser<Value = Filter> {
         ("rotate64", Filter::Rotate64),
     ];
     let named = |given: String| {
-        FILTERS
-            .into_iter()
-            .find(|(name, _)| *name == given)
-            .map(|(_, filter)| filter)
+        FILTERS.into_iter().find(|(name, _)| *name == given).map(|(_, filter)| filter)
     };
     PossibleValuesParser::new(FILTERS.map(|(name, _)| name))
         .map(move |given| named(given).unwrap_or_default())
@@ -152,10 +143,7 @@ impl Coding {
             (_, true) => Mode::Adaptive,
             _ => Mode::Blocks,
         };
-        options
-            .mode(mode)
-            .best(self.best)
-            .filter(self.filter.unwrap_or_default())
+        options.mode(mode).best(self.best).filter(self.filter.unwrap_or_default())
     }
 }
 

@@ -82,41 +82,28 @@ pub fn is_dash(path: &Path) -> bool {
 pub fn definition() -> clap::Command {
     let backend = huff::internal::active_kernel().map_or("no", |kernel| kernel.name());
     let version = format!("{} ({backend} back end)", env!("CARGO_PKG_VERSION"));
-    Cli::command()
-        .version(&*version.leak())
-        .args_override_self(true)
-        .mut_args(|arg| {
-            let is_hidden = arg.get_help_heading() == Some(HIDDEN);
-            arg.hide(is_hidden)
-        })
+    Cli::command().version(&*version.leak()).args_override_self(true).mut_args(|arg| {
+        let is_hidden = arg.get_help_heading() == Some(HIDDEN);
+        arg.hide(is_hidden)
+    })
 }
 
 /// Parses the process's arguments. Wrong usage ends it with status 2.
 pub fn parse() -> Command {
     // The parser quotes what it rejects, which may be a name with control characters in it.
-    let matches = definition()
-        .try_get_matches()
-        .unwrap_or_else(|error| match error.use_stderr() {
-            true => {
-                let message = error.render().to_string();
-                message
-                    .lines()
-                    .for_each(|line| crate::report::note(&shown(line)));
-                std::process::exit(2)
-            }
-            false => error.exit(),
-        });
-    let Cli {
-        command,
-        decompress,
-        filter,
-        limit,
-    } = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let matches = definition().try_get_matches().unwrap_or_else(|error| match error.use_stderr() {
+        true => {
+            let message = error.render().to_string();
+            message.lines().for_each(|line| crate::report::note(&shown(line)));
+            std::process::exit(2)
+        }
+        false => error.exit(),
+    });
+    let Cli { command, decompress, filter, limit } =
+        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let command = command.unwrap_or_else(|| {
         if decompress {
-            let Compress {
-                sources, targets, ..
-            } = filter;
+            let Compress { sources, targets, .. } = filter;
             return Command::Decompress(Decompress {
                 sources,
                 targets,
@@ -126,29 +113,16 @@ pub fn parse() -> Command {
                 salvage: false,
             });
         }
-        if let Some(word) = filter
-            .sources
-            .files
-            .iter()
-            .find(|file| !is_dash(file))
-            .map(shown)
-        {
+        if let Some(word) = filter.sources.files.iter().find(|file| !is_dash(file)).map(shown) {
             wrong_usage(&format!(
                 "'{word}' is not a command here; the command goes first, as in: huff compress FILE"
             ));
         }
         Command::Compress(filter)
     });
-    if let Command::Compress(Compress {
-        sources, targets, ..
-    })
-    | Command::Decompress(Decompress {
-        sources, targets, ..
-    }) = &command
-        && targets
-            .output
-            .as_deref()
-            .is_some_and(|output| !is_dash(output))
+    if let Command::Compress(Compress { sources, targets, .. })
+    | Command::Decompress(Decompress { sources, targets, .. }) = &command
+        && targets.output.as_deref().is_some_and(|output| !is_dash(output))
         && sources.files.len() > 1
     {
         wrong_usage(
@@ -159,7 +133,5 @@ pub fn parse() -> Command {
 }
 
 fn wrong_usage(message: &str) -> ! {
-    definition()
-        .error(ErrorKind::ArgumentConflict, message)
-        .exit()
+    definition().error(ErrorKind::ArgumentConflict, message).exit()
 }

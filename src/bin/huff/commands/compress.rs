@@ -54,10 +54,7 @@ fn compress_file(
     input.finish()?;
     encoder.finish().map_err(blame)?;
 
-    let sizes = Sizes {
-        original,
-        compressed: output.bytes_written,
-    };
+    let sizes = Sizes { original, compressed: output.bytes_written };
     batch.commit(&args.targets, &mut input, output)?;
     Ok(sizes)
 }
@@ -76,9 +73,7 @@ fn compress_folder(
     // A path that ends in `.` or `..` does not show the folder's name.
     let path: PathBuf = match path.file_name() {
         Some(_) => path.components().collect(),
-        None => path
-            .canonicalize()
-            .with_context(|| format!("{label}: cannot open"))?,
+        None => path.canonicalize().with_context(|| format!("{label}: cannot open"))?,
     };
     let name = path.file_name().unwrap_or("root".as_ref());
     let mut output = create_output(args, batch, &path, Some(name))?;
@@ -92,20 +87,14 @@ fn compress_folder(
         let spool_label = "the temporary folder (set TMPDIR to move it)";
         let mut spool = std::io::BufWriter::new(tempfile::tempfile().context(spool_label)?);
         packer.pack(&path, name, &mut spool, spool_label)?;
-        spool
-            .flush()
-            .and_then(|()| std::io::Seek::rewind(&mut spool))
-            .context(spool_label)?;
+        spool.flush().and_then(|()| std::io::Seek::rewind(&mut spool)).context(spool_label)?;
         copy_classic(&mut encoder, spool.get_mut()).map_err(blame)?
     } else {
         packer.pack(&path, name, &mut encoder, &output_label)?
     };
     encoder.finish().map_err(blame)?;
 
-    let sizes = Sizes {
-        original,
-        compressed: output.bytes_written,
-    };
+    let sizes = Sizes { original, compressed: output.bytes_written };
     if let Some(written) = output.commit(path.metadata().ok().as_ref(), false)? {
         batch.protected.add(&written);
     }
@@ -115,9 +104,7 @@ fn compress_folder(
 fn header(args: &Compress, name: Option<&OsStr>, is_folder: bool) -> FrameHeader {
     FrameHeader {
         is_folder,
-        name: name
-            .filter(|_| args.targets.name)
-            .map(|name| name.as_encoded_bytes().to_vec()),
+        name: name.filter(|_| args.targets.name).map(|name| name.as_encoded_bytes().to_vec()),
     }
 }
 

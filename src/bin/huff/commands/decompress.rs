@@ -24,22 +24,13 @@ pub fn run(args: &Decompress) -> Result<ExitCode> {
         // Hopping between headers would map far more than it reads.
         let is_sequential = args.range.is_none() && !args.salvage;
         let mut input = Input::open_compressed(path, is_sequential && !args.sources.no_mmap)?;
-        let mut job = Job {
-            args,
-            options: &options,
-            batch,
-            path,
-            label: input.label.clone(),
-        };
+        let mut job = Job { args, options: &options, batch, path, label: input.label.clone() };
         let original = match &args.range {
             Some(range) => job.copy_range(&mut input, range)?,
             None if args.salvage => job.salvage(&mut input)?,
             None => job.restore(&mut input)?,
         };
-        Ok(Sizes {
-            original,
-            compressed: input.bytes_read,
-        })
+        Ok(Sizes { original, compressed: input.bytes_read })
     }))
 }
 
@@ -54,12 +45,7 @@ struct Job<'a, 'b> {
 
 impl Job<'_, '_> {
     fn restore(&mut self, input: &mut Input) -> Result<u64> {
-        let Decompress {
-            sources,
-            targets,
-            member,
-            ..
-        } = self.args;
+        let Decompress { sources, targets, member, .. } = self.args;
         let shares_terminal =
             io::IsTerminal::is_terminal(&io::stdout()) && (targets.stdout || input.is_stdin());
         input.show_progress(!sources.quiet && !shares_terminal, 1);
@@ -98,9 +84,7 @@ impl Job<'_, '_> {
             "{}: --member extracts to a folder; name one with -C",
             self.label
         );
-        let mut output = self
-            .batch
-            .create(targets, &target.ok_or_else(|| self.nameless())?)?;
+        let mut output = self.batch.create(targets, &target.ok_or_else(|| self.nameless())?)?;
         let size = decoder
             .copy_to(&mut output)
             .map_err(|error| blame(error, &self.label, &output.label))?;
@@ -141,25 +125,18 @@ impl Job<'_, '_> {
             .filter(|_| !stored.contains(&0))
             .map(ToOwned::to_owned);
         name.with_context(|| {
-            format!(
-                "{}: the stored name is not a file name; leave out --name",
-                self.label
-            )
+            format!("{}: the stored name is not a file name; leave out --name", self.label)
         })
     }
 
     fn nameless(&self) -> anyhow::Error {
-        anyhow!(
-            "{}: has no name to use with -C; give one with -o",
-            self.label
-        )
+        anyhow!("{}: has no name to use with -C; give one with -o", self.label)
     }
 
     fn copy_range(&mut self, input: &mut Input, range: &Range<u64>) -> Result<u64> {
         let targets = &self.args.targets;
-        let mut output = self
-            .batch
-            .create(targets, &Batch::named_target(targets).unwrap_or("-".into()))?;
+        let mut output =
+            self.batch.create(targets, &Batch::named_target(targets).unwrap_or("-".into()))?;
         let can_seek = input.metadata.is_file();
         let mut decoder = Decoder::new(&mut *input, self.options)?;
         // Gives how far the original reaches into the range.
@@ -169,9 +146,7 @@ impl Job<'_, '_> {
                 if size < range.end {
                     return Ok(size);
                 }
-                decoder
-                    .seek(SeekFrom::Start(range.start))
-                    .map_err(read_error)?
+                decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?
             } else {
                 files::copy(decoder.by_ref().take(range.start), &mut io::sink())?
             };
@@ -223,15 +198,9 @@ impl Job<'_, '_> {
             intact -= end - start;
         }
         if salvaged.end_is_lost {
-            report::note(&format!(
-                "huff: {label}: lost any bytes from {} on",
-                salvaged.size
-            ));
+            report::note(&format!("huff: {label}: lost any bytes from {} on", salvaged.size));
         }
-        ensure!(
-            intact > 0,
-            "{label}: no block is intact, so nothing was salvaged"
-        );
+        ensure!(intact > 0, "{label}: no block is intact, so nothing was salvaged");
         self.batch.commit(&self.args.targets, input, output)?;
         bail!("{label}: salvaged {intact} bytes to {output_label}, with zeros in any gaps")
     }
@@ -240,7 +209,5 @@ impl Job<'_, '_> {
 /// Whether `target` is standard output, a device or a FIFO, which get a folder as a tar stream.
 fn is_stream(target: &Path) -> bool {
     is_dash(target)
-        || target
-            .metadata()
-            .is_ok_and(|existing| !existing.is_dir() && !existing.is_file())
+        || target.metadata().is_ok_and(|existing| !existing.is_dir() && !existing.is_file())
 }

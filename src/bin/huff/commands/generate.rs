@@ -16,9 +16,7 @@ pub fn completions(shell: clap_complete::Shell) -> Result<ExitCode> {
 
 /// One page, with a section for each command.
 pub fn man_page() -> Result<ExitCode> {
-    let mut huff = definition()
-        .version(env!("CARGO_PKG_VERSION"))
-        .disable_help_subcommand(true);
+    let mut huff = definition().version(env!("CARGO_PKG_VERSION")).disable_help_subcommand(true);
     huff.build();
     let mut page = Vec::new();
     let top = Man::new(huff.clone());
@@ -38,11 +36,7 @@ pub fn man_page() -> Result<ExitCode> {
         }
         man.render_options_section(&mut section)?;
         let section = String::from_utf8(section)?;
-        page.extend(
-            section
-                .split_inclusive('\n')
-                .filter(|line| !line.starts_with(".SH")),
-        );
+        page.extend(section.split_inclusive('\n').filter(|line| !line.starts_with(".SH")));
     }
     let mut examples = Vec::new();
     top.render_extra_section(&mut examples)?;

@@ -28,22 +28,12 @@ pub fn run(args: &List) -> Result<ExitCode> {
         let mut reader = input.rereadable()?;
         let start = reader.stream_position()?;
         let summary = listing::list(&mut reader, None).context(label.clone())?;
-        let sizes = Sizes {
-            original: summary.original_bytes,
-            compressed: summary.compressed_bytes,
-        };
-        let mut archive = Archive {
-            reader,
-            start,
-            label,
-            summary,
-            options: &options,
-            verbose: args.verbose,
-        };
+        let sizes =
+            Sizes { original: summary.original_bytes, compressed: summary.compressed_bytes };
+        let mut archive =
+            Archive { reader, start, label, summary, options: &options, verbose: args.verbose };
         if args.json {
-            print(&json_line(
-                &archive.describe_in(sizes.to_json(&path, began.elapsed()))?,
-            ))?;
+            print(&json_line(&archive.describe_in(sizes.to_json(&path, began.elapsed()))?))?;
         } else {
             if listed == 0 {
                 print(&format!(
@@ -115,22 +105,12 @@ impl Archive<'_> {
     }
 
     fn describe_in(&mut self, mut object: Value) -> Result<Value> {
-        let Summary {
-            method,
-            frames,
-            blocks,
-            header,
-            ..
-        } = &self.summary;
+        let Summary { method, frames, blocks, header, .. } = &self.summary;
         object["method"] = json!(method);
         object["frames"] = json!(frames);
         object["blocks"] = json!(blocks);
-        object["name"] = json!(
-            header
-                .name
-                .as_deref()
-                .map(|name| as_unicode(path_from_bytes(name)))
-        );
+        object["name"] =
+            json!(header.name.as_deref().map(|name| as_unicode(path_from_bytes(name))));
         object["folder"] = json!(header.is_folder);
         if header.is_folder {
             let mut members = Vec::new();
@@ -175,32 +155,17 @@ impl Archive<'_> {
 
 fn describe(item: Item, with_lengths: bool) -> String {
     match item {
-        Item::Frame { position, header } => format!(
-            "  frame at {position}: {}",
-            if header.is_folder { "folder" } else { "file" }
-        ),
-        Item::Block {
-            position,
-            kind,
-            offset,
-            size,
-            body_bytes,
-        } => {
+        Item::Frame { position, header } => {
+            format!("  frame at {position}: {}", if header.is_folder { "folder" } else { "file" })
+        }
+        Item::Block { position, kind, offset, size, body_bytes } => {
             format!(
                 "  block at {position}: {kind}, offset {offset}, original size {size}, body {body_bytes} bytes"
             )
         }
-        Item::Span {
-            size,
-            filter,
-            lead,
-            delta_planes,
-        } => {
-            let lead = if lead > 0 {
-                format!(", words start at byte {lead}")
-            } else {
-                String::new()
-            };
+        Item::Span { size, filter, lead, delta_planes } => {
+            let lead =
+                if lead > 0 { format!(", words start at byte {lead}") } else { String::new() };
             let deltas = if delta_planes.is_empty() {
                 String::new()
             } else {
@@ -208,23 +173,11 @@ fn describe(item: Item, with_lengths: bool) -> String {
             };
             format!("    span: size {size}, filter {filter}{lead}{deltas}")
         }
-        Item::Section {
-            plane,
-            coding,
-            size,
-            payload_bytes,
-            code,
-        } => {
+        Item::Section { plane, coding, size, payload_bytes, code } => {
             let mut line = format!(
                 "      section: plane {plane}, {coding}, original size {size}, payload {payload_bytes} bytes"
             );
-            if let Some(CodeFields {
-                pad_bits,
-                source,
-                table_bytes,
-                lengths,
-            }) = code
-            {
+            if let Some(CodeFields { pad_bits, source, table_bytes, lengths }) = code {
                 line += &format!(", pad bits {pad_bits}, {source}");
                 if let Some(lengths) = lengths {
                     line += &format!(", code lengths in {table_bytes} bytes");
@@ -244,30 +197,13 @@ fn item_json(item: Item) -> Value {
         Item::Frame { position, header } => {
             json!({ "type": "frame", "position": position, "folder": header.is_folder })
         }
-        Item::Block {
-            position,
-            kind,
-            offset,
-            size,
-            body_bytes,
-        } => {
+        Item::Block { position, kind, offset, size, body_bytes } => {
             json!({ "type": "block", "position": position, "kind": kind, "offset": offset, "size": size, "body_bytes": body_bytes })
         }
-        Item::Span {
-            size,
-            filter,
-            lead,
-            delta_planes,
-        } => {
+        Item::Span { size, filter, lead, delta_planes } => {
             json!({ "type": "span", "size": size, "filter": filter, "lead": lead, "delta_planes": delta_planes })
         }
-        Item::Section {
-            plane,
-            coding,
-            size,
-            payload_bytes,
-            code,
-        } => {
+        Item::Section { plane, coding, size, payload_bytes, code } => {
             let mut object = json!({ "type": "section", "plane": plane, "coding": coding, "size": size, "payload_bytes": payload_bytes });
             if let Some(code) = code {
                 object["pad_bits"] = json!(code.pad_bits);

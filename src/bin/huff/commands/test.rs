@@ -17,9 +17,6 @@ pub fn run(args: &Test) -> Result<ExitCode> {
         input.show_progress(!args.sources.quiet, 1);
         let decoded = Decoder::new(&mut input, &options)?.copy_to(std::io::sink());
         input.finish()?;
-        Ok(Sizes {
-            original: decoded.context(input.label)?,
-            compressed: input.bytes_read,
-        })
+        Ok(Sizes { original: decoded.context(input.label)?, compressed: input.bytes_read })
     }))
 }

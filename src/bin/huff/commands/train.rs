@@ -16,11 +16,8 @@ use crate::report;
 const PIECE: u64 = 1 << 20;
 
 pub fn run(args: &Train) -> Result<ExitCode> {
-    let paths: Vec<PathBuf> = args
-        .files
-        .iter()
-        .flat_map(|path| walk::files(path))
-        .collect::<Result<_>>()?;
+    let paths: Vec<PathBuf> =
+        args.files.iter().flat_map(|path| walk::files(path)).collect::<Result<_>>()?;
     let mut output = Output::create(
         &args.output,
         args.force,
@@ -28,11 +25,8 @@ pub fn run(args: &Train) -> Result<ExitCode> {
     )?;
     output.refuse_terminal(args.force)?;
 
-    let mut samples = Samples {
-        paths: paths.iter(),
-        limit: args.sample.unwrap_or(u64::MAX),
-        current: None,
-    };
+    let mut samples =
+        Samples { paths: paths.iter(), limit: args.sample.unwrap_or(u64::MAX), current: None };
     let (mut failure, mut total) = (Ok(()), 0);
     let pieces = std::iter::from_fn(|| {
         samples.next_piece().unwrap_or_else(|error| {
@@ -43,20 +37,12 @@ pub fn run(args: &Train) -> Result<ExitCode> {
     let table = Table::train(pieces.inspect(|piece| total += piece.len()))?;
     failure?;
     let label = output.label.clone();
-    ensure!(
-        total > 0,
-        "{label}: the samples are empty, so there is nothing to train on"
-    );
+    ensure!(total > 0, "{label}: the samples are empty, so there is nothing to train on");
 
-    output
-        .write_all(&table.to_bytes())
-        .with_context(|| format!("{label}: cannot write"))?;
+    output.write_all(&table.to_bytes()).with_context(|| format!("{label}: cannot write"))?;
     output.commit(None, false)?;
     if !args.quiet {
-        report::note(&format!(
-            "{label}: table with id {:08x}, from {total} bytes",
-            table.id()
-        ));
+        report::note(&format!("{label}: table with id {:08x}, from {total} bytes", table.id()));
     }
     Ok(ExitCode::SUCCESS)
 }

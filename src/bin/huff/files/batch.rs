@@ -18,17 +18,12 @@ use crate::text::shown;
 pub const EXTENSION: &str = "huf";
 
 pub fn is_archive_name(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension == EXTENSION)
+    path.extension().is_some_and(|extension| extension == EXTENSION)
 }
 
 /// The paths given, or standard input if there are none.
 pub fn or_stdin(paths: &[PathBuf]) -> Vec<PathBuf> {
-    if paths.is_empty() {
-        vec!["-".into()]
-    } else {
-        paths.to_vec()
-    }
+    if paths.is_empty() { vec!["-".into()] } else { paths.to_vec() }
 }
 
 /// Runs `each` on every item. One that fails is reported, and the rest go on.
@@ -67,11 +62,8 @@ impl<'a> Batch<'a> {
     ) -> ExitCode {
         let mut found = Vec::new();
         for given in or_stdin(&sources.files) {
-            let paths = if sources.recursive {
-                walk::files(&given)
-            } else {
-                vec![Ok(given.clone())]
-            };
+            let paths =
+                if sources.recursive { walk::files(&given) } else { vec![Ok(given.clone())] };
             let is_wanted = |path: &PathBuf| {
                 !sources.recursive || !path.is_file() || is_archive_name(path) == wants_archives
             };
@@ -94,20 +86,13 @@ impl<'a> Batch<'a> {
             .map(|(_, path)| path.as_path())
             .chain(sources.shared.table.as_deref());
         let (protected, reporter) = (Protected::of(inputs), Reporter::new(sources, verdict));
-        let mut batch = Self {
-            sources,
-            protected,
-            reporter,
-            subfolder: PathBuf::new(),
-            made: Vec::new(),
-        };
+        let mut batch =
+            Self { sources, protected, reporter, subfolder: PathBuf::new(), made: Vec::new() };
         let status = for_each(found, |(subfolder, path)| {
             let start = Instant::now();
             batch.subfolder = subfolder;
             let sizes = each(&mut batch, &path)?;
-            batch
-                .reporter
-                .file(&path, &input::label(&path), sizes, start.elapsed())
+            batch.reporter.file(&path, &input::label(&path), sizes, start.elapsed())
         });
         for folder in batch.made.iter().rev() {
             let _ = fs::remove_dir(folder);
@@ -118,10 +103,7 @@ impl<'a> Batch<'a> {
 
     /// The target that the flags name outright, if they do.
     pub fn named_target(targets: &Targets) -> Option<PathBuf> {
-        targets
-            .output
-            .clone()
-            .or(targets.stdout.then(|| "-".into()))
+        targets.output.clone().or(targets.stdout.then(|| "-".into()))
     }
 
     /// The folder for the output of `source`: that of `-C`, made if need be, or else its own.
@@ -130,12 +112,9 @@ impl<'a> Batch<'a> {
             return Ok(source.parent().unwrap_or(source).to_owned());
         };
         let folder = directory.join(&self.subfolder);
-        let missing: Vec<&Path> = folder
-            .ancestors()
-            .take_while(|folder| !folder.exists())
-            .collect();
-        self.made
-            .extend(missing.into_iter().rev().map(Path::to_owned));
+        let missing: Vec<&Path> =
+            folder.ancestors().take_while(|folder| !folder.exists()).collect();
+        self.made.extend(missing.into_iter().rev().map(Path::to_owned));
         fs::create_dir_all(&folder)
             .with_context(|| format!("{}: cannot create the folder", shown(&folder)))?;
         Ok(folder)
@@ -149,11 +128,7 @@ impl<'a> Batch<'a> {
         name: &OsStr,
     ) -> Result<PathBuf> {
         let path = self.target_folder(targets, source)?.join(name);
-        Ok(if is_dash(&path) {
-            Path::new(".").join(path)
-        } else {
-            path
-        })
+        Ok(if is_dash(&path) { Path::new(".").join(path) } else { path })
     }
 
     pub fn create(&mut self, targets: &Targets, target: &Path) -> Result<Output> {
@@ -183,11 +158,8 @@ impl<'a> Batch<'a> {
     /// Carries out `--rm`, for a source whose output `is_on_disk` or not.
     pub fn remove_source(&self, targets: &Targets, input: &Input, is_on_disk: bool) -> Result<()> {
         if targets.rm && !input.is_stdin() {
-            let objection = if is_on_disk {
-                input.remove()?
-            } else {
-                Some("the output is not a regular file")
-            };
+            let objection =
+                if is_on_disk { input.remove()? } else { Some("the output is not a regular file") };
             if let Some(reason) = objection {
                 self.warn(&input.path, &format!("not removed, because {reason}"));
             }

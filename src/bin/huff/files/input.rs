@@ -36,21 +36,13 @@ pub trait Rereadable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Rereadable for T {}
 
 pub fn label(path: &Path) -> String {
-    if is_dash(path) {
-        "standard input".to_owned()
-    } else {
-        shown(path)
-    }
+    if is_dash(path) { "standard input".to_owned() } else { shown(path) }
 }
 
 impl Input {
     pub fn open(path: &Path, map: bool) -> Result<Self> {
         let label = label(path);
-        let opened = if is_dash(path) {
-            os::as_file(io::stdin())
-        } else {
-            File::open(path)
-        };
+        let opened = if is_dash(path) { os::as_file(io::stdin()) } else { File::open(path) };
         let (metadata, mut file) = opened
             .and_then(|file| Ok((file.metadata()?, file)))
             .with_context(|| format!("{label}: cannot open"))?;
@@ -60,9 +52,7 @@ impl Input {
             os::widen_pipe(&file);
         } else if is_dash(path) {
             // Someone before us may have read part of it.
-            position = file
-                .stream_position()
-                .with_context(|| format!("{label}: cannot read"))?;
+            position = file.stream_position().with_context(|| format!("{label}: cannot read"))?;
         }
         let mapping = (map && metadata.is_file()).then(|| Mapping::new(metadata.len()));
         let progress = Progress::Hidden;
@@ -106,11 +96,7 @@ impl Input {
 
     /// Shows progress, if `wanted`, through a job that reads the input `passes` times.
     pub fn show_progress(&mut self, wanted: bool, passes: u64) {
-        let total = self
-            .metadata
-            .len()
-            .saturating_sub(self.position)
-            .saturating_mul(passes);
+        let total = self.metadata.len().saturating_sub(self.position).saturating_mul(passes);
         self.progress = Progress::new(
             wanted && !self.file.is_terminal(),
             (self.metadata.is_file() && total > 0).then_some(total),
@@ -145,10 +131,7 @@ impl Input {
         if !self.metadata.is_file() {
             return Ok(false);
         }
-        let now = self
-            .file
-            .metadata()
-            .with_context(|| format!("{}: cannot read", self.label))?;
+        let now = self.file.metadata().with_context(|| format!("{}: cannot read", self.label))?;
         ensure!(
             now.len() >= self.metadata.len(),
             "{}: the file shrank while it was being read",
@@ -166,10 +149,7 @@ impl Input {
             return Ok(Some("it is not a regular file"));
         }
         if os::has_changed(&self.metadata, &now) {
-            bail!(
-                "{}: not removed, because it changed while it was being read",
-                self.label
-            );
+            bail!("{}: not removed, because it changed while it was being read", self.label);
         }
         fs::remove_file(&self.path).with_context(context)?;
         Ok(None)
@@ -196,8 +176,7 @@ impl Read for Input {
             .as_mut()
             .and_then(|mapping| mapping.read_at(&self.file, self.position, out));
         let count = mapped.unwrap_or_else(|| {
-            self.mapping
-                .take_if(|_| self.position < self.metadata.len());
+            self.mapping.take_if(|_| self.position < self.metadata.len());
             self.read_file(out)
         })?;
         self.position += count as u64;

@@ -10,18 +10,12 @@ use std::path::Path;
 
 /// The folder that holds `path`.
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."))
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 
 /// Puts the right file's name in front of an error from the library.
 pub fn blame(error: huff::Error, input: &str, output: &str) -> anyhow::Error {
-    let label = if matches!(error, huff::Error::Write(_)) {
-        output
-    } else {
-        input
-    };
+    let label = if matches!(error, huff::Error::Write(_)) { output } else { input };
     anyhow::Error::new(error).context(label.to_owned())
 }
 
@@ -40,9 +34,7 @@ pub fn copy(mut input: impl std::io::Read, output: &mut impl std::io::Write) -> 
             Err(error) if error.kind() == std::io::ErrorKind::Interrupted => continue,
             Err(error) => return Err(read_error(error)),
         };
-        output
-            .write_all(&buffer[..count])
-            .map_err(huff::Error::Write)?;
+        output.write_all(&buffer[..count]).map_err(huff::Error::Write)?;
         total += count as u64;
     }
 }

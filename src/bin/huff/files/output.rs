@@ -114,39 +114,22 @@ impl Output {
         let made = tempfile::Builder::new()
             .prefix(TEMPORARY_PREFIX)
             .make_in(folder_of(target), os::create_private_file);
-        let (file, temporary) = made
-            .with_context(|| format!("{label}: cannot create"))?
-            .into_parts();
+        let (file, temporary) =
+            made.with_context(|| format!("{label}: cannot create"))?.into_parts();
         let staged = Staged {
             _on_signal: RemoveOnSignal::new(&temporary),
             temporary,
             target: target.to_owned(),
             force,
         };
-        Ok(Self {
-            label,
-            file,
-            is_stdout: false,
-            staged: Some(staged),
-            bytes_written: 0,
-        })
+        Ok(Self { label, file, is_stdout: false, staged: Some(staged), bytes_written: 0 })
     }
 
     fn in_place(label: String, file: File, is_stdout: bool, protected: &Protected) -> Result<Self> {
-        protected.check(
-            &label,
-            &file
-                .metadata()
-                .with_context(|| format!("{label}: cannot write"))?,
-        )?;
+        protected
+            .check(&label, &file.metadata().with_context(|| format!("{label}: cannot write"))?)?;
         os::widen_pipe(&file);
-        Ok(Self {
-            label,
-            file,
-            is_stdout,
-            staged: None,
-            bytes_written: 0,
-        })
+        Ok(Self { label, file, is_stdout, staged: None, bytes_written: 0 })
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -165,35 +148,17 @@ impl Output {
 
     /// The file being written and the one it will replace, which a folder's archive leaves out.
     pub fn own_ids(&self) -> Vec<FileId> {
-        let replaced = self
-            .staged
-            .as_ref()
-            .and_then(|staged| fs::symlink_metadata(&staged.target).ok());
-        self.file
-            .metadata()
-            .iter()
-            .chain(&replaced)
-            .filter_map(os::file_id)
-            .collect()
+        let replaced =
+            self.staged.as_ref().and_then(|staged| fs::symlink_metadata(&staged.target).ok());
+        self.file.metadata().iter().chain(&replaced).filter_map(os::file_id).collect()
     }
 
     /// Gives the output its name, and the mode and time of `source`. With `durable`, it is on disk
     /// when this returns. Returns the path if the output is a regular file of its own.
     pub fn commit(self, source: Option<&Metadata>, durable: bool) -> Result<Option<PathBuf>> {
-        let Self {
-            label,
-            file,
-            staged,
-            ..
-        } = self;
+        let Self { label, file, staged, .. } = self;
         let failed = || format!("{label}: cannot write");
-        let Some(Staged {
-            temporary,
-            _on_signal,
-            target,
-            force,
-        }) = staged
-        else {
+        let Some(Staged { temporary, _on_signal, target, force }) = staged else {
             return os::close(file).map(|()| None).with_context(failed);
         };
         let time = source
@@ -207,11 +172,8 @@ impl Output {
             file.sync_all().with_context(failed)?;
         }
         os::close(file).with_context(failed)?;
-        match if force {
-            temporary.persist(&target)
-        } else {
-            temporary.persist_noclobber(&target)
-        } {
+        match if force { temporary.persist(&target) } else { temporary.persist_noclobber(&target) }
+        {
             Ok(()) => {}
             Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
                 return Err(already_exists(&label));

@@ -37,9 +37,7 @@ impl Extraction<'_> {
     pub fn run(&self, input: impl BufRead, folder: &Path, target: Option<&Path>) -> Result<u64> {
         // Declared first, so that a signal takes effect after the staging folder is gone.
         let _deferred = os::Deferred::new();
-        let staging = tempfile::Builder::new()
-            .prefix(TEMPORARY_PREFIX)
-            .tempdir_in(folder);
+        let staging = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).tempdir_in(folder);
         let staging = staging
             .with_context(|| format!("{}: cannot create", shown(target.unwrap_or(folder))))?;
         let mut tree = Tree {
@@ -52,13 +50,10 @@ impl Extraction<'_> {
             matched: HashSet::new(),
             buffer: vec![0; 256 << 10],
         };
-        let size = members::for_each(input, self.label, |member, content| {
-            tree.add(member, content)
-        })?;
-        if let Some(missing) = self
-            .members
-            .iter()
-            .find(|member| !tree.matched.contains(member.as_path()))
+        let size =
+            members::for_each(input, self.label, |member, content| tree.add(member, content))?;
+        if let Some(missing) =
+            self.members.iter().find(|member| !tree.matched.contains(member.as_path()))
         {
             anyhow::bail!(
                 "{}: has no member {}; `huff list` shows them",
@@ -70,13 +65,7 @@ impl Extraction<'_> {
             .root
             .with_context(|| format!("{}: the folder is missing from the archive", self.label))?;
         let target = target.map_or_else(|| folder.join(root), Path::to_owned);
-        publish::publish(
-            &tree.base,
-            &target,
-            &tree.folders,
-            self.force,
-            self.protected,
-        )?;
+        publish::publish(&tree.base, &target, &tree.folders, self.force, self.protected)?;
         Ok(size)
     }
 }
@@ -110,13 +99,11 @@ impl Tree<'_> {
         let place = match (self.wish_for(&path), &member.kind) {
             (Wish::Wanted | Wish::OnTheWay, Kind::Folder) => {
                 self.make_folder(&path).with_context(failed)?;
-                self.folders
-                    .insert(path, Some((member.mode & MODE_BITS, member.time)));
+                self.folders.insert(path, Some((member.mode & MODE_BITS, member.time)));
                 return Ok(());
             }
             (Wish::Wanted, _) => {
-                self.make_folder(path.parent().unwrap_or(&path))
-                    .with_context(failed)?;
+                self.make_folder(path.parent().unwrap_or(&path)).with_context(failed)?;
                 self.base.join(&path)
             }
             (_, Kind::File) if member.is_hard_linked => {
@@ -137,10 +124,7 @@ impl Tree<'_> {
                 .with_context(failed),
             Kind::Folder | Kind::Other => {
                 if !self.extraction.quiet {
-                    report::warn(
-                        &member.path,
-                        "skipped, because it is not a file, folder or link",
-                    );
+                    report::warn(&member.path, "skipped, because it is not a file, folder or link");
                 }
                 Ok(())
             }
@@ -150,9 +134,7 @@ impl Tree<'_> {
     /// A member's path below the root.
     fn inside(&mut self, path: &Path) -> Result<PathBuf> {
         let mut parts = path.components().filter(|&part| part != Component::CurDir);
-        let is_plain = parts
-            .clone()
-            .all(|part| matches!(part, Component::Normal(_)));
+        let is_plain = parts.clone().all(|part| matches!(part, Component::Normal(_)));
         let first = parts.next().filter(|_| is_plain).map(Component::as_os_str);
         ensure!(
             first.is_some_and(|first| self.root.get_or_insert_with(|| first.to_owned()) == first),
@@ -163,18 +145,12 @@ impl Tree<'_> {
 
     /// A member can be named as `huff list` shows it, or without the root.
     fn wish_for(&mut self, path: &Path) -> Wish {
-        let mut wish = if self.extraction.members.is_empty() {
-            Wish::Wanted
-        } else {
-            Wish::Unwanted
-        };
+        let mut wish =
+            if self.extraction.members.is_empty() { Wish::Wanted } else { Wish::Unwanted };
         for member in self.extraction.members {
             let asked = member.strip_prefix(".").unwrap_or(member);
-            let asked = self
-                .root
-                .as_ref()
-                .and_then(|root| asked.strip_prefix(root).ok())
-                .unwrap_or(asked);
+            let asked =
+                self.root.as_ref().and_then(|root| asked.strip_prefix(root).ok()).unwrap_or(asked);
             if path.starts_with(asked) {
                 self.matched.insert(member);
                 wish = Wish::Wanted;
@@ -187,10 +163,8 @@ impl Tree<'_> {
 
     /// Makes `path` and the folders above it. Anything else that has the name is an error.
     fn make_folder(&mut self, path: &Path) -> io::Result<()> {
-        let missing: Vec<&Path> = path
-            .ancestors()
-            .take_while(|folder| !self.folders.contains_key(*folder))
-            .collect();
+        let missing: Vec<&Path> =
+            path.ancestors().take_while(|folder| !self.folders.contains_key(*folder)).collect();
         for folder in missing.into_iter().rev() {
             os::create_private_folder(&self.base.join(folder))?;
             self.folders.insert(folder.to_owned(), None);
@@ -204,9 +178,7 @@ impl Tree<'_> {
             return Ok(place.clone());
         }
         let place = self.base.join(&path);
-        let is_ours = path
-            .parent()
-            .is_some_and(|parent| self.folders.contains_key(parent));
+        let is_ours = path.parent().is_some_and(|parent| self.folders.contains_key(parent));
         ensure!(
             is_ours && place.symlink_metadata().is_ok_and(|file| file.is_file()),
             "it is a hard link to {}, which is not an extracted file",
@@ -230,9 +202,7 @@ impl Tree<'_> {
         }
         let complete = || {
             os::set_file_modified(&file, member.time)?;
-            file.set_permissions(os::permissions(member.mode & MODE_BITS, || {
-                file.metadata()
-            })?)?;
+            file.set_permissions(os::permissions(member.mode & MODE_BITS, || file.metadata())?)?;
             os::close(file)
         };
         complete().with_context(failed)

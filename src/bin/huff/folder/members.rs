@@ -79,11 +79,7 @@ pub fn for_each(
 ) -> Result<u64> {
     let unreadable = |error| unreadable(error, label);
     let ration = Cell::new(MAX_HEADER_BYTES);
-    let mut archive = Archive::new(Rationed {
-        input,
-        ration: &ration,
-        size: 0,
-    });
+    let mut archive = Archive::new(Rationed { input, ration: &ration, size: 0 });
     for entry in archive.entries().map_err(unreadable)? {
         let mut entry = entry.map_err(unreadable)?;
         let member = describe(&mut entry).map_err(unreadable)?;
@@ -96,11 +92,7 @@ pub fn for_each(
         io::copy(&mut entry, &mut io::sink()).map_err(unreadable)?;
         ration.set(MAX_HEADER_BYTES);
     }
-    let Rationed {
-        mut input,
-        mut size,
-        ..
-    } = archive.into_inner();
+    let Rationed { mut input, mut size, .. } = archive.into_inner();
     loop {
         let rest = input.fill_buf().map_err(unreadable)?;
         if rest.is_empty() {

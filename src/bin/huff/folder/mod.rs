@@ -26,10 +26,7 @@ fn parse_time(text: &str) -> Option<Time> {
     let fraction: u32 = format!("{fraction:0<9.9}").parse().ok()?;
     let sign = if whole.starts_with('-') { -1 } else { 1 };
     let total = i128::from(whole.parse::<i64>().ok()?) * BILLION + sign * i128::from(fraction);
-    Some((
-        total.div_euclid(BILLION).try_into().ok()?,
-        total.rem_euclid(BILLION) as u32,
-    ))
+    Some((total.div_euclid(BILLION).try_into().ok()?, total.rem_euclid(BILLION) as u32))
 }
 
 const BILLION: i128 = 1_000_000_000;

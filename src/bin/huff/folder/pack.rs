@@ -35,10 +35,7 @@ struct Sink<W> {
 
 impl<W: Write> Write for Sink<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self
-            .output
-            .write(bytes)
-            .inspect_err(|_| self.failed = true)?;
+        let count = self.output.write(bytes).inspect_err(|_| self.failed = true)?;
         self.size += count as u64;
         Ok(count)
     }
@@ -50,12 +47,7 @@ impl<W: Write> Write for Sink<W> {
 
 impl Packer {
     pub fn new(left_out: Vec<FileId>, quiet: bool) -> Self {
-        Self {
-            left_out,
-            quiet,
-            written: HashMap::new(),
-            progress: Progress::new(!quiet, None),
-        }
+        Self { left_out, quiet, written: HashMap::new(), progress: Progress::new(!quiet, None) }
     }
 
     /// Writes `folder` under the name `root`, and returns the size of the stream.
@@ -66,11 +58,7 @@ impl Packer {
         output: impl Write,
         output_label: &str,
     ) -> Result<u64> {
-        let mut tar = Builder::new(Sink {
-            output,
-            size: 0,
-            failed: false,
-        });
+        let mut tar = Builder::new(Sink { output, size: 0, failed: false });
         let kind = fs::metadata(folder)
             .with_context(|| format!("{}: cannot open", shown(folder)))?
             .file_type();
@@ -89,10 +77,7 @@ impl Packer {
                 }
             }
         }
-        Ok(tar
-            .into_inner()
-            .with_context(|| format!("{output_label}: cannot write"))?
-            .size)
+        Ok(tar.into_inner().with_context(|| format!("{output_label}: cannot write"))?.size)
     }
 
     fn append(
@@ -138,20 +123,13 @@ impl Packer {
             return append_link(tar, &metadata, EntryType::Link, name, first);
         }
         self.written.extend(shared.map(|id| (id, name.to_owned())));
-        let mut header = start_member(
-            tar,
-            &metadata,
-            EntryType::Regular,
-            shared.map(|_| HARD_LINKED),
-        )?;
+        let mut header =
+            start_member(tar, &metadata, EntryType::Regular, shared.map(|_| HARD_LINKED))?;
         header.set_size(metadata.len());
         tar.append_data(
             &mut header,
             name,
-            Content {
-                file: (&file).take(metadata.len()),
-                progress: &mut self.progress,
-            },
+            Content { file: (&file).take(metadata.len()), progress: &mut self.progress },
         )?;
         if os::has_changed(&metadata, &file.metadata()?) {
             self.warn(path, "it changed while it was being read");
@@ -177,9 +155,7 @@ fn start_member(
     let exact_time = (time.0 < 0 || time.1 > 0).then(|| format_time(time));
     let records = [("mtime", exact_time.as_deref()), ("comment", comment)];
     tar.append_pax_extensions(
-        records
-            .into_iter()
-            .filter_map(|(key, value)| Some((key, value?.as_bytes()))),
+        records.into_iter().filter_map(|(key, value)| Some((key, value?.as_bytes()))),
     )?;
     let mut header = Header::new_gnu();
     header.set_entry_type(kind);

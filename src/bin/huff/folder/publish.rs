@@ -24,14 +24,8 @@ pub fn publish(
     force: bool,
     protected: &Protected,
 ) -> Result<()> {
-    let mut plan = Plan {
-        tree,
-        target,
-        force,
-        protected,
-        moves: Vec::new(),
-        merged: BTreeMap::new(),
-    };
+    let mut plan =
+        Plan { tree, target, force, protected, moves: Vec::new(), merged: BTreeMap::new() };
     plan.add(Path::new(""), true)?;
     let locked: Vec<_> = plan
         .merged
@@ -40,24 +34,18 @@ pub fn publish(
         .map(|(path, &mode)| (under(target, path), mode))
         .collect();
     // If a folder is not ours to unlock, the move into it fails and says so.
-    locked
-        .iter()
-        .for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
+    locked.iter().for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
     let moved = plan.moves.iter().try_for_each(|(path, replaces)| {
         let to = under(target, path);
         rename(&under(tree, path), &to, *replaces)
             .with_context(|| format!("{}: cannot create", shown(&to)))
     });
-    locked
-        .iter()
-        .for_each(|(path, mode)| drop(set_mode(path, *mode)));
+    locked.iter().for_each(|(path, mode)| drop(set_mode(path, *mode)));
     moved?;
 
     // Last, and children first: a read-only folder can be neither filled nor moved.
-    for (path, attributes) in folders
-        .iter()
-        .rev()
-        .filter(|(path, _)| !plan.merged.contains_key(*path))
+    for (path, attributes) in
+        folders.iter().rev().filter(|(path, _)| !plan.merged.contains_key(*path))
     {
         if let &Some((mode, time)) = attributes {
             let path = under(target, path);
@@ -92,16 +80,10 @@ impl Plan<'_> {
         };
         let advice = "move it away, or extract elsewhere with -C";
         if is_folder {
-            ensure!(
-                existing.is_dir(),
-                "{label}: already exists and is not a folder; {advice}"
-            );
+            ensure!(existing.is_dir(), "{label}: already exists and is not a folder; {advice}");
             self.merged.insert(path.to_owned(), os::mode(&existing));
             for (child, kind) in walk::children(&self.tree.join(path))? {
-                self.add(
-                    &path.join(child.file_name().unwrap_or_default()),
-                    kind.is_dir(),
-                )?;
+                self.add(&path.join(child.file_name().unwrap_or_default()), kind.is_dir())?;
             }
         } else {
             ensure!(

@@ -15,11 +15,7 @@ pub struct FileId(std::time::SystemTime, std::time::SystemTime, u64);
 
 /// With no file numbers to go by, two files that agree in these are taken to be one.
 pub fn file_id(metadata: &Metadata) -> Option<FileId> {
-    Some(FileId(
-        metadata.created().ok()?,
-        metadata.modified().ok()?,
-        metadata.len(),
-    ))
+    Some(FileId(metadata.created().ok()?, metadata.modified().ok()?, metadata.len()))
 }
 
 pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
@@ -54,11 +50,7 @@ pub fn sync_file_system(_path: &Path) -> io::Result<()> {
 
 pub fn mode(metadata: &Metadata) -> u32 {
     let mode = if metadata.is_dir() { 0o755 } else { 0o644 };
-    if metadata.permissions().readonly() {
-        mode & !0o222
-    } else {
-        mode
-    }
+    if metadata.permissions().readonly() { mode & !0o222 } else { mode }
 }
 
 pub fn permissions(

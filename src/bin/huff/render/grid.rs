@@ -36,15 +36,8 @@ impl Grid {
         rows: impl IntoIterator<Item = [String; N]>,
     ) -> Self {
         let titles = columns.map(|column| column.title().to_owned());
-        let lines = [titles]
-            .into_iter()
-            .chain(rows)
-            .map(|row| row.map(shown).to_vec())
-            .collect();
-        Self {
-            columns: columns.to_vec(),
-            lines,
-        }
+        let lines = [titles].into_iter().chain(rows).map(|row| row.map(shown).to_vec()).collect();
+        Self { columns: columns.to_vec(), lines }
     }
 
     /// Each line, made of what `cell` makes of its cells with `gap` between them.
@@ -60,27 +53,14 @@ impl Grid {
     }
 
     pub fn text(&self) -> String {
-        let widest = |column: usize| {
-            self.lines
-                .iter()
-                .map(|cells| cells[column].width())
-                .max()
-                .unwrap_or(0)
-        };
+        let widest =
+            |column: usize| self.lines.iter().map(|cells| cells[column].width()).max().unwrap_or(0);
         let widths: Vec<usize> = (0..self.columns.len()).map(widest).collect();
         let lines = self.join("  ", |index, column, text| {
             let padding = " ".repeat(widths[index] - text.width());
-            if column.is_text() {
-                format!("{text}{padding}")
-            } else {
-                format!("{padding}{text}")
-            }
+            if column.is_text() { format!("{text}{padding}") } else { format!("{padding}{text}") }
         });
-        lines
-            .iter()
-            .map(|line| line.trim_end())
-            .collect::<Vec<_>>()
-            .join("\n")
+        lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
     }
 
     pub fn markdown(&self) -> String {
@@ -92,10 +72,7 @@ impl Grid {
             _ => character.to_string(),
         };
         let mut lines = self.join(" | ", |_, _, text| text.chars().map(literal).collect());
-        let rules = self
-            .columns
-            .iter()
-            .map(|column| if column.is_text() { "---" } else { "--:" });
+        let rules = self.columns.iter().map(|column| if column.is_text() { "---" } else { "--:" });
         lines.insert(1, rules.collect::<Vec<_>>().join(" | "));
         format!("| {} |", lines.join(" |\n| "))
     }
@@ -127,18 +104,11 @@ impl Grid {
         let lines = self.join("", |_, column, text| {
             format!(
                 "<td{}>{}</td>",
-                if column.is_text() {
-                    ""
-                } else {
-                    " class=\"number\""
-                },
+                if column.is_text() { "" } else { " class=\"number\"" },
                 escape(text)
             )
         });
-        let (titles, rows) = (
-            lines[0].replace("<td", "<th").replace("</td", "</th"),
-            &lines[1..],
-        );
+        let (titles, rows) = (lines[0].replace("<td", "<th").replace("</td", "</th"), &lines[1..]);
         let rows: String = rows.iter().map(|row| format!("<tr>{row}</tr>\n")).collect();
         format!("<table>\n<thead><tr>{titles}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>")
     }

@@ -58,9 +58,7 @@ pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Re
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
     );
-    output
-        .write_all(page.as_bytes())
-        .with_context(|| format!("{}: cannot write", output.label))?;
+    output.write_all(page.as_bytes()).with_context(|| format!("{}: cannot write", output.label))?;
     output.commit(None, false).map(drop)
 }
 
@@ -100,10 +98,6 @@ pub fn frame<'a, 'b, 'c>(
     area: &'a DrawingArea<SVGBackend<'c>, Shift>,
 ) -> ChartBuilder<'a, 'b, SVGBackend<'c>> {
     let mut builder = ChartBuilder::on(area);
-    builder
-        .margin(15)
-        .margin_right(35)
-        .x_label_area_size(45)
-        .y_label_area_size(75);
+    builder.margin(15).margin_right(35).x_label_area_size(45).y_label_area_size(75);
     builder
 }

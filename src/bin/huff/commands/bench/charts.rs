@@ -14,9 +14,7 @@ const LONGEST_LABEL: usize = 12;
 pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
     let per_cent = |row: &TypeRow| 100.0 * row.sizes.ratio();
     // One file of zeros would flatten every other bar, so bars stop at ten times the median.
-    let longest = per_cent(&types[0])
-        .min(10.0 * per_cent(&types[types.len() / 2]))
-        .max(100.0);
+    let longest = per_cent(&types[0]).min(10.0 * per_cent(&types[types.len() / 2])).max(100.0);
     page::chart(70 + BAR_HEIGHT * types.len() as u32, |area| {
         let mut chart = ChartBuilder::on(area)
             .margin(10)
@@ -54,22 +52,16 @@ pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
 
 pub fn time_by_size(rows: &[Row]) -> Result<String> {
     let points = |time: fn(&Row) -> std::time::Duration| {
-        rows.iter().map(move |row| {
-            (
-                row.sizes.original.max(1) as f64,
-                time(row).as_secs_f64().max(1e-9),
-            )
-        })
+        rows.iter()
+            .map(move |row| (row.sizes.original.max(1) as f64, time(row).as_secs_f64().max(1e-9)))
     };
     let series = [
         ("compress", BLUE, points(|row| row.compress)),
         ("decompress", ORANGE, points(|row| row.decompress)),
     ];
     let all = series.iter().flat_map(|(.., points)| points.clone());
-    let (sizes, times) = (
-        decades(all.clone().map(|(size, _)| size)),
-        decades(all.map(|(_, time)| time)),
-    );
+    let (sizes, times) =
+        (decades(all.clone().map(|(size, _)| size)), decades(all.map(|(_, time)| time)));
     page::chart(440, |area| {
         let mut chart =
             page::frame(area).build_cartesian_2d(sizes.log_scale(), times.log_scale())?;

@@ -39,16 +39,8 @@ struct TypeRow {
 
 pub fn run(args: &Bench) -> Result<ExitCode> {
     let options = args.coding.apply(args.shared.options()?);
-    let paths: Vec<_> = args
-        .paths
-        .iter()
-        .flat_map(|path| walk::files(path))
-        .collect();
-    ensure!(
-        !paths.is_empty(),
-        "{}: holds no files to measure",
-        shown(&args.paths[0])
-    );
+    let paths: Vec<_> = args.paths.iter().flat_map(|path| walk::files(path)).collect();
+    ensure!(!paths.is_empty(), "{}: holds no files to measure", shown(&args.paths[0]));
     let inputs = paths.iter().flatten().chain(&args.shared.table);
     let page = page::create(&args.page, inputs.map(PathBuf::as_path))?;
 
@@ -57,10 +49,8 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
         let mut input = Input::open(&path, false)?;
         let measured = measure(&mut input.rereadable()?, &options);
         let measured = measured.context(input.label)?;
-        let sizes = Sizes {
-            original: measured.original_bytes,
-            compressed: measured.compressed_bytes,
-        };
+        let sizes =
+            Sizes { original: measured.original_bytes, compressed: measured.compressed_bytes };
         rows.push(Row {
             path,
             sizes,
@@ -85,10 +75,7 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
         page::write(page, "huff bench", &sections)?;
     }
     let text = if args.json {
-        rows.iter()
-            .map(|row| json_line(&row.to_json()))
-            .collect::<Vec<_>>()
-            .join("\n")
+        rows.iter().map(|row| json_line(&row.to_json())).collect::<Vec<_>>().join("\n")
     } else if args.csv {
         csv_grid(&rows).csv()
     } else if args.markdown {
@@ -98,11 +85,7 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
             size_grid.markdown()
         )
     } else {
-        format!(
-            "{BY_TYPE}\n\n{}\n\n{BY_SIZE}\n\n{}",
-            type_grid.text(),
-            size_grid.text()
-        )
+        format!("{BY_TYPE}\n\n{}\n\n{BY_SIZE}\n\n{}", type_grid.text(), size_grid.text())
     };
     if !is_page_on_stdout {
         print(&text)?;
@@ -112,13 +95,9 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
 
 impl Row {
     fn file_type(&self) -> String {
-        let extension = self
-            .path
-            .extension()
-            .filter(|extension| !extension.is_empty());
-        extension.map_or("(none)".to_owned(), |extension| {
-            as_unicode(extension.to_ascii_uppercase())
-        })
+        let extension = self.path.extension().filter(|extension| !extension.is_empty());
+        extension
+            .map_or("(none)".to_owned(), |extension| as_unicode(extension.to_ascii_uppercase()))
     }
 
     fn to_json(&self) -> Value {
@@ -131,10 +110,7 @@ impl Row {
     }
 
     fn seconds_and_speed(&self, time: Duration, places: usize) -> [String; 2] {
-        [
-            format!("{:.places$}", time.as_secs_f64()),
-            format!("{:.1}", self.sizes.speed(time)),
-        ]
+        [format!("{:.places$}", time.as_secs_f64()), format!("{:.1}", self.sizes.speed(time))]
     }
 }
 
@@ -146,10 +122,8 @@ fn by_type(rows: &[Row]) -> Vec<TypeRow> {
         *files += 1;
         *sizes += row.sizes;
     }
-    let mut types: Vec<_> = totals
-        .into_iter()
-        .map(|(name, (files, sizes))| TypeRow { name, files, sizes })
-        .collect();
+    let mut types: Vec<_> =
+        totals.into_iter().map(|(name, (files, sizes))| TypeRow { name, files, sizes }).collect();
     types.sort_by(|a, b| b.sizes.ratio().total_cmp(&a.sizes.ratio()));
     types
 }
@@ -211,10 +185,7 @@ fn csv_grid(rows: &[Row]) -> Grid {
     let cells = |row: &Row| {
         let [[time_in, speed_in], [time_out, speed_out]] =
             [row.compress, row.decompress].map(|time| row.seconds_and_speed(time, 9));
-        let Sizes {
-            original,
-            compressed,
-        } = row.sizes;
+        let Sizes { original, compressed } = row.sizes;
         let ratio = format!("{:.4}", row.sizes.ratio());
         [
             as_unicode(&row.path),

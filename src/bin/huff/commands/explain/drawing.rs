@@ -7,19 +7,13 @@ use super::subject::Alphabet;
 pub fn preorder(lesson: &Lesson) -> String {
     fn subtree(lesson: &Lesson, node: usize) -> String {
         match lesson.code.nodes[node].children() {
-            Some(children @ [left, right]) => preorder_pair(
-                lesson,
-                children,
-                [&subtree(lesson, left), &subtree(lesson, right)],
-            ),
+            Some(children @ [left, right]) => {
+                preorder_pair(lesson, children, [&subtree(lesson, left), &subtree(lesson, right)])
+            }
             None => preorder_leaf(lesson, node),
         }
     }
-    lesson
-        .code
-        .root()
-        .map(|root| subtree(lesson, root))
-        .unwrap_or_default()
+    lesson.code.root().map(|root| subtree(lesson, root)).unwrap_or_default()
 }
 
 /// A parenthesis that is a symbol gets a backslash, and so does a backslash.
@@ -32,15 +26,10 @@ pub fn preorder_leaf(lesson: &Lesson, node: usize) -> String {
 
 /// Two leaves get a space between them if labels are words, which would run together.
 pub fn preorder_pair(lesson: &Lesson, children: [usize; 2], [left, right]: [&str; 2]) -> String {
-    let are_leaves = children
-        .iter()
-        .all(|&child| lesson.code.nodes[child].children().is_none());
+    let are_leaves = children.iter().all(|&child| lesson.code.nodes[child].children().is_none());
     let are_words = matches!(lesson.subject.alphabet, Alphabet::Labels(_))
         && [left, right].iter().any(|name| name.chars().count() > 1);
-    format!(
-        "({left}{}{right})",
-        if are_leaves && are_words { " " } else { "" }
-    )
+    format!("({left}{}{right})", if are_leaves && are_words { " " } else { "" })
 }
 
 /// A line for each node, with its weight, and the bit that leads to it.
@@ -51,11 +40,8 @@ pub fn with_boxes(lesson: &Lesson) -> String {
             None => format!("({})", lesson.weight(node)),
         };
         let limbs = [("├─0─ ", "│    "), ("└─1─ ", "     ")];
-        for (child, (limb, below)) in lesson.code.nodes[node]
-            .children()
-            .into_iter()
-            .flatten()
-            .zip(limbs)
+        for (child, (limb, below)) in
+            lesson.code.nodes[node].children().into_iter().flatten().zip(limbs)
         {
             *text += &format!("\n{margin} {limb}");
             draw(lesson, child, &format!("{margin} {below}"), text);

@@ -8,26 +8,14 @@ use super::tables::{Quotients, merge_nodes};
 use super::{Lesson, drawing};
 
 pub fn json(lesson: &Lesson) -> Value {
-    let (
-        Lesson {
-            subject,
-            code,
-            args,
-        },
-        rows,
-    ) = (lesson, lesson.rows());
+    let (Lesson { subject, code, args }, rows) = (lesson, lesson.rows());
     // A whole number stays one.
     let number = |units| {
-        subject
-            .decimal(units)
-            .parse::<u64>()
-            .map_or(json!(subject.approximate(units)), Value::from)
+        subject.decimal(units).parse::<u64>().map_or(json!(subject.approximate(units)), Value::from)
     };
     let codes = |pick: fn(&Row) -> &str| {
         Value::Object(
-            rows.iter()
-                .map(|row| (subject.literal(row.symbol), pick(row).into()))
-                .collect(),
+            rows.iter().map(|row| (subject.literal(row.symbol), pick(row).into())).collect(),
         )
     };
     let symbol = |row: &&Row| {
@@ -42,10 +30,7 @@ pub fn json(lesson: &Lesson) -> Value {
         })
     };
     let (quotients, output) = (Quotients::of(lesson), lesson.output());
-    let (hex, is_cut) = output
-        .as_ref()
-        .map(|output| output.hex(MOST_OUTPUT))
-        .unzip();
+    let (hex, is_cut) = output.as_ref().map(|output| output.hex(MOST_OUTPUT)).unzip();
     let mut object = json!({
         "total_count": number(code.total_weight()),
         "original_bits": number(subject.original_bits),
@@ -94,10 +79,7 @@ pub fn dot(lesson: &Lesson) -> String {
         graph += &match lesson.leaf_name(index) {
             Some(name) => {
                 // Graphviz reads backslashes and HTML entities inside quotes.
-                let name = name
-                    .replace('\\', "\\\\")
-                    .replace('"', "\\\"")
-                    .replace('&', "&amp;");
+                let name = name.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;");
                 format!("  n{index} [shape=box, label=\"{name}\\n{weight}\"];\n")
             }
             None => format!("  n{index} [label=\"{weight}\"];\n"),

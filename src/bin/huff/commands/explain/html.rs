@@ -23,33 +23,20 @@ pub fn sections(lesson: &Lesson) -> Result<Vec<(&'static str, String)>> {
     if lesson.args.nodes {
         sections.push(("Nodes", tables::nodes(lesson).html()));
     }
-    sections.extend(
-        lesson
-            .output_parts()
-            .iter()
-            .map(|(heading, text)| (*heading, verbatim(text))),
-    );
+    sections.extend(lesson.output_parts().iter().map(|(heading, text)| (*heading, verbatim(text))));
     Ok(sections)
 }
 
 /// A dot for each symbol, and the line that ideal lengths would lie on.
 fn counts_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
-    let points = code.rows.iter().map(|row| {
-        (
-            subject.approximate(row.weight),
-            row.canonical_code.len() as f64,
-        )
-    });
+    let points = code
+        .rows
+        .iter()
+        .map(|row| (subject.approximate(row.weight), row.canonical_code.len() as f64));
     let total = subject.approximate(code.total_weight());
     let counts = decades(points.clone().map(|(count, _)| count));
-    let longest = points
-        .clone()
-        .fold(0.0, |longest, (_, length)| length.max(longest))
-        + 1.0;
-    let ideal_ends = [
-        counts.start.max(total / longest.exp2()),
-        counts.end.min(total),
-    ];
+    let longest = points.clone().fold(0.0, |longest, (_, length)| length.max(longest)) + 1.0;
+    let ideal_ends = [counts.start.max(total / longest.exp2()), counts.end.min(total)];
     page::chart(380, |area| {
         let mut chart = page::frame(area).build_cartesian_2d(counts.log_scale(), 0.0..longest)?;
         chart
@@ -59,11 +46,7 @@ fn counts_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
             .label_style(FONT)
             .y_labels((longest as usize + 1).min(12))
             .x_label_formatter(&|&count| {
-                if count < 1.0 {
-                    format!("{count:.0e}")
-                } else {
-                    with_prefix(count, "")
-                }
+                if count < 1.0 { format!("{count:.0e}") } else { with_prefix(count, "") }
             })
             .y_label_formatter(&|length| format!("{length:.0}"))
             .x_desc("count")
@@ -106,27 +89,12 @@ const CHARACTER: usize = 8;
 
 impl<'a> TreePicture<'a> {
     fn draw(lesson: &'a Lesson<'a>, root: usize) -> String {
-        let longest = (0..=root)
-            .map(|node| lesson.weight(node).len())
-            .max()
-            .unwrap_or(0);
+        let longest = (0..=root).map(|node| lesson.weight(node).len()).max().unwrap_or(0);
         let step = (longest * CHARACTER + 12).max(56);
-        let mut picture = Self {
-            lesson,
-            step,
-            lines: String::new(),
-            labels: String::new(),
-            rows: 0,
-            width: 0,
-        };
+        let mut picture =
+            Self { lesson, step, lines: String::new(), labels: String::new(), rows: 0, width: 0 };
         picture.node(root, step, "");
-        let Self {
-            lines,
-            labels,
-            rows,
-            width,
-            ..
-        } = picture;
+        let Self { lines, labels, rows, width, .. } = picture;
         let height = (rows + 1) * ROW;
         format!(
             "<p>The root is on the left. Up is 0, and down is 1.</p>\n\
@@ -146,9 +114,7 @@ impl<'a> TreePicture<'a> {
         } else {
             self.rows += 1;
             let name = self.lesson.leaf_name(node).unwrap_or_default();
-            self.width = self
-                .width
-                .max(x + (name.width() + path.len() + 4) * CHARACTER);
+            self.width = self.width.max(x + (name.width() + path.len() + 4) * CHARACTER);
             let (left, baseline, name) = (x + 6, self.rows * ROW + 4, escape(&name));
             self.labels += &format!(
                 "<text x=\"{left}\" y=\"{baseline}\"><tspan font-weight=\"bold\">{name}</tspan> <tspan fill=\"#1f6fb2\">{path}</tspan></text>\n"

@@ -31,20 +31,13 @@ pub fn run(args: &Explain) -> Result<ExitCode> {
     let table = args.table.as_deref().map(table::load).transpose()?;
     let file = (args.text.is_none() && args.weights.is_none())
         .then(|| args.file.clone().unwrap_or("-".into()));
-    let page = page::create(
-        &args.page,
-        file.iter().chain(&args.table).map(PathBuf::as_path),
-    )?;
+    let page = page::create(&args.page, file.iter().chain(&args.table).map(PathBuf::as_path))?;
     let subject = Subject::gather(args, file.as_deref())?;
     let code = match &table {
         Some(table) => Explanation::of_table(table, &subject.weights),
         None => Explanation::huffman(&subject.weights),
     };
-    let lesson = Lesson {
-        args,
-        subject,
-        code,
-    };
+    let lesson = Lesson { args, subject, code };
 
     if let Some(page) = page {
         let is_stdout = page.is_stdout;
@@ -74,11 +67,7 @@ struct Lesson<'a> {
 
 impl Lesson<'_> {
     fn title(&self) -> String {
-        let kind = if self.args.table.is_some() {
-            "The shared table's"
-        } else {
-            "Huffman"
-        };
+        let kind = if self.args.table.is_some() { "The shared table's" } else { "Huffman" };
         format!("{kind} code for {}", self.subject.name)
     }
 
@@ -106,10 +95,7 @@ impl Lesson<'_> {
     /// The start of the output, if the input was more than weights.
     fn output(&self) -> Option<Output> {
         let bits = self.code.bits_of(self.subject.start.as_ref()?);
-        Some(Output {
-            bits,
-            total_bits: self.code.coded_bits(),
-        })
+        Some(Output { bits, total_bits: self.code.coded_bits() })
     }
 
     /// The output as headings with their text.
@@ -152,9 +138,7 @@ impl Lesson<'_> {
             }
             add("Tree in preorder", wrapped(&drawing::preorder(self)));
             add("Tree", drawing::with_boxes(self));
-            self.output_parts()
-                .into_iter()
-                .for_each(|(heading, text)| add(heading, text));
+            self.output_parts().into_iter().for_each(|(heading, text)| add(heading, text));
         }
         let indented = |(heading, text): &(String, String)| {
             format!("{heading}\n\n  {}", text.replace('\n', "\n  "))
@@ -181,10 +165,7 @@ impl Output {
     /// Up to `most` bytes, and whether there are more.
     fn hex(&self, most: usize) -> (String, bool) {
         let byte = |bits: &[u8]| {
-            bits.iter()
-                .zip((0..8).rev())
-                .map(|(bit, place)| (bit & 1) << place)
-                .sum::<u8>()
+            bits.iter().zip((0..8).rev()).map(|(bit, place)| (bit & 1) << place).sum::<u8>()
         };
         let hex = self
             .bits
@@ -199,16 +180,8 @@ impl Output {
 
 /// ASCII `digits` in groups of `size`, with `per_line` groups to a line.
 fn grouped(digits: &str, size: usize, per_line: usize) -> String {
-    let groups: Vec<_> = digits
-        .as_bytes()
-        .chunks(size)
-        .map(String::from_utf8_lossy)
-        .collect();
-    groups
-        .chunks(per_line)
-        .map(|line| line.join(" "))
-        .collect::<Vec<_>>()
-        .join("\n")
+    let groups: Vec<_> = digits.as_bytes().chunks(size).map(String::from_utf8_lossy).collect();
+    groups.chunks(per_line).map(|line| line.join(" ")).collect::<Vec<_>>().join("\n")
 }
 
 /// Breaks a long preorder before opening parentheses, where no name is cut in two.

@@ -40,11 +40,7 @@ impl Subject {
     /// `file` is present if the arguments give neither text nor weights.
     pub fn gather(args: &Explain, file: Option<&Path>) -> Result<Self> {
         let read = |name: String, input: &mut dyn Read| {
-            let read = if args.chars {
-                Self::of_characters
-            } else {
-                Self::of_bytes
-            };
+            let read = if args.chars { Self::of_characters } else { Self::of_bytes };
             read(name.clone(), input).context(name)
         };
         if let Some(given) = &args.weights {
@@ -78,17 +74,11 @@ impl Subject {
         let mut len = PIECE;
         while len == PIECE {
             len = read_fully(&mut input, &mut buffer)?;
-            for (weight, count) in weights
-                .iter_mut()
-                .zip(active_kernel()?.count(&buffer[..len]))
-            {
+            for (weight, count) in weights.iter_mut().zip(active_kernel()?.count(&buffer[..len])) {
                 *weight += u128::from(count);
             }
             start.extend(
-                buffer[..len]
-                    .iter()
-                    .take(START_KEPT - start.len())
-                    .map(|&byte| usize::from(byte)),
+                buffer[..len].iter().take(START_KEPT - start.len()).map(|&byte| usize::from(byte)),
             );
         }
         let original_bits = 8 * weights.iter().sum::<u128>();
@@ -103,21 +93,14 @@ impl Subject {
     }
 
     fn of_characters(name: String, mut input: &mut dyn Read) -> Result<Self> {
-        let (mut counts, mut start, mut buffer) = (
-            vec![0u64; char::MAX as usize + 1],
-            Vec::new(),
-            vec![0; PIECE],
-        );
+        let (mut counts, mut start, mut buffer) =
+            (vec![0u64; char::MAX as usize + 1], Vec::new(), vec![0; PIECE]);
         // A character cut by the end of one piece is carried to the start of the next.
         let (mut size, mut carried, mut len) = (0, 0, PIECE);
         while len == PIECE {
             len = carried + read_fully(&mut input, &mut buffer[carried..])?;
-            let text = buffer[..len]
-                .utf8_chunks()
-                .next()
-                .map_or("", |chunk| chunk.valid());
-            text.chars()
-                .for_each(|character| counts[character as usize] += 1);
+            let text = buffer[..len].utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            text.chars().for_each(|character| counts[character as usize] += 1);
             start.extend(text.chars().take(START_KEPT - start.len()));
             size += text.len() as u128;
             carried = len - text.len();
@@ -126,18 +109,12 @@ impl Subject {
             }
             buffer.copy_within(len - carried..len, 0);
         }
-        let characters: Vec<char> = ('\0'..=char::MAX)
-            .filter(|&character| counts[character as usize] > 0)
-            .collect();
-        let weights = characters
-            .iter()
-            .map(|&character| counts[character as usize].into())
-            .collect();
+        let characters: Vec<char> =
+            ('\0'..=char::MAX).filter(|&character| counts[character as usize] > 0).collect();
+        let weights =
+            characters.iter().map(|&character| counts[character as usize].into()).collect();
         let start = Some(
-            start
-                .iter()
-                .filter_map(|character| characters.binary_search(character).ok())
-                .collect(),
+            start.iter().filter_map(|character| characters.binary_search(character).ok()).collect(),
         );
         Ok(Self {
             name,
@@ -188,9 +165,7 @@ impl Subject {
     pub fn decimal(&self, units: u128) -> String {
         let digits = format!("{units:0width$}", width = self.places + 1);
         let (whole, fraction) = digits.split_at(digits.len() - self.places);
-        format!("{whole}.{}", fraction.trim_end_matches('0'))
-            .trim_end_matches('.')
-            .to_owned()
+        format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').to_owned()
     }
 
     pub fn approximate(&self, units: u128) -> f64 {

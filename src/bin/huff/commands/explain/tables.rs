@@ -12,10 +12,7 @@ pub fn symbols(lesson: &Lesson) -> Grid {
     let cells = |row: &Row| {
         [
             subject.shown(row.symbol),
-            subject
-                .value(row.symbol)
-                .map(|value| value.to_string())
-                .unwrap_or_default(),
+            subject.value(row.symbol).map(|value| value.to_string()).unwrap_or_default(),
             subject.decimal(row.weight),
             format!("{:.6}", code.probability(row)),
             row.canonical_code.len().to_string(),
@@ -23,11 +20,8 @@ pub fn symbols(lesson: &Lesson) -> Grid {
             row.canonical_code.clone(),
         ]
     };
-    let value = if matches!(subject.alphabet, Alphabet::Characters(_)) {
-        "code point"
-    } else {
-        "byte"
-    };
+    let value =
+        if matches!(subject.alphabet, Alphabet::Characters(_)) { "code point" } else { "byte" };
     let columns = [
         Text("symbol"),
         Number(value),
@@ -73,16 +67,10 @@ pub fn figures(lesson: &Lesson) -> Grid {
             &*format!("of {} kinds", code.rows.len()),
         ),
         ("original bits", subject.decimal(subject.original_bits), ""),
-        (
-            "coded bits",
-            subject.decimal(code.coded_bits()),
-            "the weighted path length",
-        ),
+        ("coded bits", subject.decimal(code.coded_bits()), "the weighted path length"),
         (
             "pad bits",
-            lesson
-                .output()
-                .map_or("-".to_owned(), |output| output.pad_bits().to_string()),
+            lesson.output().map_or("-".to_owned(), |output| output.pad_bits().to_string()),
             "to fill the last byte",
         ),
         (
@@ -92,16 +80,8 @@ pub fn figures(lesson: &Lesson) -> Grid {
         ),
         ("reduction", per_cent(quotients.reduction), "%"),
         ("entropy", format!("{:.4}", code.entropy()), "bits a symbol"),
-        (
-            "mean code length",
-            format!("{:.4}", code.mean_length()),
-            "bits a symbol",
-        ),
-        (
-            "efficiency",
-            per_cent(quotients.efficiency),
-            "%: entropy / mean code length",
-        ),
+        ("mean code length", format!("{:.4}", code.mean_length()), "bits a symbol"),
+        ("efficiency", per_cent(quotients.efficiency), "%: entropy / mean code length"),
         (
             "fixed-length code",
             subject.decimal(code.total_weight() * u128::from(fixed)),
@@ -121,28 +101,18 @@ pub fn figures(lesson: &Lesson) -> Grid {
 
 /// Each merge: its node and the two it joins.
 pub fn merge_nodes<'a>(lesson: &'a Lesson) -> impl Iterator<Item = (usize, [usize; 2])> + 'a {
-    lesson
-        .code
-        .nodes
-        .iter()
-        .enumerate()
-        .filter_map(|(index, node)| Some((index, node.children()?)))
+    lesson.code.nodes.iter().enumerate().filter_map(|(index, node)| Some((index, node.children()?)))
 }
 
 pub fn merges(lesson: &Lesson) -> Grid {
     const LONGEST_NAME: usize = 24;
     // Children come first, so each name is built from two that are already short.
-    let mut names: Vec<String> = (0..lesson.code.nodes.len())
-        .map(|node| drawing::preorder_leaf(lesson, node))
-        .collect();
+    let mut names: Vec<String> =
+        (0..lesson.code.nodes.len()).map(|node| drawing::preorder_leaf(lesson, node)).collect();
     let cells = |(step, (node, [left, right])): (usize, (usize, [usize; 2]))| {
         let joined = drawing::preorder_pair(lesson, [left, right], [&names[left], &names[right]]);
         let is_short = joined.len() <= LONGEST_NAME;
-        names[node] = if is_short {
-            joined
-        } else {
-            format!("<step {step}>")
-        };
+        names[node] = if is_short { joined } else { format!("<step {step}>") };
         [
             step.to_string(),
             names[left].clone(),
@@ -167,9 +137,7 @@ pub fn nodes(lesson: &Lesson) -> Grid {
     let number = |node: Option<usize>| node.map_or("-".to_owned(), |node| node.to_string());
     let cells = |index: usize| {
         let node = &lesson.code.nodes[index];
-        let [left, right] = node
-            .children()
-            .map_or([None; 2], |children| children.map(Some));
+        let [left, right] = node.children().map_or([None; 2], |children| children.map(Some));
         [
             index.to_string(),
             lesson.leaf_name(index).unwrap_or_default(),

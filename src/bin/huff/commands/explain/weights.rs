@@ -26,11 +26,7 @@ impl Weights {
                 )
             })?;
             // Spaces around a label are layout, unless they are all it has.
-            let label = if label.trim().is_empty() {
-                label
-            } else {
-                label.trim()
-            };
+            let label = if label.trim().is_empty() { label } else { label.trim() };
             if label.is_empty() {
                 return Err(format!("'{}' has no label", shown(item)));
             }
@@ -67,11 +63,9 @@ fn split_items(text: &str) -> Vec<String> {
     while let Some(character) = characters.next() {
         match character {
             ',' => items.push(std::mem::take(&mut item)),
-            '\\' => item.push(
-                characters
-                    .next_if(|next| matches!(next, ',' | '\\'))
-                    .unwrap_or('\\'),
-            ),
+            '\\' => {
+                item.push(characters.next_if(|next| matches!(next, ',' | '\\')).unwrap_or('\\'))
+            }
             _ => item.push(character),
         }
     }

@@ -57,20 +57,12 @@ impl Mapping {
             return None;
         }
         let start = position - position % WINDOW;
-        if self
-            .window
-            .as_ref()
-            .is_none_or(|(offset, _)| *offset != start)
-        {
+        if self.window.as_ref().is_none_or(|(offset, _)| *offset != start) {
             self.window = None;
             let len = WINDOW.min(self.size - start) as usize;
             self.window = Some((
                 start,
-                MmapOptions::new()
-                    .offset(start)
-                    .len(len)
-                    .map_raw_read_only(file)
-                    .ok()?,
+                MmapOptions::new().offset(start).len(len).map_raw_read_only(file).ok()?,
             ));
         }
         let (_, window) = self.window.as_ref()?;

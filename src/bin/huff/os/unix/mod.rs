@@ -37,13 +37,7 @@ pub fn file_id(metadata: &Metadata) -> Option<FileId> {
 /// Whether anything was done to a file between two looks. The change time cannot be set back.
 pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     let state = |file: &Metadata| {
-        (
-            file_id(file),
-            file.len(),
-            file.modified().ok(),
-            file.ctime(),
-            file.ctime_nsec(),
-        )
+        (file_id(file), file.len(), file.modified().ok(), file.ctime(), file.ctime_nsec())
     };
     state(before) != state(after)
 }
@@ -65,10 +59,7 @@ pub fn widen_pipe(_pipe: &File) {
 
 /// Opens a file found in a walk, without following a link or waiting on a FIFO put in its place.
 pub fn open_found(path: &Path) -> io::Result<File> {
-    File::options()
-        .read(true)
-        .custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK)
-        .open(path)
+    File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)
 }
 
 /// A network file system may report a failed write only now.
@@ -108,12 +99,7 @@ pub fn copy_permissions(file: &File, source: Option<&Metadata>) -> io::Result<()
     let Some(source) = source else {
         return file.set_permissions(Permissions::from_mode(new_file_mode()));
     };
-    let mut mode = source.mode()
-        & if source.is_dir() {
-            new_file_mode()
-        } else {
-            0o777
-        };
+    let mut mode = source.mode() & if source.is_dir() { new_file_mode() } else { 0o777 };
     let owned = fchown(file, Some(source.uid()), Some(source.gid()))
         .or_else(|_| fchown(file, None, Some(source.gid())));
     if owned.is_err() {
@@ -123,10 +109,7 @@ pub fn copy_permissions(file: &File, source: Option<&Metadata>) -> io::Result<()
     file.set_permissions(Permissions::from_mode(mode))
 }
 
-#[allow(
-    clippy::useless_conversion,
-    reason = "a mode has 16 bits on some systems"
-)]
+#[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
 fn new_file_mode() -> u32 {
     // The mask can be read only by setting it.
     let mask = umask(Mode::from_bits_truncate(0o077));
@@ -164,11 +147,7 @@ pub fn create_private_folder(path: &Path) -> io::Result<()> {
 
 /// Makes a new file that only its owner can read.
 pub fn create_private_file(path: &Path) -> io::Result<File> {
-    File::options()
-        .write(true)
-        .create_new(true)
-        .mode(0o600)
-        .open(path)
+    File::options().write(true).create_new(true).mode(0o600).open(path)
 }
 
 /// Whether what is written to this device or FIFO is what would be read from it.

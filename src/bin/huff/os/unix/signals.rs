@@ -23,12 +23,7 @@ pub fn install() {
     let set = |signal, handler| {
         // Without SA_RESTART, a deferred signal wakes a read that is waiting.
         // SAFETY: the handler uses only atomics and calls that POSIX allows in one.
-        unsafe {
-            sigaction(
-                signal,
-                &SigAction::new(handler, SaFlags::empty(), SigSet::all()),
-            )
-        }
+        unsafe { sigaction(signal, &SigAction::new(handler, SaFlags::empty(), SigSet::all())) }
     };
     for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGABRT] {
         // What the parent chose to ignore stays ignored, as `nohup` expects.
