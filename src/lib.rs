@@ -47,7 +47,7 @@ pub mod internal {
     pub use crate::kernel::{active as active_kernel, available as available_kernels};
     pub use crate::stream::decoder::{frame_header, verify_given};
     pub use crate::stream::encoder::{copy_classic, encoder_with_header};
-    pub use crate::stream::read_fully;
     pub use crate::stream::salvage::salvage;
     pub use crate::stream::seek::size_up_to;
+    pub use crate::stream::{copy, read_error, read_fully};
 }

@@ -6,9 +6,9 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use super::read_fully;
 use super::records::buffered;
 use super::unpack::Unpacker;
+use super::{copy, read_fully};
 use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK};
 use crate::format::decode::Block;
 use crate::format::frame::{self, FrameHeader};
@@ -83,14 +83,7 @@ pub fn salvage(
 }
 
 fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
-    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_BLOCK]);
-    while input.limit() > 0 {
-        match read_fully(&mut input, &mut buffer)? {
-            0 => return Err(Error::InputChanged),
-            count => output.write_all(&buffer[..count]).map_err(Error::Write)?,
-        }
-    }
-    Ok(())
+    if copy(input.take(len), output)? < len { Err(Error::InputChanged) } else { Ok(()) }
 }
 
 /// What is known of the original so far.

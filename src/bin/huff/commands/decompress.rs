@@ -7,13 +7,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::internal::{self, FrameHeader};
+use huff::internal::{self, FrameHeader, read_error};
 use huff::{Decoder, Options};
 
 use crate::args::{Decompress, is_dash};
 use crate::files::batch::{Batch, is_archive_name};
 use crate::files::input::Input;
-use crate::files::{self, blame, folder_of, read_error};
+use crate::files::{blame, folder_of};
 use crate::folder::extract::Extraction;
 use crate::os;
 use crate::report::{self, Sizes};
@@ -148,9 +148,10 @@ impl Job<'_, '_> {
                 }
                 decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?
             } else {
-                files::copy(decoder.by_ref().take(range.start), &mut io::sink())?
+                internal::copy(decoder.by_ref().take(range.start), &mut io::sink())?
             };
-            let copied = files::copy(decoder.by_ref().take(range.end - range.start), &mut output)?;
+            let copied =
+                internal::copy(decoder.by_ref().take(range.end - range.start), &mut output)?;
             internal::verify_given(&mut decoder)?;
             Ok(start + copied)
         };

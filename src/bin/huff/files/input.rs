@@ -109,7 +109,7 @@ impl Input {
             return Ok(Box::new(self));
         }
         let mut copy = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
-        let copied = super::copy(&mut *self, &mut copy)
+        let copied = huff::internal::copy(&mut *self, &mut copy)
             .and_then(|_| copy.rewind().map_err(huff::Error::Write));
         copied.map_err(|error| {
             super::blame(
