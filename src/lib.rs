@@ -20,22 +20,22 @@
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "not public API")]
 mod analysis;
-mod code;
+mod archive;
 mod coder;
 mod error;
 mod filter;
 mod format;
+mod huffman;
 mod kernel;
 mod options;
-mod stream;
 
+pub use archive::decoder::Decoder;
+pub use archive::encoder::Encoder;
+pub use archive::slices::{compress, compress_into, decompress, decompress_into};
 pub use error::{Error, Result};
 pub use filter::Filter;
 pub use format::table::Table;
 pub use options::{Mode, Options};
-pub use stream::decoder::Decoder;
-pub use stream::encoder::Encoder;
-pub use stream::slices::{compress, compress_into, decompress, decompress_into};
 
 /// What the `huff` program needs beyond the API above. It is not part of that API: any release
 /// may change or remove it.
@@ -43,11 +43,11 @@ pub use stream::slices::{compress, compress_into, decompress, decompress_into};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analysis::{bench, explain, listing};
+    pub use crate::archive::decoder::{frame_header, verify_given};
+    pub use crate::archive::encoder::{copy_classic, encoder_with_header};
+    pub use crate::archive::salvage::salvage;
+    pub use crate::archive::seek::size_up_to;
+    pub use crate::archive::{copy, read_error, read_fully};
     pub use crate::format::frame::FrameHeader;
     pub use crate::kernel::{active as active_kernel, available as available_kernels};
-    pub use crate::stream::decoder::{frame_header, verify_given};
-    pub use crate::stream::encoder::{copy_classic, encoder_with_header};
-    pub use crate::stream::salvage::salvage;
-    pub use crate::stream::seek::size_up_to;
-    pub use crate::stream::{copy, read_error, read_fully};
 }

@@ -3,8 +3,8 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::time::{Duration, Instant};
 
+use crate::archive::encoder::copy_classic;
 use crate::error::require;
-use crate::stream::encoder::copy_classic;
 use crate::{Encoder, Error, Mode, Options, Result, compress_into, decompress_into};
 
 /// A larger file is measured in pieces of this size, so that it need not fit in memory.

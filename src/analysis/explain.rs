@@ -3,9 +3,9 @@
 //! Symbols are numbers, in the order that breaks ties. What they stand for is the caller's affair.
 
 use crate::Table;
-use crate::code::canonical::codewords;
-use crate::code::tree::Tree;
-use crate::code::{MAX_LENGTH, optimal_lengths};
+use crate::huffman::canonical::codewords;
+use crate::huffman::tree::Tree;
+use crate::huffman::{MAX_LENGTH, optimal_lengths};
 
 /// The weights must sum to less than this.
 pub const MAX_TOTAL: u128 = 1 << 100;

@@ -3,13 +3,13 @@
 use std::io::{BufReader, Read, Seek};
 
 use crate::Result;
-use crate::code::Lengths;
+use crate::archive::classic::Opening;
+use crate::archive::records::{Record, Records, buffered};
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::{BodyReader, Section};
 use crate::format::frame::FrameHeader;
 use crate::format::section::{CodeSource, Coding};
-use crate::stream::classic::Opening;
-use crate::stream::records::{Record, Records, buffered};
+use crate::huffman::Lengths;
 
 #[derive(Default)]
 pub struct Summary {
@@ -101,8 +101,8 @@ pub fn list(
         }
     }
     Ok(Summary {
-        original_bytes: records.place.produced,
-        compressed_bytes: records.place.position,
+        original_bytes: records.checkpoint.produced,
+        compressed_bytes: records.checkpoint.position,
         ..summary
     })
 }
@@ -111,7 +111,7 @@ pub fn list(
 fn names(kind: BlockKind) -> (&'static str, &'static str) {
     match kind {
         BlockKind::Stored => ("stored", "blocks"),
-        BlockKind::Spans => ("coded", "blocks"),
+        BlockKind::Coded => ("coded", "blocks"),
         BlockKind::Classic => ("classic", "classic"),
         BlockKind::Adaptive => ("adaptive", "adaptive"),
     }
@@ -133,7 +133,7 @@ fn visit_body(
             visit(Item::Section { plane: 0, coding, size: header.size, payload_bytes, code })?;
             records.skip_block(header, header.body_len - bytes.len() as u64)
         }
-        BlockKind::Spans => visit_spans(
+        BlockKind::Coded => visit_spans(
             BodyReader::new(records.read_block(header, buffer)?.body, header.size as usize),
             visit,
         ),

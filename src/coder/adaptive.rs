@@ -4,7 +4,7 @@
 //! not seen before is sent as the path to the not-yet-transmitted (NYT) leaf, then its 8 bits.
 
 use super::BITS_RUN_OUT;
-use super::bits::{Pending, WINDOW_BITS, check_end, peek};
+use super::bits::{BitWriter, WINDOW_BITS, check_end, peek};
 use crate::error::{Damage, require};
 
 /// A model takes at most this many bytes, so that no count overflows and no path grows long.
@@ -48,7 +48,7 @@ impl Model {
 
     /// Appends the code bits of `bytes` to `out`, padded with zeros to a whole byte.
     pub fn encode(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
-        let (mut pending, mut at) = (Pending::default(), out.len());
+        let (mut writer, mut at) = (BitWriter::default(), out.len());
         out.resize(at + bytes.len() * MAX_BITS / 8 + 16, 0);
         for &byte in bytes {
             let is_new = self.leaf(byte.into()) == ROOT;
@@ -59,15 +59,15 @@ impl Model {
                 length += 1;
                 place = self.parent(place);
             }
-            pending.push(path, length);
+            writer.push(path, length);
             if is_new {
-                pending.push(byte.into(), 8);
+                writer.push(byte.into(), 8);
             }
-            pending.flush(out, &mut at);
+            writer.flush(out, &mut at);
             self.update(byte.into());
         }
         out.truncate(at);
-        out.extend(pending.finish().0);
+        out.extend(writer.finish().0);
     }
 
     /// Undoes [`Model::encode`].

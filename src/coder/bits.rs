@@ -3,17 +3,17 @@
 use super::{BITS_LEFT_OVER, PADDING_NOT_ZERO};
 use crate::error::Damage;
 
-/// How many bits one [`peek`] is sure to give, and one [`Pending::flush`] to make room for.
+/// How many bits one [`peek`] is sure to give, and one [`BitWriter::flush`] to make room for.
 pub const WINDOW_BITS: usize = 56;
 
 /// Bits that have yet to fill a byte.
 #[derive(Default, Clone, Copy)]
-pub struct Pending {
+pub struct BitWriter {
     bits: u64,
     count: u32,
 }
 
-impl Pending {
+impl BitWriter {
     /// Adds the low `count` bits of `bits`, whose others are zero.
     #[inline(always)]
     pub fn push(&mut self, bits: u64, count: u32) {

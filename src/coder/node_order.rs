@@ -8,10 +8,10 @@
 //! No counts are stored: a child has as many symbols as its parent has zeros or ones.
 
 use super::{BITS_LEFT_OVER, BITS_RUN_OUT, PADDING_NOT_ZERO};
-use crate::code::regroup::{self, Node, Shape};
-use crate::code::{Code, MAX_LENGTH};
 use crate::error::{Damage, require};
-use crate::kernel::{GROUP, Group, Kernel, Split, aligned_room, room};
+use crate::huffman::regroup::{self, Node, Shape};
+use crate::huffman::{Code, MAX_LENGTH};
+use crate::kernel::{GROUP, Group, Kernel, Split, ensure_groups, ensure_len};
 
 /// The tree is walked once for each chunk of this many symbols, which stay in the nearest cache.
 pub const CHUNK: usize = 32 << 10;
@@ -24,7 +24,7 @@ const ROOT: usize = 0;
 /// each side to be as long as its output, hence twice the chunk.
 fn work_buffers(scratch: &mut Vec<u8>, size: usize) -> (&mut [Group], &mut [Group]) {
     let groups = 2 * size.min(CHUNK).div_ceil(GROUP) + MAX_LENGTH;
-    aligned_room(scratch, 2 * groups).split_at_mut(groups)
+    ensure_groups(scratch, 2 * groups).split_at_mut(groups)
 }
 
 /// A lone symbol has no tree, and a code that gives every byte 8 bits is better stored.
@@ -56,7 +56,8 @@ pub fn encode<'a>(
     for chunk in bytes.chunks(CHUNK) {
         // Every node may end in a padded byte, and a kernel may write two groups past that.
         let most = (chunk.len() * code.longest()).div_ceil(8) + nodes.len() + 2 * GROUP;
-        let mut walk = Encoder { kernel, nodes: &nodes, out: room(buffer, len + most), len, pad };
+        let mut walk =
+            Encoder { kernel, nodes: &nodes, out: ensure_len(buffer, len + most), len, pad };
         kernel.translate(&ranks, chunk, here);
         walk.subtree(ROOT, chunk.len(), here, spare);
         (len, pad) = (walk.len, walk.pad);

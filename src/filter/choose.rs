@@ -1,8 +1,8 @@
 //! Choosing a filter from the content alone: reshape a sample each way, and estimate its size.
 
-use super::{Filter, KINDS, MAX_STRIDE, Reshape, Scratch, Words};
-use crate::code::estimate::section_bits;
-use crate::kernel::{Kernel, room};
+use super::{Filter, FilterParams, KINDS, MAX_STRIDE, Scratch, WordTransform};
+use crate::huffman::estimate::section_bits;
+use crate::kernel::{Kernel, ensure_len};
 
 /// A sample is made of runs this long. Every stride divides it, so words stay in step.
 const RUN: usize = 192;
@@ -22,7 +22,7 @@ pub struct Chooser {
 
 #[derive(Clone, Copy)]
 struct Candidate {
-    reshape: Reshape,
+    reshape: FilterParams,
     bits: u64,
 }
 
@@ -39,10 +39,10 @@ impl Chooser {
         span: &[u8],
         filter: Filter,
         best: bool,
-    ) -> Reshape {
+    ) -> FilterParams {
         let too_short = if filter == Filter::Auto { 256 } else { 2 * MAX_STRIDE };
         if filter == Filter::None || span.len() < too_short {
-            return Reshape::PLAIN;
+            return FilterParams::PLAIN;
         }
         let bytes = take_sample(span, &mut self.sample);
         let mut trial = Trial { kernel, bytes, size: span.len(), scratch: &mut self.scratch };
@@ -72,14 +72,16 @@ impl Chooser {
                 .enumerate()
                 .filter(|(rank, candidate)| {
                     *rank < FINALISTS && candidate.bits <= within_reach
-                        || candidate.reshape == Reshape::PLAIN
+                        || candidate.reshape == FilterParams::PLAIN
                 })
                 .map(|(_, candidate)| candidate);
             trial.bytes = span;
             candidates = finalists.map(|candidate| trial.judge(candidate.reshape)).collect();
         }
         // Estimates are a little rough, and on text some filter would win by chance.
-        for plain in candidates.iter_mut().filter(|candidate| candidate.reshape == Reshape::PLAIN) {
+        for plain in
+            candidates.iter_mut().filter(|candidate| candidate.reshape == FilterParams::PLAIN)
+        {
             plain.bits -= plain.bits / 256;
         }
         cheapest(candidates).reshape
@@ -87,7 +89,7 @@ impl Chooser {
 }
 
 fn cheapest(candidates: impl IntoIterator<Item = Candidate>) -> Candidate {
-    let plain = Candidate { reshape: Reshape::PLAIN, bits: u64::MAX };
+    let plain = Candidate { reshape: FilterParams::PLAIN, bits: u64::MAX };
     candidates.into_iter().min_by_key(|candidate| candidate.bits).unwrap_or(plain)
 }
 
@@ -96,7 +98,7 @@ fn take_sample<'a>(span: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
     if runs.len() <= RUNS {
         return span;
     }
-    let sample = room(buffer, RUNS * RUN);
+    let sample = ensure_len(buffer, RUNS * RUN);
     let window = runs.len() / RUNS;
     for (index, slot) in sample.as_chunks_mut().0.iter_mut().enumerate() {
         // The uneven step keeps the sample from locking on to the rows of an image.
@@ -125,16 +127,16 @@ impl Trial<'_> {
         let lead = (0..stride).max_by_key(rise).unwrap_or(0);
 
         // Each costs more time than the one before, so it must be smaller by a margin.
-        let mut chosen = if stride == 1 { planes } else { self.judge(Reshape::PLAIN) };
+        let mut chosen = if stride == 1 { planes } else { self.judge(FilterParams::PLAIN) };
         let mut offer = |candidate: Candidate| {
-            let margin = if chosen.reshape == Reshape::PLAIN { 24 } else { 256 };
+            let margin = if chosen.reshape == FilterParams::PLAIN { 24 } else { 256 };
             if candidate.bits + chosen.bits / margin < chosen.bits {
                 chosen = candidate;
             }
         };
         offer(planes);
-        for words in [Words::Rotated, Words::Delta] {
-            let reshape = Reshape { lead, ..Reshape::new(stride, words) };
+        for words in [WordTransform::Rotated, WordTransform::Delta] {
+            let reshape = FilterParams { lead, ..FilterParams::new(stride, words) };
             if reshape.is_known() {
                 offer(self.judge(reshape));
             }
@@ -156,21 +158,22 @@ impl Trial<'_> {
     }
 
     /// The best form of one filter: which planes get a delta, or where its words start.
-    fn best_details(&mut self, stride: usize, words: Words) -> Candidate {
-        if words == Words::Kept {
+    fn best_details(&mut self, stride: usize, words: WordTransform) -> Candidate {
+        if words == WordTransform::Kept {
             return self.planes(stride).0;
         }
         cheapest(
-            (0..stride).map(|lead| self.judge(Reshape { lead, ..Reshape::new(stride, words) })),
+            (0..stride)
+                .map(|lead| self.judge(FilterParams { lead, ..FilterParams::new(stride, words) })),
         )
     }
 
     /// Byte planes with a delta where it pays, and what each of them then costs.
     fn planes(&mut self, stride: usize) -> (Candidate, [u64; MAX_STRIDE]) {
-        let mut reshape = Reshape::new(stride, Words::Kept);
+        let mut reshape = FilterParams::new(stride, WordTransform::Kept);
         let mut bits = self.plane_bits(reshape);
         if stride > 1 {
-            let with_delta = self.plane_bits(Reshape { plane_deltas: u8::MAX, ..reshape });
+            let with_delta = self.plane_bits(FilterParams { plane_deltas: u8::MAX, ..reshape });
             for plane in 0..stride {
                 if with_delta[plane] + bits[plane] / 64 < bits[plane] {
                     reshape.plane_deltas |= 1 << plane;
@@ -181,11 +184,11 @@ impl Trial<'_> {
         (Candidate { reshape, bits: bits.iter().sum() }, bits)
     }
 
-    fn judge(&mut self, reshape: Reshape) -> Candidate {
+    fn judge(&mut self, reshape: FilterParams) -> Candidate {
         Candidate { reshape, bits: self.plane_bits(reshape).iter().sum() }
     }
 
-    fn plane_bits(&mut self, reshape: Reshape) -> [u64; MAX_STRIDE] {
+    fn plane_bits(&mut self, reshape: FilterParams) -> [u64; MAX_STRIDE] {
         let words = &self.bytes[reshape.word_range(self.bytes.len())];
         let planes = reshape.apply(self.kernel, words, self.scratch);
         let plane_size = reshape.word_range(self.size).len() / reshape.stride;

@@ -7,8 +7,8 @@ pub mod choose;
 
 use std::fmt;
 
-pub use crate::kernel::Words;
-use crate::kernel::{Kernel, room};
+pub use crate::kernel::WordTransform;
+use crate::kernel::{Kernel, ensure_len};
 
 /// How the bytes are reshaped before they are coded. Words are little-endian, and may start at
 /// any offset.
@@ -46,10 +46,10 @@ pub enum Filter {
 
 /// A filter with every detail settled.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Reshape {
+pub struct FilterParams {
     /// The bytes in a word, and so the number of planes.
     pub stride: usize,
-    pub words: Words,
+    pub words: WordTransform,
     /// How many bytes come before the first word.
     pub lead: usize,
     /// Bit `n` is set if plane `n` holds differences.
@@ -60,19 +60,19 @@ pub struct Reshape {
 pub const MAX_STRIDE: usize = 8;
 
 /// Every filter that is not a choice, as its stride and its treatment of words.
-const KINDS: [(Filter, usize, Words); 12] = [
-    (Filter::None, 1, Words::Kept),
-    (Filter::Delta8, 1, Words::Delta),
-    (Filter::Planes2, 2, Words::Kept),
-    (Filter::Planes3, 3, Words::Kept),
-    (Filter::Planes4, 4, Words::Kept),
-    (Filter::Planes8, 8, Words::Kept),
-    (Filter::Delta16, 2, Words::Delta),
-    (Filter::Delta32, 4, Words::Delta),
-    (Filter::Delta64, 8, Words::Delta),
-    (Filter::Rotate16, 2, Words::Rotated),
-    (Filter::Rotate32, 4, Words::Rotated),
-    (Filter::Rotate64, 8, Words::Rotated),
+const KINDS: [(Filter, usize, WordTransform); 12] = [
+    (Filter::None, 1, WordTransform::Kept),
+    (Filter::Delta8, 1, WordTransform::Delta),
+    (Filter::Planes2, 2, WordTransform::Kept),
+    (Filter::Planes3, 3, WordTransform::Kept),
+    (Filter::Planes4, 4, WordTransform::Kept),
+    (Filter::Planes8, 8, WordTransform::Kept),
+    (Filter::Delta16, 2, WordTransform::Delta),
+    (Filter::Delta32, 4, WordTransform::Delta),
+    (Filter::Delta64, 8, WordTransform::Delta),
+    (Filter::Rotate16, 2, WordTransform::Rotated),
+    (Filter::Rotate32, 4, WordTransform::Rotated),
+    (Filter::Rotate64, 8, WordTransform::Rotated),
 ];
 
 /// Buffers that reshaping reuses.
@@ -82,10 +82,10 @@ pub struct Scratch {
     planes: Vec<u8>,
 }
 
-impl Reshape {
-    pub const PLAIN: Self = Self::new(1, Words::Kept);
+impl FilterParams {
+    pub const PLAIN: Self = Self::new(1, WordTransform::Kept);
 
-    pub const fn new(stride: usize, words: Words) -> Self {
+    pub const fn new(stride: usize, words: WordTransform) -> Self {
         Self { stride, words, lead: 0, plane_deltas: 0 }
     }
 
@@ -111,19 +111,25 @@ impl Reshape {
         bytes: &'a [u8],
         scratch: &'a mut Scratch,
     ) -> &'a [u8] {
-        if self.words != Words::Kept {
-            let change = if self.words == Words::Delta { Kernel::delta } else { Kernel::rotate };
-            change(kernel, self.stride, bytes, room(&mut scratch.words, bytes.len()));
+        if self.words != WordTransform::Kept {
+            let change =
+                if self.words == WordTransform::Delta { Kernel::delta } else { Kernel::rotate };
+            change(kernel, self.stride, bytes, ensure_len(&mut scratch.words, bytes.len()));
         }
         if self.stride == 1 {
-            return if self.words == Words::Kept { bytes } else { &scratch.words[..bytes.len()] };
+            return if self.words == WordTransform::Kept {
+                bytes
+            } else {
+                &scratch.words[..bytes.len()]
+            };
         }
-        let words = if self.words == Words::Kept { bytes } else { &scratch.words[..bytes.len()] };
-        let planes = room(&mut scratch.planes, bytes.len());
+        let words =
+            if self.words == WordTransform::Kept { bytes } else { &scratch.words[..bytes.len()] };
+        let planes = ensure_len(&mut scratch.planes, bytes.len());
         kernel.split_planes(self.stride, words, planes);
         for (index, plane) in planes.chunks_mut(bytes.len() / self.stride).enumerate() {
             if self.has_delta(index) {
-                let differences = room(&mut scratch.words, plane.len());
+                let differences = ensure_len(&mut scratch.words, plane.len());
                 kernel.delta(1, plane, differences);
                 plane.copy_from_slice(differences);
             }
@@ -133,13 +139,13 @@ impl Reshape {
 }
 
 /// The name that `--filter` takes.
-impl fmt::Display for Reshape {
+impl fmt::Display for FilterParams {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match (self.words, self.stride) {
-            (Words::Kept, 1) => write!(out, "none"),
-            (Words::Kept, stride) => write!(out, "planes{stride}"),
-            (Words::Delta, stride) => write!(out, "delta{}", 8 * stride),
-            (Words::Rotated, stride) => write!(out, "rotate{}", 8 * stride),
+            (WordTransform::Kept, 1) => write!(out, "none"),
+            (WordTransform::Kept, stride) => write!(out, "planes{stride}"),
+            (WordTransform::Delta, stride) => write!(out, "delta{}", 8 * stride),
+            (WordTransform::Rotated, stride) => write!(out, "rotate{}", 8 * stride),
         }
     }
 }

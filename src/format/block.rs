@@ -14,14 +14,14 @@ pub const MAX_FRAME: u64 = 1 << 62;
 #[repr(u8)]
 pub enum BlockKind {
     Stored = b'S',
-    Spans = b'H',
+    Coded = b'H',
     Classic = b'C',
     Adaptive = b'A',
 }
 
 impl BlockKind {
     pub fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Stored, Self::Spans, Self::Classic, Self::Adaptive]
+        [Self::Stored, Self::Coded, Self::Classic, Self::Adaptive]
             .into_iter()
             .find(|&kind| kind as u8 == byte)
     }

@@ -6,12 +6,12 @@ use super::block::{BlockHeader, BlockKind};
 use super::body::{BodyReader, Section, Span};
 use super::section::{CodeSource, Coding, REMEMBERED_CODES};
 use super::wire::crc;
-use crate::code::{Code, english};
 use crate::coder::adaptive::Model;
 use crate::coder::{node_order, symbol_order};
 use crate::error::Damage;
-use crate::filter::{MAX_STRIDE, Words};
-use crate::kernel::{GROUP, Kernel, aligned_room};
+use crate::filter::{MAX_STRIDE, WordTransform};
+use crate::huffman::{Code, english};
+use crate::kernel::{GROUP, Kernel, ensure_groups};
 use crate::{Error, Result, Table};
 
 #[derive(Default)]
@@ -80,7 +80,7 @@ impl<'a> SpanDecoder<'a> {
         if reshape.stride == 1 {
             let first = self.reader.section()?;
             self.decode_plane(first, words.len(), words)?;
-            if reshape.words == Words::Delta {
+            if reshape.words == WordTransform::Delta {
                 self.kernel.undo_byte_delta(words);
             }
         } else {
@@ -88,7 +88,7 @@ impl<'a> SpanDecoder<'a> {
             let groups = size.div_ceil(GROUP);
             let mut planes: [&[u8]; MAX_STRIDE] = Default::default();
             for (index, buffer) in
-                aligned_room(scratch, groups * reshape.stride).chunks_mut(groups).enumerate()
+                ensure_groups(scratch, groups * reshape.stride).chunks_mut(groups).enumerate()
             {
                 let first = self.reader.section()?;
                 // A plane of noise is joined straight from the block.

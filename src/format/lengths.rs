@@ -8,8 +8,8 @@ use std::ops::Range;
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use crate::code::{Code, Lengths, MAX_LENGTH, english};
 use crate::error::{Damage, require};
+use crate::huffman::{Code, Lengths, MAX_LENGTH, english};
 use crate::kernel::{self, GROUP, IDENTITY};
 
 /// The most bytes that a reader takes for the lengths. A writer never needs over 174.

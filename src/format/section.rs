@@ -3,8 +3,8 @@
 use super::lengths;
 use super::wire::{Fields, put_varint};
 use crate::Result;
-use crate::code::Code;
 use crate::error::require;
+use crate::huffman::Code;
 
 /// A block remembers this many of its codes, for later sections to use again.
 pub const REMEMBERED_CODES: usize = 256;

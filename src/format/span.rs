@@ -2,22 +2,23 @@
 
 use super::wire::{Fields, put_varint};
 use crate::error::require;
-use crate::filter::{Reshape, Words};
+use crate::filter::{FilterParams, WordTransform};
 use crate::{Error, Result};
 
 const LAST: u8 = 0x80;
-const WORDS: [Words; 3] = [Words::Kept, Words::Delta, Words::Rotated];
+const WORDS: [WordTransform; 3] =
+    [WordTransform::Kept, WordTransform::Delta, WordTransform::Rotated];
 
 #[derive(Debug, Clone, Copy)]
 pub struct SpanHeader {
     pub size: usize,
-    pub reshape: Reshape,
+    pub reshape: FilterParams,
 }
 
 impl SpanHeader {
     /// The last span of a block covers what is left, so its size is not written.
     pub fn write(self, is_last: bool, out: &mut Vec<u8>) {
-        let Reshape { stride, words, lead, plane_deltas } = self.reshape;
+        let FilterParams { stride, words, lead, plane_deltas } = self.reshape;
         out.push(stride as u8 | (words as u8) << 4 | (u8::from(is_last) * LAST));
         if !is_last {
             put_varint(out, self.size as u64);
@@ -32,7 +33,7 @@ impl SpanHeader {
         let first = input.byte()?;
         let mut reshape = WORDS
             .get(usize::from(first >> 4 & 7))
-            .map(|&words| Reshape::new(usize::from(first & 15), words))
+            .map(|&words| FilterParams::new(usize::from(first & 15), words))
             .filter(|reshape| reshape.is_known())
             .ok_or(Error::unsupported("filter", first & !LAST))?;
         let size = if first & LAST != 0 {
@@ -43,7 +44,7 @@ impl SpanHeader {
         if reshape.stride > 1 {
             (reshape.lead, reshape.plane_deltas) = (input.byte()?.into(), input.byte()?);
         }
-        let Reshape { stride, lead, plane_deltas, .. } = reshape;
+        let FilterParams { stride, lead, plane_deltas, .. } = reshape;
         require(lead < stride && lead + stride <= size, "a span has no whole word")?;
         require(
             usize::from(plane_deltas) >> stride == 0,

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::lengths;
 use super::wire::crc;
-use crate::code::{Code, add_counts, english};
 use crate::error::Damage;
+use crate::huffman::{Code, add_counts, english};
 use crate::{Error, Result, kernel};
 
 pub const MAGIC: [u8; 4] = *b"\x89HUT";

@@ -1,9 +1,9 @@
-//! Steps for x86-64 with AVX2 (Haswell, Zen and later): a group is two registers.
+//! SimdOps for x86-64 with AVX2 (Haswell, Zen and later): a group is two registers.
 
 use std::arch::x86_64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane, lane_at};
-use super::steps::{ByteSet, Steps, field_moves, low_bits};
+use super::steps::{ByteSet, SimdOps, field_moves, low_bits};
 use super::words::Word;
 use super::{Group, Kernel};
 
@@ -86,7 +86,7 @@ impl Shuffle for Avx2 {
     }
 }
 
-impl Steps for Avx2 {
+impl SimdOps for Avx2 {
     const NAME: &'static str = "avx2";
 
     shuffle16::shared_steps!();

@@ -1,9 +1,9 @@
-//! Steps for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later): a group is one register.
+//! SimdOps for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later): a group is one register.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::steps::{ByteSet, Steps, low_bits};
+use super::steps::{ByteSet, SimdOps, low_bits};
 use super::words::Word;
 use super::{GROUP, Group, Kernel};
 
@@ -52,7 +52,7 @@ macro_rules! pattern {
     };
 }
 
-impl Steps for Avx512 {
+impl SimdOps for Avx512 {
     const NAME: &'static str = "avx512";
 
     #[inline(always)]

@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::steps::{ByteSet, Steps};
+use super::steps::{ByteSet, SimdOps};
 use super::{GROUP, Group, SAMPLE_STEP};
 
 /// Neighbouring bytes go to different tables, so a repeated byte does not wait on its own store.
@@ -33,14 +33,14 @@ pub fn all(bytes: &[u8]) -> [u32; 256] {
 #[inline(always)]
 pub fn sample(bytes: &[u8]) -> [u32; 256] {
     let windows = bytes.as_chunks().0.as_chunks::<SAMPLE_STEP>().0;
-    // Steps of the golden ratio never repeat, so the sample cannot lock on to a record width.
+    // SimdOps of the golden ratio never repeat, so the sample cannot lock on to a record width.
     let pick = |index: usize| ((index as u32).wrapping_mul(0x9E37_79B9) >> 29) as usize;
     const { assert!(SAMPLE_STEP == 1 << (32 - 29)) };
     tally(windows.iter().enumerate().map(|(index, window)| &window[pick(index)]), &[])
 }
 
 #[inline(always)]
-pub fn missing(cpu: impl Steps, bytes: &[u8], counts: &mut [u32; 256]) {
+pub fn missing(cpu: impl SimdOps, bytes: &[u8], counts: &mut [u32; 256]) {
     let mut absent: ByteSet = [0; 32];
     for (bit, row) in counts.as_chunks::<32>().0.iter().enumerate() {
         for (entry, &count) in absent.iter_mut().zip(row) {

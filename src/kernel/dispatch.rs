@@ -1,8 +1,8 @@
-//! Makes a [`Kernel`] of any CPU's [`Steps`], by compiling each loop for that CPU.
+//! Makes a [`Kernel`] of any CPU's [`SimdOps`], by compiling each loop for that CPU.
 
-use super::steps::Steps;
+use super::steps::SimdOps;
 use super::words::{self, Word};
-use super::{Group, Kernel, Split, Summary, Words, count, loops, planes};
+use super::{Group, Kernel, Split, Summary, WordTransform, count, loops, planes};
 
 /// Compiles `$body` for the instructions of `$cpu`, and runs it.
 macro_rules! on {
@@ -43,7 +43,7 @@ macro_rules! with_word {
     };
 }
 
-impl<S: Steps> Kernel for S {
+impl<S: SimdOps> Kernel for S {
     fn name(&self) -> &'static str {
         S::NAME
     }
@@ -142,10 +142,10 @@ impl<S: Steps> Kernel for S {
         on!(self, planes::undo_byte_delta(*self, bytes));
     }
 
-    fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: Words, out: &mut [u8]) {
+    fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: WordTransform, out: &mut [u8]) {
         match planes.len() {
             2 => on!(self, planes::join::<2, u16>(*self, planes, deltas, words, out)),
-            3 => on!(self, planes::join::<3, u8>(*self, planes, deltas, Words::Kept, out)),
+            3 => on!(self, planes::join::<3, u8>(*self, planes, deltas, WordTransform::Kept, out)),
             4 => on!(self, planes::join::<4, u32>(*self, planes, deltas, words, out)),
             _ => on!(self, planes::join::<8, u64>(*self, planes, deltas, words, out)),
         }

@@ -1,8 +1,8 @@
-//! The loops of node order, written once over the [`Steps`] of any CPU.
+//! The loops of node order, written once over the [`SimdOps`] of any CPU.
 
 use std::array;
 
-use super::steps::Steps;
+use super::steps::SimdOps;
 use super::{GROUP, Group, IDENTITY, Split};
 
 /// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.
@@ -21,7 +21,7 @@ pub fn padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
 /// Windows that would pass the end are padded copies, so no input needs room to spare.
 #[inline(always)]
 fn fill_from_windows<const LEN: usize>(
-    cpu: impl Steps,
+    cpu: impl SimdOps,
     bytes: &[u8],
     stride: usize,
     out: &mut [Group],
@@ -54,7 +54,12 @@ fn fill_from_windows<const LEN: usize>(
 }
 
 #[inline(always)]
-pub fn sort_by_key(cpu: impl Steps, keys: &[u8; 256], sorted: &mut [u8; 512], starts: &mut [u16]) {
+pub fn sort_by_key(
+    cpu: impl SimdOps,
+    keys: &[u8; 256],
+    sorted: &mut [u8; 512],
+    starts: &mut [u16],
+) {
     let keys: &[Group] = keys.as_chunks().0;
     let mut unplaced: [u64; 4] = array::from_fn(|quarter| cpu.at_least(keys[quarter], 1));
     let mut placed = 0;
@@ -73,7 +78,7 @@ pub fn sort_by_key(cpu: impl Steps, keys: &[u8; 256], sorted: &mut [u8; 512], st
 }
 
 #[inline(always)]
-pub fn translate(cpu: impl Steps, table: [u8; 256], bytes: &[u8], out: &mut [Group]) {
+pub fn translate(cpu: impl SimdOps, table: [u8; 256], bytes: &[u8], out: &mut [Group]) {
     let out = &mut out[..bytes.len().div_ceil(GROUP)];
     fill_from_windows(
         cpu,
@@ -87,7 +92,7 @@ pub fn translate(cpu: impl Steps, table: [u8; 256], bytes: &[u8], out: &mut [Gro
 
 #[inline(always)]
 pub fn partition<const KEEP_LEFT: bool>(
-    cpu: impl Steps,
+    cpu: impl SimdOps,
     Split { count, pivot, .. }: Split,
     ranks: &mut [Group],
     bits: &mut [u8],
@@ -124,7 +129,7 @@ pub fn partition<const KEEP_LEFT: bool>(
 }
 
 #[inline(always)]
-pub fn merge(cpu: impl Steps, bits: &[u8], left: &[Group], right: &[Group], out: &mut [Group]) {
+pub fn merge(cpu: impl SimdOps, bits: &[u8], left: &[Group], right: &[Group], out: &mut [Group]) {
     let mut left = left[..out.len()].as_flattened().as_ptr();
     let mut right = right[..out.len()].as_flattened().as_ptr();
     fill_from_windows(
@@ -149,7 +154,7 @@ pub fn merge(cpu: impl Steps, bits: &[u8], left: &[Group], right: &[Group], out:
 }
 
 #[inline(always)]
-pub fn merge_leaf(cpu: impl Steps, bits: &[u8], leaf: u8, right: &[Group], out: &mut [Group]) {
+pub fn merge_leaf(cpu: impl SimdOps, bits: &[u8], leaf: u8, right: &[Group], out: &mut [Group]) {
     let mut right = right[..out.len()].as_flattened().as_ptr();
     fill_from_windows(
         cpu,
@@ -171,7 +176,7 @@ pub fn merge_leaf(cpu: impl Steps, bits: &[u8], leaf: u8, right: &[Group], out: 
 }
 
 #[inline(always)]
-pub fn pack<const BITS: usize>(cpu: impl Steps, base: u8, ranks: &[Group], bits: &mut [u8]) {
+pub fn pack<const BITS: usize>(cpu: impl SimdOps, base: u8, ranks: &[Group], bits: &mut [u8]) {
     let bits = bits[..ranks.len() * 8 * BITS + GROUP].as_mut_ptr();
     for (index, group) in ranks.iter().enumerate() {
         // SAFETY: `bits` holds `8 * BITS` bytes for each group, and a group more.
@@ -181,7 +186,7 @@ pub fn pack<const BITS: usize>(cpu: impl Steps, base: u8, ranks: &[Group], bits:
 
 #[inline(always)]
 pub fn unpack<const BITS: usize>(
-    cpu: impl Steps,
+    cpu: impl SimdOps,
     table: [u8; 256],
     bits: &[u8],
     out: &mut [Group],

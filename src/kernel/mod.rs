@@ -1,10 +1,10 @@
 //! The inner loops, and the one place that chooses which CPU's version runs.
 //!
 //! [`Kernel`] works on slices and is written once, in `loops`, `planes` and `count`. It is built
-//! from [`Steps`], which work on one [`Group`] of 64 bytes. Every step has a portable version, and
+//! from [`SimdOps`], which work on one [`Group`] of 64 bytes. Every step has a portable version, and
 //! a CPU replaces those it can do faster.
 //!
-//! [`Steps`]: steps::Steps
+//! [`SimdOps`]: steps::SimdOps
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
@@ -109,12 +109,12 @@ pub trait Kernel: Sync {
     fn undo_byte_delta(&self, bytes: &mut [u8]);
     /// Undoes, in one pass, a byte delta on the planes whose bits are set in `deltas`, the split
     /// into planes, and what was done to the `words`.
-    fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: Words, out: &mut [u8]);
+    fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: WordTransform, out: &mut [u8]);
 }
 
 /// What is done to each word before its bytes go to the planes.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Words {
+pub enum WordTransform {
     Kept,
     Delta,
     Rotated,
@@ -164,16 +164,16 @@ pub fn any() -> &'static dyn Kernel {
 }
 
 /// The first `len` bytes of a reused buffer, which grows if it must and is never cleared.
-pub fn room(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+pub fn ensure_len(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
     if buffer.len() < len {
         buffer.resize(len, 0);
     }
     &mut buffer[..len]
 }
 
-/// Like [`room`], but in groups that start on cache lines, where vector stores are fastest.
-pub fn aligned_room(buffer: &mut Vec<u8>, groups: usize) -> &mut [Group] {
-    let bytes = room(buffer, (groups + 1) * GROUP);
+/// Like [`ensure_len`], but in groups that start on cache lines, where vector stores are fastest.
+pub fn ensure_groups(buffer: &mut Vec<u8>, groups: usize) -> &mut [Group] {
+    let bytes = ensure_len(buffer, (groups + 1) * GROUP);
     let skip = bytes.as_ptr().addr().wrapping_neg() % GROUP;
     &mut bytes[skip..].as_chunks_mut().0[..groups]
 }

@@ -1,11 +1,11 @@
-//! Steps for 64-bit ARM: a group is four registers.
+//! SimdOps for 64-bit ARM: a group is four registers.
 //!
 //! Packing and byte planes keep their portable form, which the compiler turns into NEON here.
 
 use std::arch::aarch64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane};
-use super::steps::{ByteSet, Steps};
+use super::steps::{ByteSet, SimdOps};
 use super::words::Word;
 use super::{Group, Kernel};
 
@@ -75,7 +75,7 @@ impl Shuffle for Neon {
     }
 }
 
-impl Steps for Neon {
+impl SimdOps for Neon {
     const NAME: &'static str = "neon";
 
     shuffle16::shared_steps!();

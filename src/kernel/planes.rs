@@ -1,14 +1,14 @@
-//! The loops of the filters, written once over the [`Steps`] of any CPU.
+//! The loops of the filters, written once over the [`SimdOps`] of any CPU.
 
 use std::array;
 
 use super::loops::{PREFETCH_DISTANCE, padded};
-use super::steps::Steps;
+use super::steps::SimdOps;
 use super::words::Word;
-use super::{GROUP, Group, Words};
+use super::{GROUP, Group, WordTransform};
 
 #[inline(always)]
-pub fn split<const STRIDE: usize>(cpu: impl Steps, bytes: &[u8], planes: &mut [u8]) {
+pub fn split<const STRIDE: usize>(cpu: impl SimdOps, bytes: &[u8], planes: &mut [u8]) {
     let len = bytes.len() / STRIDE;
     let batches = bytes.as_chunks().0.as_chunks::<STRIDE>().0;
     for (index, records) in batches.iter().enumerate() {
@@ -23,10 +23,10 @@ pub fn split<const STRIDE: usize>(cpu: impl Steps, bytes: &[u8], planes: &mut [u
 
 #[inline(always)]
 pub fn join<const STRIDE: usize, W: Word>(
-    cpu: impl Steps,
+    cpu: impl SimdOps,
     planes: &[&[u8]],
     deltas: u8,
-    words: Words,
+    words: WordTransform,
     out: &mut [u8],
 ) {
     let (mut plane_carries, mut word_carry) = ([[0; GROUP]; STRIDE], [0; GROUP]);
@@ -52,10 +52,10 @@ pub fn join<const STRIDE: usize, W: Word>(
 
 #[inline(always)]
 fn join_batch<const STRIDE: usize, W: Word>(
-    cpu: impl Steps,
+    cpu: impl SimdOps,
     mut planes: [Group; STRIDE],
     deltas: u8,
-    words: Words,
+    words: WordTransform,
     plane_carries: &mut [Group; STRIDE],
     word_carry: &mut Group,
 ) -> [Group; STRIDE] {
@@ -67,16 +67,16 @@ fn join_batch<const STRIDE: usize, W: Word>(
     let mut records = cpu.zip(&planes);
     for group in &mut records {
         match words {
-            Words::Kept => {}
-            Words::Delta => *group = cpu.sum_zigzags::<W>(*group, word_carry),
-            Words::Rotated => *group = cpu.rotate_right::<W>(*group),
+            WordTransform::Kept => {}
+            WordTransform::Delta => *group = cpu.sum_zigzags::<W>(*group, word_carry),
+            WordTransform::Rotated => *group = cpu.rotate_right::<W>(*group),
         }
     }
     records
 }
 
 #[inline(always)]
-pub fn undo_byte_delta(cpu: impl Steps, bytes: &mut [u8]) {
+pub fn undo_byte_delta(cpu: impl SimdOps, bytes: &mut [u8]) {
     let mut carry = [0; GROUP];
     let (groups, tail) = bytes.as_chunks_mut();
     for group in groups {

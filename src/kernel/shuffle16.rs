@@ -1,4 +1,4 @@
-//! Steps for CPUs whose byte shuffle is 16 bytes wide: AVX2 and NEON.
+//! SimdOps for CPUs whose byte shuffle is 16 bytes wide: AVX2 and NEON.
 //!
 //! They have no instruction that compresses or expands by a mask. Instead, tables turn each
 //! eight bits of the mask into the indices for a shuffle.

@@ -12,7 +12,7 @@ pub type ByteSet = [u8; 32];
 /// What a CPU can do to a group. A value of the type proves that the CPU has the instructions.
 ///
 /// Bit `i` of a mask belongs to byte `i` of a group.
-pub trait Steps: Copy + Sync {
+pub trait SimdOps: Copy + Sync {
     const NAME: &'static str;
 
     /// Runs `body` with this CPU's instructions switched on for all that is inlined into it.
@@ -86,7 +86,7 @@ pub trait Steps: Copy + Sync {
         }
     }
 
-    /// Undoes [`Steps::pack`].
+    /// Undoes [`SimdOps::pack`].
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Group) -> Group {
         let mut group = [0; GROUP];
@@ -115,7 +115,7 @@ pub trait Steps: Copy + Sync {
         array::from_fn(|plane| array::from_fn(|record| bytes[record * STRIDE + plane]))
     }
 
-    /// Undoes [`Steps::unzip`].
+    /// Undoes [`SimdOps::unzip`].
     #[inline(always)]
     fn zip<const STRIDE: usize>(self, planes: &[Group; STRIDE]) -> [Group; STRIDE] {
         let mut records = [[0; GROUP]; STRIDE];
@@ -151,7 +151,7 @@ pub trait Steps: Copy + Sync {
 #[derive(Clone, Copy)]
 pub struct Portable;
 
-impl Steps for Portable {
+impl SimdOps for Portable {
     const NAME: &'static str = "portable";
 
     #[inline(always)]

@@ -224,17 +224,17 @@ fn packing_and_unpacking() {
     });
 }
 
-fn naive_words(bytes: &[u8], width: usize, words: Words) -> Vec<u8> {
+fn naive_words(bytes: &[u8], width: usize, words: WordTransform) -> Vec<u8> {
     let (size, mut before) = (1i128 << (8 * width), 0);
     let change = |word: &[u8]| {
         let value = word.iter().rev().fold(0, |value, &byte| value * 256 + i128::from(byte));
         let step =
             (value - std::mem::replace(&mut before, value) + size / 2).rem_euclid(size) - size / 2;
         let changed = match words {
-            Words::Kept => value,
-            Words::Delta if step < 0 => -2 * step - 1,
-            Words::Delta => 2 * step,
-            Words::Rotated => value * 2 % size + value * 2 / size,
+            WordTransform::Kept => value,
+            WordTransform::Delta if step < 0 => -2 * step - 1,
+            WordTransform::Delta => 2 * step,
+            WordTransform::Rotated => value * 2 % size + value * 2 / size,
         };
         changed.to_le_bytes().into_iter().take(width)
     };
@@ -247,9 +247,9 @@ fn changing_words() {
         for width in [1, 2, 4, 8] {
             let (original, mut out) = (bytes(random, count * width), bytes(random, count * width));
             kernel.rotate(width, &original, &mut out);
-            assert_eq!(*out, naive_words(&original, width, Words::Rotated));
+            assert_eq!(*out, naive_words(&original, width, WordTransform::Rotated));
             kernel.delta(width, &original, &mut out);
-            assert_eq!(*out, naive_words(&original, width, Words::Delta));
+            assert_eq!(*out, naive_words(&original, width, WordTransform::Delta));
             if width == 1 {
                 kernel.undo_byte_delta(&mut out);
                 assert_eq!(*out, *original);
@@ -263,9 +263,9 @@ fn splitting_and_joining_planes() {
     for_each_case(|kernel, random, count| {
         for stride in [2, 3, 4, 8] {
             let words = random
-                .choice([Words::Kept, Words::Delta, Words::Rotated])
+                .choice([WordTransform::Kept, WordTransform::Delta, WordTransform::Rotated])
                 .filter(|_| stride != 3)
-                .unwrap_or(Words::Kept);
+                .unwrap_or(WordTransform::Kept);
             let (original, mut out) =
                 (bytes(random, count * stride), bytes(random, count * stride));
             let changed = Guarded::new(naive_words(&original, stride, words));
@@ -279,7 +279,7 @@ fn splitting_and_joining_planes() {
                 naive_words(
                     &plane(index),
                     1,
-                    [Words::Kept, Words::Delta][usize::from(deltas >> index & 1)],
+                    [WordTransform::Kept, WordTransform::Delta][usize::from(deltas >> index & 1)],
                 )
             };
             let planes: Vec<Guarded> =

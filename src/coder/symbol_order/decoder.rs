@@ -6,9 +6,9 @@
 //! and once it stands where the scout once stood, takes the rest of the scout's bytes as they are.
 
 use super::table::{Cursor, ROUND_BITS, ROUND_BYTES, Table};
-use crate::code::Code;
 use crate::coder::BITS_RUN_OUT;
 use crate::error::Damage;
+use crate::huffman::Code;
 
 const SCOUTS: usize = 4;
 
@@ -82,7 +82,7 @@ impl Decoder {
         out: &mut [u8],
     ) -> Result<(), Damage> {
         let room = (stretch + ROUND_BITS) / self.shortest + ROUND_BYTES;
-        let scouted = crate::kernel::room(&mut self.scouted, SCOUTS * room);
+        let scouted = crate::kernel::ensure_len(&mut self.scouted, SCOUTS * room);
         let starts: [Cursor; SCOUTS] = std::array::from_fn(|scout| Cursor {
             position: cursor.position + scout * stretch,
             done: scout * room,

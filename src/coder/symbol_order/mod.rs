@@ -8,11 +8,11 @@ mod table;
 pub use decoder::Decoder;
 
 pub use super::bits::check_end;
-use super::bits::{Pending, WINDOW_BITS};
-use crate::code::Code;
-use crate::code::canonical::codewords;
+use super::bits::{BitWriter, WINDOW_BITS};
 use crate::error::Damage;
-use crate::kernel::room;
+use crate::huffman::Code;
+use crate::huffman::canonical::codewords;
+use crate::kernel::ensure_len;
 
 /// Codes `bytes` in one go, and returns the payload and how many of its bits are padding.
 pub fn encode<'a>(code: &Code, bytes: &[u8], buffer: &'a mut Vec<u8>) -> (&'a [u8], usize) {
@@ -34,20 +34,20 @@ pub struct Encoder {
     /// Each byte's codeword and length.
     entries: [(u32, u32); 256],
     longest: usize,
-    pending: Pending,
+    writer: BitWriter,
 }
 
 impl Encoder {
     pub fn new(code: &Code) -> Self {
         let codewords = codewords(code.lengths());
         let entries = std::array::from_fn(|byte| (codewords[byte], code.lengths()[byte].into()));
-        Self { entries, longest: code.longest(), pending: Pending::default() }
+        Self { entries, longest: code.longest(), writer: BitWriter::default() }
     }
 
     /// Codes `bytes`, and returns the bytes that their bits complete. A byte without a codeword
     /// adds no bits.
     pub fn encode<'a>(&mut self, bytes: &[u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
-        let out = room(buffer, bytes.len() * self.longest / 8 + 16);
+        let out = ensure_len(buffer, bytes.len() * self.longest / 8 + 16);
         let len = match WINDOW_BITS / self.longest {
             1 => self.encode_in_batches::<1>(bytes, out),
             2 => self.encode_in_batches::<2>(bytes, out),
@@ -58,23 +58,23 @@ impl Encoder {
     }
 
     fn encode_in_batches<const BATCH: usize>(&mut self, bytes: &[u8], out: &mut [u8]) -> usize {
-        let (mut pending, mut at) = (self.pending, 0);
+        let (mut writer, mut at) = (self.writer, 0);
         let mut write = |batch: &[u8]| {
             for &byte in batch {
                 let (codeword, length) = self.entries[usize::from(byte)];
-                pending.push(codeword.into(), length);
+                writer.push(codeword.into(), length);
             }
-            pending.flush(out, &mut at);
+            writer.flush(out, &mut at);
         };
         let (batches, rest) = bytes.as_chunks::<BATCH>();
         batches.iter().for_each(|batch| write(batch));
         write(rest);
-        self.pending = pending;
+        self.writer = writer;
         at
     }
 
     /// The last byte, if one is begun, and how many pad bits it has.
     pub fn finish(self) -> (Option<u8>, u8) {
-        self.pending.finish()
+        self.writer.finish()
     }
 }

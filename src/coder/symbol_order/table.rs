@@ -1,8 +1,8 @@
 //! Decoding symbol order by table: one lookup of the next few bits gives up to four bytes.
 
-use crate::code::{Code, MAX_LENGTH};
 use crate::coder::bits::{WINDOW_BITS, peek};
 use crate::error::Damage;
+use crate::huffman::{Code, MAX_LENGTH};
 
 /// The table takes 24 KiB, which leaves some of a first-level cache for the data.
 const TABLE_BITS: usize = 12;

@@ -14,7 +14,7 @@ use super::wire::crc;
 use crate::Options;
 use crate::coder::adaptive::{self, Model};
 use crate::filter::choose::Chooser;
-use crate::filter::{self, Reshape};
+use crate::filter::{self, FilterParams};
 use crate::kernel::Kernel;
 
 /// A filter is chosen afresh for each span of this many bytes.
@@ -117,7 +117,7 @@ fn block_with_effort(
     out: &mut Vec<u8>,
 ) -> u32 {
     let start = out.len();
-    let mut body = Body::start(BlockKind::Spans, offset, bytes.len(), out);
+    let mut body = Body::start(BlockKind::Coded, offset, bytes.len(), out);
     let original_crc = SCRATCH
         .with_borrow_mut(|scratch| write_spans(kernel, options, best, bytes, scratch, &mut body));
     // A stored block has no length field, which takes up to three bytes.
@@ -140,7 +140,7 @@ fn write_spans(
 ) -> u32 {
     if bytes[1..] == bytes[..bytes.len() - 1] {
         body.header(|out| {
-            SpanHeader { size: bytes.len(), reshape: Reshape::PLAIN }.write(true, out)
+            SpanHeader { size: bytes.len(), reshape: FilterParams::PLAIN }.write(true, out)
         });
         write_uncoded(Coding::Run, bytes, true, body);
         return crc(0, bytes);

@@ -3,10 +3,10 @@
 use super::split::{self, Effort, Part};
 use super::{Body, runs};
 use crate::Table;
-use crate::code::estimate::is_nearly_a_run;
-use crate::code::{Code, english};
 use crate::coder::{node_order, symbol_order};
 use crate::format::section::{CodeSource, Coding, Extent, REMEMBERED_CODES, SectionHeader};
+use crate::huffman::estimate::is_nearly_a_run;
+use crate::huffman::{Code, english};
 use crate::kernel::{Kernel, SAMPLE_STEP, Summary};
 
 /// Below this size, the padding and set-up of each node outweigh what node order gains.

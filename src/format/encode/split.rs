@@ -3,7 +3,7 @@
 //! The plane is counted in pieces. Each piece joins the section before it, unless a code of its
 //! own would save more than a new section costs.
 
-use crate::code::estimate::section_bits;
+use crate::huffman::estimate::section_bits;
 use crate::kernel::Kernel;
 
 /// How finely to look, and how much a cut must save.

@@ -8,7 +8,7 @@ use crate::format::block::{BlockHeader, MAX_FRAME};
 use crate::format::decode::Block;
 use crate::format::frame::{self, FrameHeader, Tally};
 use crate::format::wire::Fields;
-use crate::kernel::room;
+use crate::kernel::ensure_len;
 use crate::{Error, Result};
 
 /// Big enough for any header. Bodies bypass it, and a hop from header to header wastes little.
@@ -26,7 +26,7 @@ pub enum Record {
 
 /// All that is known between two records, so a walk can go on from a copy of it.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Place {
+pub struct Checkpoint {
     /// The compressed bytes before it.
     pub position: u64,
     /// The original bytes before it, in all frames.
@@ -35,7 +35,7 @@ pub struct Place {
     tally: Option<Tally>,
 }
 
-impl Place {
+impl Checkpoint {
     /// The original bytes before it in its own frame.
     pub fn frame_size(&self) -> u64 {
         self.tally.map_or(0, |tally| tally.size)
@@ -44,7 +44,7 @@ impl Place {
 
 pub struct Records<R> {
     input: R,
-    pub place: Place,
+    pub checkpoint: Checkpoint,
     /// Where the latest record starts.
     pub record_start: u64,
     max_output: u64,
@@ -60,7 +60,7 @@ impl<R: BufRead> Fields for Records<R> {
 
 impl<R: BufRead> Records<R> {
     pub fn new(input: R, max_output: u64) -> Self {
-        Self { input, place: Place::default(), record_start: 0, max_output }
+        Self { input, checkpoint: Checkpoint::default(), record_start: 0, max_output }
     }
 
     /// The next frame header or block header, or nothing after the last frame's end record.
@@ -69,29 +69,29 @@ impl<R: BufRead> Records<R> {
     }
 
     fn next_unplaced(&mut self) -> Result<Option<Record>> {
-        self.record_start = self.place.position;
-        let Some(tally) = self.place.tally else {
+        self.record_start = self.checkpoint.position;
+        let Some(tally) = self.checkpoint.tally else {
             return self.next_frame();
         };
         let kind = self.byte()?;
         if kind == frame::END {
             tally.read_end(self)?;
-            self.place.tally = None;
+            self.checkpoint.tally = None;
             return self.next_unplaced();
         }
         let header = BlockHeader::read(kind, self)?;
         require(header.offset == tally.size, "a block is lost, repeated or out of order")?;
-        if self.place.produced + header.size > self.max_output.min(MAX_FRAME) {
+        if self.checkpoint.produced + header.size > self.max_output.min(MAX_FRAME) {
             return Err(Error::OutputLimit { limit: self.max_output.min(MAX_FRAME) });
         }
         Ok(Some(Record::Block(header)))
     }
 
     fn next_frame(&mut self) -> Result<Option<Record>> {
-        let offset = self.place.position;
+        let offset = self.checkpoint.position;
         let mut magic = [0; frame::MAGIC.len()];
         let len = read_fully(&mut self.input, &mut magic)?;
-        self.place.position += len as u64;
+        self.checkpoint.position += len as u64;
         if magic != frame::MAGIC {
             return match offset {
                 0 if frame::MAGIC.starts_with(&magic[..len]) => {
@@ -103,15 +103,15 @@ impl<R: BufRead> Records<R> {
             };
         }
         let header = FrameHeader::read(self)?;
-        self.place.tally = Some(Tally::new(&header));
+        self.checkpoint.tally = Some(Tally::new(&header));
         Ok(Some(Record::Frame(header)))
     }
 
     pub fn read_exact(&mut self, buffer: &mut [u8]) -> Result<()> {
         let len = read_fully(&mut self.input, buffer)?;
-        self.place.position += len as u64;
+        self.checkpoint.position += len as u64;
         if len < buffer.len() {
-            Err(Error::Truncated { offset: self.place.position })
+            Err(Error::Truncated { offset: self.checkpoint.position })
         } else {
             Ok(())
         }
@@ -120,8 +120,8 @@ impl<R: BufRead> Records<R> {
     /// Reads the checksum that follows a block's body.
     pub fn end_block(&mut self, header: BlockHeader) -> Result<u32> {
         let checksum = self.word()?;
-        self.place.produced += header.size;
-        if let Some(tally) = &mut self.place.tally {
+        self.checkpoint.produced += header.size;
+        if let Some(tally) = &mut self.checkpoint.tally {
             tally.add_block(header.size, checksum);
         }
         Ok(checksum)
@@ -133,7 +133,7 @@ impl<R: BufRead> Records<R> {
         header: BlockHeader,
         buffer: &'a mut Vec<u8>,
     ) -> Result<Block<'a>> {
-        let body = room(buffer, header.body_len as usize);
+        let body = ensure_len(buffer, header.body_len as usize);
         self.read_exact(body)?;
         Ok(Block { header, body, checksum: self.end_block(header)? })
     }
@@ -155,7 +155,7 @@ impl<R: BufRead> Records<R> {
         };
         then(Block { header, body: &held[..len], checksum: checksum.word()? })?;
         self.input.consume(len);
-        self.place.position += header.body_len;
+        self.checkpoint.position += header.body_len;
         self.end_block(header).map(drop)
     }
 }
@@ -163,30 +163,30 @@ impl<R: BufRead> Records<R> {
 impl<R: Read + Seek> Records<BufReader<R>> {
     /// Passes over the last `len` bytes of a block's body, and its checksum.
     pub fn skip_block(&mut self, header: BlockHeader, len: u64) -> Result<()> {
-        self.move_to(self.place.position + len)?;
+        self.move_to(self.checkpoint.position + len)?;
         let result = self.end_block(header).map(drop);
         if let Err(Error::Truncated { offset }) = result {
             // A seek can pass the end, so ask where that really is.
             let here = self.input.stream_position().map_err(Error::Read)?;
             let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-            self.place.position = offset.saturating_sub(here.saturating_sub(end));
-            return Err(Error::Truncated { offset: self.place.position });
+            self.checkpoint.position = offset.saturating_sub(here.saturating_sub(end));
+            return Err(Error::Truncated { offset: self.checkpoint.position });
         }
         result
     }
 
-    pub fn return_to(&mut self, place: Place) -> Result<()> {
-        self.move_to(place.position)?;
-        self.place = place;
+    pub fn return_to(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        self.move_to(checkpoint.position)?;
+        self.checkpoint = checkpoint;
         Ok(())
     }
 
     /// Moves by a distance, because the stream need not start where its reader does.
     fn move_to(&mut self, position: u64) -> Result<()> {
         self.input
-            .seek_relative(position.wrapping_sub(self.place.position) as i64)
+            .seek_relative(position.wrapping_sub(self.checkpoint.position) as i64)
             .map_err(Error::Read)?;
-        self.place.position = position;
+        self.checkpoint.position = position;
         Ok(())
     }
 }

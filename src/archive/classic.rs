@@ -4,14 +4,14 @@ use std::io::{BufRead, Read, Seek, SeekFrom, Write};
 
 use super::read_fully;
 use super::records::Records;
-use crate::code::{Code, MAX_LENGTH, add_counts};
 use crate::coder::symbol_order;
 use crate::error::{Damage, require};
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
 use crate::format::wire::crc;
-use crate::kernel::{Kernel, room};
+use crate::huffman::{Code, MAX_LENGTH, add_counts};
+use crate::kernel::{Kernel, ensure_len};
 use crate::{Error, Result};
 
 /// How many original bytes are handled at a time.
@@ -182,7 +182,7 @@ impl Reader {
             self.unread -= wanted;
         }
 
-        let piece = &mut room(out, at + size)[at..];
+        let piece = &mut ensure_len(out, at + size)[at..];
         self.decoder.decode(&self.window, &mut self.position, piece)?;
         self.original_crc = crc(self.original_crc, piece);
         self.size_left -= size as u64;

@@ -3,12 +3,12 @@
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::Adaptive;
-use super::records::{Place, Record};
+use super::records::{Checkpoint, Record};
 use crate::format::block::BlockKind;
 use crate::{Decoder, Result};
 
-/// A landmark is kept about this often, in original bytes, so that later seeks hop little.
-const LANDMARK_GAP: u64 = 16 << 20;
+/// A checkpoint is kept about this often, in original bytes, so that later seeks hop little.
+const CHECKPOINT_GAP: u64 = 16 << 20;
 
 impl<R: Read + Seek> Seek for Decoder<R> {
     /// As with a file, a position past the end is allowed, and reads nothing.
@@ -52,21 +52,22 @@ impl<R: Read + Seek> Decoder<R> {
     fn hop_to(&mut self, target: u64) -> Result<u64> {
         self.broken = false;
         self.guarded(|decoder| {
-            let Self { unpacker, landmarks, .. } = decoder;
+            let Self { unpacker, seek_index, .. } = decoder;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
             let records = &mut unpacker.records;
-            let known = &landmarks[..landmarks.partition_point(|place| place.produced <= target)];
-            let mut start: Place = known.last().copied().unwrap_or_default();
+            let known = &seek_index
+                [..seek_index.partition_point(|checkpoint| checkpoint.produced <= target)];
+            let mut start: Checkpoint = known.last().copied().unwrap_or_default();
             records.return_to(start)?;
 
             // After an adaptive block, the rest of the frame depends on it.
             let mut depends = false;
             let reached = loop {
                 match records.next()? {
-                    None => break records.place.produced,
+                    None => break records.checkpoint.produced,
                     Some(Record::Frame(_)) => depends = false,
                     Some(Record::Block(header)) => {
-                        let end = records.place.produced + header.size;
+                        let end = records.checkpoint.produced + header.size;
                         if end > target {
                             break end;
                         }
@@ -75,11 +76,11 @@ impl<R: Read + Seek> Decoder<R> {
                     }
                 }
                 if !depends {
-                    start = records.place;
+                    start = records.checkpoint;
                     if start.produced
-                        >= landmarks.last().map_or(0, |last| last.produced) + LANDMARK_GAP
+                        >= seek_index.last().map_or(0, |last| last.produced) + CHECKPOINT_GAP
                     {
-                        landmarks.push(start);
+                        seek_index.push(start);
                     }
                 }
             };

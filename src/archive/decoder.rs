@@ -3,7 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-use super::records::{Place, buffered};
+use super::records::{Checkpoint, buffered};
 use super::unpack::Unpacker;
 use crate::{Error, Options, Result};
 
@@ -37,8 +37,8 @@ pub struct Decoder<R: Read> {
     pub(super) position: u64,
     /// Set while a step that may fail is under way. After a failure only a seek can recover.
     pub(super) broken: bool,
-    /// Places that a seek can start from, in order.
-    pub(super) landmarks: Vec<Place>,
+    /// Checkpoints that a seek can start from, in order.
+    pub(super) seek_index: Vec<Checkpoint>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -50,7 +50,7 @@ impl<R: Read> Decoder<R> {
             piece: 0..0,
             position: 0,
             broken: false,
-            landmarks: Vec::new(),
+            seek_index: Vec::new(),
         })
     }
 

@@ -13,7 +13,7 @@ use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK};
 use crate::format::decode::Block;
 use crate::format::frame::{self, FrameHeader};
 use crate::format::wire::Fields;
-use crate::kernel::{self, room};
+use crate::kernel::{self, ensure_len};
 use crate::{Decoder, Error, Options, Result};
 
 /// No record is longer than this, apart from its body. A frame header with a name comes closest.
@@ -118,21 +118,21 @@ impl<R: Read + Seek> Search<'_, R> {
     fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
         self.seek(0)?;
         let mut unpacker = Unpacker::new(buffered(&mut *self.input), self.options)?;
-        let mut place = unpacker.records.place;
+        let mut checkpoint = unpacker.records.checkpoint;
         let damage = loop {
             match unpacker.next_piece(&mut self.decoded, 0) {
                 Ok(0) => break None,
-                Ok(_) if unpacker.classic.is_none() => place = unpacker.records.place,
+                Ok(_) if unpacker.classic.is_none() => checkpoint = unpacker.records.checkpoint,
                 Ok(_) => {}
                 Err(error @ (Error::Read(_) | Error::OutputLimit { .. })) => return Err(error),
-                Err(error @ Error::TableNeeded { given: None, .. }) if place.produced == 0 => {
+                Err(error @ Error::TableNeeded { given: None, .. }) if checkpoint.produced == 0 => {
                     return Err(error);
                 }
                 Err(error) => break Some(error),
             }
         };
-        let frame_size = place.frame_size();
-        let (position, frame_start) = (place.position, place.produced - frame_size);
+        let frame_size = checkpoint.frame_size();
+        let (position, frame_start) = (checkpoint.position, checkpoint.produced - frame_size);
         Ok((
             Map { position, frame_start, frame_size, between_frames: false, blocks: Vec::new() },
             damage,
@@ -264,15 +264,15 @@ impl<R: Read + Seek> Search<'_, R> {
         let Some((Record::Block(header), end)) = self.record_at(position)? else {
             return Ok(None);
         };
-        if end > self.len || !matches!(header.kind, BlockKind::Stored | BlockKind::Spans) {
+        if end > self.len || !matches!(header.kind, BlockKind::Stored | BlockKind::Coded) {
             return Ok(None);
         }
         self.seek(end - 4 - header.body_len)?;
-        let bytes = room(&mut self.buffer, header.body_len as usize + 4);
+        let bytes = ensure_len(&mut self.buffer, header.body_len as usize + 4);
         read_fully(self.input, bytes)?;
         let (body, mut checksum) = bytes.split_at(header.body_len as usize);
         let block = Block { header, body, checksum: checksum.word()? };
-        let out = room(&mut self.decoded, header.size as usize);
+        let out = ensure_len(&mut self.decoded, header.size as usize);
         Ok(block.decode(kernel::any(), self.options.table.as_ref(), out).ok().map(|()| &*out))
     }
 

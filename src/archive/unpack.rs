@@ -6,7 +6,7 @@ use super::records::{Record, Records};
 use super::{Adaptive, classic, pipeline};
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::decode::Block;
-use crate::kernel::{self, Kernel, room};
+use crate::kernel::{self, Kernel, ensure_len};
 use crate::{Error, Options, Result};
 
 pub struct Unpacker<R> {
@@ -54,7 +54,7 @@ impl<R: BufRead> Unpacker<R> {
             Step::Decoded(size) => return Ok(size),
             Step::Independent(header) => header,
         };
-        let out = &mut room(out, at + header.size as usize)[at..];
+        let out = &mut ensure_len(out, at + header.size as usize)[at..];
         let decode = |block: Block| block.decode(self.kernel, self.options.table.as_ref(), out);
         let result = self.records.with_block(header, &mut self.body, decode);
         result.map_err(|error| error.in_record(self.records.record_start))?;
@@ -81,7 +81,7 @@ impl<R: BufRead> Unpacker<R> {
                 }
             };
             match header.kind {
-                BlockKind::Stored | BlockKind::Spans => return Ok(Step::Independent(header)),
+                BlockKind::Stored | BlockKind::Coded => return Ok(Step::Independent(header)),
                 BlockKind::Classic => {
                     self.classic =
                         Some(Box::new(classic::Reader::start(&mut self.records, header)?))
@@ -89,7 +89,7 @@ impl<R: BufRead> Unpacker<R> {
                 BlockKind::Adaptive => {
                     let (model, size) =
                         (self.adaptive.model_at(header.offset), header.size as usize);
-                    let out = &mut room(out, at + size)[at..];
+                    let out = &mut ensure_len(out, at + size)[at..];
                     self.records.with_block(header, &mut self.body, |block| {
                         block.decode_adaptive(model, out)
                     })?;
@@ -120,7 +120,7 @@ impl<R: BufRead + Send> Unpacker<R> {
             };
             let block = Block { header, body: &job.body[..header.body_len as usize], checksum };
             let result =
-                block.decode(kernel, options.table.as_ref(), room(&mut job.output, job.size));
+                block.decode(kernel, options.table.as_ref(), ensure_len(&mut job.output, job.size));
             result.map_err(|error| error.in_record(start))
         };
         let mut total = 0;
