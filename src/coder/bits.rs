@@ -41,13 +41,13 @@ impl BitWriter {
 #[inline(always)]
 pub fn peek(bytes: &[u8], position: usize) -> u64 {
     let rest = bytes.get(position / 8..).unwrap_or_default();
-    let word = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+    let word = rest.first_chunk().copied().unwrap_or_else(|| last_bytes(rest));
     u64::from_be_bytes(word) << (position % 8)
 }
 
 #[cold]
-fn padded(rest: &[u8]) -> [u8; 8] {
-    std::array::from_fn(|place| rest.get(place).copied().unwrap_or(0))
+fn last_bytes(rest: &[u8]) -> [u8; 8] {
+    crate::kernel::padded(rest)
 }
 
 /// Checks that exactly `pad` bits, all zero, follow `position`.

@@ -1,37 +1,23 @@
-//! The inner loops, and the one place that chooses which CPU's version runs.
+//! The inner loops, behind one trait.
 //!
-//! [`Kernel`] works on slices and is written once, in `loops`, `planes` and `count`. It is built
-//! from [`SimdOps`], which work on one [`Group`] of 64 bytes. Every step has a portable version, and
-//! a CPU replaces those it can do faster.
+//! [`Kernel`] lists the operations on slices. Each is written once, in `ops/`, out of [`SimdOps`],
+//! which work on one [`Group`] of 64 bytes. All of those have a portable version, and a CPU's file
+//! in `backends/` replaces the ones that it can do faster.
 //!
-//! [`SimdOps`]: steps::SimdOps
+//! [`SimdOps`]: backends::SimdOps
 #![allow(unsafe_code)]
 
-#[cfg(target_arch = "x86_64")]
-mod avx2;
-#[cfg(target_arch = "x86_64")]
-mod avx512;
-mod count;
+mod backends;
 mod dispatch;
-#[cfg(test)]
-mod guarded;
-mod loops;
-#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-mod neon;
-mod planes;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
-mod shuffle16;
-mod slide;
-mod steps;
+mod ops;
 #[cfg(test)]
 mod tests;
-mod words;
 
-use std::sync::OnceLock;
-
-pub use count::{LOG_PLACES, Summary, log2};
-
-use crate::{Error, Result};
+#[cfg(any(test, feature = "cli"))]
+pub use backends::available;
+pub use backends::{active, any};
+pub use ops::count::{LOG_PLACES, Summary, log2};
+pub use ops::padded;
 
 /// How many bytes one step handles: as many as a `u64` has bits, so one word masks a group.
 pub const GROUP: usize = 64;
@@ -108,8 +94,8 @@ pub trait Kernel: Sync {
     /// Undoes a delta of single bytes, in place.
     fn undo_byte_delta(&self, bytes: &mut [u8]);
     /// Undoes, in one pass, a byte delta on the planes whose bits are set in `deltas`, the split
-    /// into planes, and what was done to the `words`.
-    fn join_planes(&self, planes: &[&[u8]], deltas: u8, words: WordTransform, out: &mut [u8]);
+    /// into planes, and the `transform` of the words.
+    fn join_planes(&self, planes: &[&[u8]], deltas: u8, transform: WordTransform, out: &mut [u8]);
 }
 
 /// What is done to each word before its bytes go to the planes.
@@ -126,41 +112,6 @@ pub struct Split {
     pub count: usize,
     pub pivot: u8,
     pub keep_left: bool,
-}
-
-/// The back ends this CPU can run, fastest first.
-pub fn available() -> Vec<&'static dyn Kernel> {
-    let candidates = [
-        #[cfg(target_arch = "x86_64")]
-        avx512::detect(),
-        #[cfg(target_arch = "x86_64")]
-        avx2::detect(),
-        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
-        neon::detect(),
-        Some(&steps::Portable as &dyn Kernel),
-    ];
-    candidates.into_iter().flatten().collect()
-}
-
-/// The back end that `HUFF_BACKEND` names, or else the fastest.
-pub fn active() -> Result<&'static dyn Kernel> {
-    static ACTIVE: OnceLock<Result<&'static dyn Kernel, String>> = OnceLock::new();
-    let chosen = ACTIVE.get_or_init(|| {
-        let wanted = std::env::var_os("HUFF_BACKEND").unwrap_or_default();
-        available()
-            .into_iter()
-            .find(|kernel| wanted.is_empty() || wanted == kernel.name())
-            .ok_or_else(|| wanted.to_string_lossy().into_owned())
-    });
-    chosen.clone().map_err(|wanted| Error::Backend {
-        wanted,
-        available: available().iter().map(|kernel| kernel.name()).collect(),
-    })
-}
-
-/// The active back end, for small jobs that have no way to report a bad `HUFF_BACKEND`.
-pub fn any() -> &'static dyn Kernel {
-    active().unwrap_or(&steps::Portable)
 }
 
 /// The first `len` bytes of a reused buffer, which grows if it must and is never cleared.

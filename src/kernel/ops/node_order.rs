@@ -1,21 +1,10 @@
-//! The loops of node order, written once over the [`SimdOps`] of any CPU.
+//! The passes of node order: partitions and packing on the way down, merges on the way up.
 
 use std::array;
 
-use super::steps::SimdOps;
-use super::{GROUP, Group, IDENTITY, Split};
-
-/// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.
-pub const PREFETCH_DISTANCE: usize = 32 << 10;
-
-/// The start of `bytes`, with zeros after it if it is short.
-#[inline(always)]
-pub fn padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
-    let mut copy = [0; LEN];
-    let len = bytes.len().min(LEN);
-    copy[..len].copy_from_slice(&bytes[..len]);
-    copy
-}
+use super::{PREFETCH_DISTANCE, padded, with_const};
+use crate::kernel::backends::SimdOps;
+use crate::kernel::{GROUP, Group, IDENTITY, Split};
 
 /// Fills each group of `out` from a window on `bytes` that moves on by `stride`.
 /// Windows that would pass the end are padded copies, so no input needs room to spare.
@@ -78,7 +67,7 @@ pub fn sort_by_key(
 }
 
 #[inline(always)]
-pub fn translate(cpu: impl SimdOps, table: [u8; 256], bytes: &[u8], out: &mut [Group]) {
+pub fn translate(cpu: impl SimdOps, &table: &[u8; 256], bytes: &[u8], out: &mut [Group]) {
     let out = &mut out[..bytes.len().div_ceil(GROUP)];
     fill_from_windows(
         cpu,
@@ -91,7 +80,22 @@ pub fn translate(cpu: impl SimdOps, table: [u8; 256], bytes: &[u8], out: &mut [G
 }
 
 #[inline(always)]
-pub fn partition<const KEEP_LEFT: bool>(
+pub fn partition(
+    cpu: impl SimdOps,
+    split: Split,
+    ranks: &mut [Group],
+    bits: &mut [u8],
+    right: &mut [Group],
+) -> usize {
+    if split.keep_left {
+        partition_keeping::<true>(cpu, split, ranks, bits, right)
+    } else {
+        partition_keeping::<false>(cpu, split, ranks, bits, right)
+    }
+}
+
+#[inline(always)]
+fn partition_keeping<const KEEP_LEFT: bool>(
     cpu: impl SimdOps,
     Split { count, pivot, .. }: Split,
     ranks: &mut [Group],
@@ -176,7 +180,12 @@ pub fn merge_leaf(cpu: impl SimdOps, bits: &[u8], leaf: u8, right: &[Group], out
 }
 
 #[inline(always)]
-pub fn pack<const BITS: usize>(cpu: impl SimdOps, base: u8, ranks: &[Group], bits: &mut [u8]) {
+pub fn pack(cpu: impl SimdOps, width: usize, base: u8, ranks: &[Group], bits: &mut [u8]) {
+    with_const!(BITS = width, [1, 2, 3, 4, 5, 6, 7], pack_width::<BITS>(cpu, base, ranks, bits));
+}
+
+#[inline(always)]
+fn pack_width<const BITS: usize>(cpu: impl SimdOps, base: u8, ranks: &[Group], bits: &mut [u8]) {
     let bits = bits[..ranks.len() * 8 * BITS + GROUP].as_mut_ptr();
     for (index, group) in ranks.iter().enumerate() {
         // SAFETY: `bits` holds `8 * BITS` bytes for each group, and a group more.
@@ -185,7 +194,12 @@ pub fn pack<const BITS: usize>(cpu: impl SimdOps, base: u8, ranks: &[Group], bit
 }
 
 #[inline(always)]
-pub fn unpack<const BITS: usize>(
+pub fn unpack(cpu: impl SimdOps, width: usize, table: &[u8; 256], bits: &[u8], out: &mut [Group]) {
+    with_const!(BITS = width, [1, 2, 3, 4, 5, 6, 7], unpack_width::<BITS>(cpu, *table, bits, out));
+}
+
+#[inline(always)]
+fn unpack_width<const BITS: usize>(
     cpu: impl SimdOps,
     table: [u8; 256],
     bits: &[u8],

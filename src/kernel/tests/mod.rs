@@ -1,10 +1,12 @@
 //! Every back end against a naive version, on seeded inputs, in buffers that end at a guard page.
 
+mod guarded;
+
 use std::io::Write;
 
 use fastrand::Rng;
 
-use super::guarded::Guarded;
+use self::guarded::Guarded;
 use super::*;
 
 /// Runs `check` on every back end with lengths that cross each vector and batch boundary.
@@ -72,7 +74,7 @@ fn counting() {
         );
 
         let sample = kernel.count_sample(&bytes);
-        assert_eq!(sample, steps::Portable.count_sample(&bytes));
+        assert_eq!(sample, backends::Portable.count_sample(&bytes));
         assert_eq!(sample.iter().sum::<u32>() as usize, len / (GROUP * SAMPLE_STEP) * GROUP);
 
         let known = [0; 256].map(|_| random.u32(..2) * 99_999);

@@ -1,17 +1,20 @@
-//! SimdOps for 64-bit ARM: a group is four registers.
+//! The back end for 64-bit ARM: a group is four registers.
 //!
 //! Packing and byte planes keep their portable form, which the compiler turns into NEON here.
 
 use std::arch::aarch64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane};
-use super::steps::{ByteSet, SimdOps};
-use super::words::Word;
-use super::{Group, Kernel};
+use super::simd_ops::{ByteSet, SimdOps};
+use crate::kernel::dispatch::impl_kernel;
+use crate::kernel::ops::words::Word;
+use crate::kernel::{Group, Kernel};
 
 /// Only [`detect`] makes one, so a value proves that the CPU has NEON.
 #[derive(Clone, Copy)]
 struct Neon(());
+
+impl_kernel!(Neon, "neon", #[target_feature(enable = "neon")]);
 
 pub fn detect() -> Option<&'static dyn Kernel> {
     std::arch::is_aarch64_feature_detected!("neon").then_some(&Neon(()))
@@ -76,19 +79,7 @@ impl Shuffle for Neon {
 }
 
 impl SimdOps for Neon {
-    const NAME: &'static str = "neon";
-
-    shuffle16::shared_steps!();
-
-    #[inline(always)]
-    fn run<R>(self, body: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "neon")]
-        fn enabled<R>(body: impl FnOnce() -> R) -> R {
-            body()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { enabled(body) }
-    }
+    shuffle16::shared_ops!();
 
     #[inline(always)]
     fn lookup<const BITS: usize>(self, table: &[u8; 256], group: Group) -> Group {

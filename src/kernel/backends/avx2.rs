@@ -1,15 +1,18 @@
-//! SimdOps for x86-64 with AVX2 (Haswell, Zen and later): a group is two registers.
+//! The back end for x86-64 with AVX2 (Haswell, Zen and later): a group is two registers.
 
 use std::arch::x86_64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane, lane_at};
-use super::steps::{ByteSet, SimdOps, field_moves, low_bits};
-use super::words::Word;
-use super::{Group, Kernel};
+use super::simd_ops::{ByteSet, SimdOps, field_moves, low_bits};
+use crate::kernel::dispatch::impl_kernel;
+use crate::kernel::ops::words::Word;
+use crate::kernel::{Group, Kernel};
 
-/// Only [`detect`] makes one, so a value proves that the CPU has every feature `run` enables.
+/// Only [`detect`] makes one, so a value proves that the CPU has every feature enabled here.
 #[derive(Clone, Copy)]
 struct Avx2(());
+
+impl_kernel!(Avx2, "avx2", #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]);
 
 pub fn detect() -> Option<&'static dyn Kernel> {
     let present = is_x86_feature_detected!("avx2")
@@ -87,19 +90,7 @@ impl Shuffle for Avx2 {
 }
 
 impl SimdOps for Avx2 {
-    const NAME: &'static str = "avx2";
-
-    shuffle16::shared_steps!();
-
-    #[inline(always)]
-    fn run<R>(self, body: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]
-        fn enabled<R>(body: impl FnOnce() -> R) -> R {
-            body()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { enabled(body) }
-    }
+    shuffle16::shared_ops!();
 
     #[inline(always)]
     fn prefetch(self, address: *const u8) {

@@ -1,5 +1,7 @@
 //! Loops over little-endian words, plain enough for the compiler to vectorise for each CPU.
 
+use crate::kernel::backends::SimdOps;
+
 /// An unsigned integer of 1, 2, 4 or 8 bytes. All arithmetic wraps.
 pub trait Word: Copy {
     const BYTES: usize;
@@ -55,10 +57,28 @@ macro_rules! impl_word {
 }
 impl_word!(u8, u16, u32, u64);
 
+/// Calls `$function` for the [`Word`] of `$width` bytes.
+macro_rules! for_width {
+    ($width:expr, $function:ident $arguments:tt) => {
+        match $width {
+            1 => $function::<u8> $arguments,
+            2 => $function::<u16> $arguments,
+            4 => $function::<u32> $arguments,
+            8 => $function::<u64> $arguments,
+            other => panic!("no word of {other} bytes"),
+        }
+    };
+}
+
 #[inline(always)]
-pub fn map<W: Word>(bytes: &[u8], out: &mut [u8], change: impl Fn(W) -> W) {
+pub fn rotate(_: impl SimdOps, width: usize, bytes: &[u8], out: &mut [u8]) {
+    for_width!(width, rotate_words(bytes, out));
+}
+
+#[inline(always)]
+fn rotate_words<W: Word>(bytes: &[u8], out: &mut [u8]) {
     for (word, slot) in bytes.chunks_exact(W::BYTES).zip(out.chunks_exact_mut(W::BYTES)) {
-        change(W::read(word)).write(slot);
+        W::read(word).rotated_left().write(slot);
     }
 }
 
@@ -70,7 +90,12 @@ pub fn map_in_place<W: Word>(bytes: &mut [u8], change: impl Fn(W) -> W) {
 }
 
 #[inline(always)]
-pub fn delta<W: Word>(bytes: &[u8], out: &mut [u8]) {
+pub fn delta(_: impl SimdOps, width: usize, bytes: &[u8], out: &mut [u8]) {
+    for_width!(width, delta_words(bytes, out));
+}
+
+#[inline(always)]
+fn delta_words<W: Word>(bytes: &[u8], out: &mut [u8]) {
     let Some((first, rest)) = bytes.split_at_checked(W::BYTES) else {
         return;
     };

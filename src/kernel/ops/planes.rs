@@ -1,14 +1,19 @@
-//! The loops of the filters, written once over the [`SimdOps`] of any CPU.
+//! Dealing words out to byte planes, and joining them again.
 
 use std::array;
 
-use super::loops::{PREFETCH_DISTANCE, padded};
-use super::steps::SimdOps;
 use super::words::Word;
-use super::{GROUP, Group, WordTransform};
+use super::{PREFETCH_DISTANCE, padded, with_const};
+use crate::kernel::backends::SimdOps;
+use crate::kernel::{GROUP, Group, WordTransform};
 
 #[inline(always)]
-pub fn split<const STRIDE: usize>(cpu: impl SimdOps, bytes: &[u8], planes: &mut [u8]) {
+pub fn split(cpu: impl SimdOps, stride: usize, bytes: &[u8], planes: &mut [u8]) {
+    with_const!(STRIDE = stride, [2, 3, 4, 8], split_stride::<STRIDE>(cpu, bytes, planes));
+}
+
+#[inline(always)]
+fn split_stride<const STRIDE: usize>(cpu: impl SimdOps, bytes: &[u8], planes: &mut [u8]) {
     let len = bytes.len() / STRIDE;
     let batches = bytes.as_chunks().0.as_chunks::<STRIDE>().0;
     for (index, records) in batches.iter().enumerate() {
@@ -22,11 +27,28 @@ pub fn split<const STRIDE: usize>(cpu: impl SimdOps, bytes: &[u8], planes: &mut 
 }
 
 #[inline(always)]
-pub fn join<const STRIDE: usize, W: Word>(
+pub fn join(
     cpu: impl SimdOps,
     planes: &[&[u8]],
     deltas: u8,
-    words: WordTransform,
+    transform: WordTransform,
+    out: &mut [u8],
+) {
+    match planes.len() {
+        2 => join_stride::<2, u16>(cpu, planes, deltas, transform, out),
+        3 => join_stride::<3, u8>(cpu, planes, deltas, WordTransform::Kept, out),
+        4 => join_stride::<4, u32>(cpu, planes, deltas, transform, out),
+        8 => join_stride::<8, u64>(cpu, planes, deltas, transform, out),
+        other => panic!("no kernel for {other} planes"),
+    }
+}
+
+#[inline(always)]
+fn join_stride<const STRIDE: usize, W: Word>(
+    cpu: impl SimdOps,
+    planes: &[&[u8]],
+    deltas: u8,
+    transform: WordTransform,
     out: &mut [u8],
 ) {
     let (mut plane_carries, mut word_carry) = ([[0; GROUP]; STRIDE], [0; GROUP]);
@@ -41,12 +63,18 @@ pub fn join<const STRIDE: usize, W: Word>(
             cpu.prefetch(records[plane].as_ptr().wrapping_add(PREFETCH_DISTANCE / 8));
             batch[plane] = groups[plane][index];
         }
-        *records =
-            join_batch::<STRIDE, W>(cpu, batch, deltas, words, &mut plane_carries, &mut word_carry);
+        *records = join_batch::<STRIDE, W>(
+            cpu,
+            batch,
+            deltas,
+            transform,
+            &mut plane_carries,
+            &mut word_carry,
+        );
     }
     let batch = array::from_fn(|plane| padded(&planes[plane][whole * GROUP..]));
     let records =
-        join_batch::<STRIDE, W>(cpu, batch, deltas, words, &mut plane_carries, &mut word_carry);
+        join_batch::<STRIDE, W>(cpu, batch, deltas, transform, &mut plane_carries, &mut word_carry);
     tail.copy_from_slice(&records.as_flattened()[..tail.len()]);
 }
 
@@ -55,7 +83,7 @@ fn join_batch<const STRIDE: usize, W: Word>(
     cpu: impl SimdOps,
     mut planes: [Group; STRIDE],
     deltas: u8,
-    words: WordTransform,
+    transform: WordTransform,
     plane_carries: &mut [Group; STRIDE],
     word_carry: &mut Group,
 ) -> [Group; STRIDE] {
@@ -66,7 +94,7 @@ fn join_batch<const STRIDE: usize, W: Word>(
     }
     let mut records = cpu.zip(&planes);
     for group in &mut records {
-        match words {
+        match transform {
             WordTransform::Kept => {}
             WordTransform::Delta => *group = cpu.sum_zigzags::<W>(*group, word_carry),
             WordTransform::Rotated => *group = cpu.rotate_right::<W>(*group),

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::Group;
+use crate::kernel::Group;
 
 /// The largest page size in common use.
 const PAGE: usize = 64 << 10;

@@ -3,8 +3,8 @@
 //! They have no instruction that compresses or expands by a mask. Instead, tables turn each
 //! eight bits of the mask into the indices for a shuffle.
 
-use super::words::{self, Word};
-use super::{GROUP, Group};
+use crate::kernel::ops::words::{self, Word};
+use crate::kernel::{GROUP, Group};
 
 pub const LANE: usize = 16;
 pub type Lane = [u8; LANE];
@@ -32,7 +32,7 @@ pub(super) use cast;
 /// A constant lane whose byte `$place` is `$value`.
 macro_rules! lane {
     (|$place:ident| $value:expr) => {{
-        let mut lane = [0; $crate::kernel::shuffle16::LANE];
+        let mut lane = [0; $crate::kernel::backends::shuffle16::LANE];
         let mut $place = 0;
         while $place < lane.len() {
             lane[$place] = $value as u8;
@@ -178,8 +178,8 @@ pub fn lane_at(bytes: &[u8], start: usize) -> Lane {
     bytes[start..start + LANE].as_chunks().0[0]
 }
 
-/// Makes the functions above the steps of a CPU that implements [`Shuffle`].
-macro_rules! shared_steps {
+/// Makes the functions above the `SimdOps` of a CPU that implements [`Shuffle`].
+macro_rules! shared_ops {
     () => {
         #[inline(always)]
         fn select(self, mask: u64, group: Group, out: &mut Group) {
@@ -202,4 +202,4 @@ macro_rules! shared_steps {
         }
     };
 }
-pub(super) use shared_steps;
+pub(super) use shared_ops;

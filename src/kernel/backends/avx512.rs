@@ -1,15 +1,25 @@
-//! SimdOps for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later): a group is one register.
+//! The back end for x86-64 with AVX-512 VBMI2 (Ice Lake, Zen 4 and later): a group is one register.
 
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::steps::{ByteSet, SimdOps, low_bits};
-use super::words::Word;
-use super::{GROUP, Group, Kernel};
+use super::simd_ops::{ByteSet, SimdOps, low_bits};
+use crate::kernel::dispatch::impl_kernel;
+use crate::kernel::ops::words::Word;
+use crate::kernel::{GROUP, Group, Kernel};
 
-/// Only [`detect`] makes one, so a value proves that the CPU has every feature `run` enables.
+/// Only [`detect`] makes one, so a value proves that the CPU has every feature enabled here.
 #[derive(Clone, Copy)]
 struct Avx512(());
+
+impl_kernel!(
+    Avx512,
+    "avx512",
+    #[target_feature(
+        enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq",
+        enable = "gfni,bmi1,bmi2,popcnt"
+    )]
+);
 
 pub fn detect() -> Option<&'static dyn Kernel> {
     let present = is_x86_feature_detected!("avx512f")
@@ -53,19 +63,6 @@ macro_rules! pattern {
 }
 
 impl SimdOps for Avx512 {
-    const NAME: &'static str = "avx512";
-
-    #[inline(always)]
-    fn run<R>(self, body: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
-        #[target_feature(enable = "avx512vpopcntdq,gfni,bmi1,bmi2,popcnt")]
-        fn enabled<R>(body: impl FnOnce() -> R) -> R {
-            body()
-        }
-        // SAFETY: `self` proves the features.
-        unsafe { enabled(body) }
-    }
-
     #[inline(always)]
     fn prefetch(self, address: *const u8) {
         // SAFETY: `self` proves the features, and a prefetch never faults.

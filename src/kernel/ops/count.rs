@@ -2,8 +2,8 @@
 
 use std::array;
 
-use super::steps::{ByteSet, SimdOps};
-use super::{GROUP, Group, SAMPLE_STEP};
+use crate::kernel::backends::{ByteSet, SimdOps};
+use crate::kernel::{GROUP, Group, SAMPLE_STEP};
 
 /// Neighbouring bytes go to different tables, so a repeated byte does not wait on its own store.
 const TABLES: usize = 4;
@@ -25,13 +25,13 @@ fn tally<'a>(groups: impl Iterator<Item = &'a Group>, tail: &[u8]) -> [u32; 256]
 }
 
 #[inline(always)]
-pub fn all(bytes: &[u8]) -> [u32; 256] {
+pub fn all(_: impl SimdOps, bytes: &[u8]) -> [u32; 256] {
     let (groups, tail) = bytes.as_chunks();
     tally(groups.iter(), tail)
 }
 
 #[inline(always)]
-pub fn sample(bytes: &[u8]) -> [u32; 256] {
+pub fn sample(_: impl SimdOps, bytes: &[u8]) -> [u32; 256] {
     let windows = bytes.as_chunks().0.as_chunks::<SAMPLE_STEP>().0;
     // SimdOps of the golden ratio never repeat, so the sample cannot lock on to a record width.
     let pick = |index: usize| ((index as u32).wrapping_mul(0x9E37_79B9) >> 29) as usize;
@@ -84,9 +84,14 @@ fn count_picked(masks: &[u64], groups: &[Group], counts: &mut [u32; 256]) {
     }
 }
 
+#[inline(always)]
+pub fn ones(cpu: impl SimdOps, bits: &[u8]) -> usize {
+    cpu.ones(bits)
+}
+
 /// Each difference scores 0 to 4, growing roughly as the bits it would take to write down.
 #[inline(always)]
-pub fn roughness(bytes: &[u8], lag: usize) -> u32 {
+pub fn roughness(_: impl SimdOps, bytes: &[u8], lag: usize) -> u32 {
     let later = bytes.get(lag..).unwrap_or_default().as_chunks::<GROUP>().0;
     let mut total = 0;
     for (earlier, later) in bytes.as_chunks::<GROUP>().0.iter().zip(later) {
@@ -126,7 +131,7 @@ pub struct Summary {
 }
 
 #[inline(always)]
-pub fn summarize(counts: &[u32; 256]) -> Summary {
+pub fn summarize(_: impl SimdOps, counts: &[u32; 256]) -> Summary {
     let mut summary = Summary::default();
     for &count in counts {
         summary.total += count;
@@ -138,7 +143,7 @@ pub fn summarize(counts: &[u32; 256]) -> Summary {
 }
 
 #[inline(always)]
-pub fn weigh(counts: &[u32; 256], lengths: &[u8; 256]) -> Option<u32> {
+pub fn weigh(_: impl SimdOps, counts: &[u32; 256], lengths: &[u8; 256]) -> Option<u32> {
     let (mut sum, mut lacking) = (0, 0);
     for (&count, &length) in counts.iter().zip(lengths) {
         sum += count * u32::from(length);

@@ -3,8 +3,8 @@
 use std::array;
 
 use super::slide::Slide;
-use super::words::{self, Word};
-use super::{GROUP, Group};
+use crate::kernel::ops::words::{self, Word};
+use crate::kernel::{GROUP, Group};
 
 /// A set of byte values: `b` is a member if bit `b / 32` of entry `b % 32` is set.
 pub type ByteSet = [u8; 32];
@@ -13,11 +13,6 @@ pub type ByteSet = [u8; 32];
 ///
 /// Bit `i` of a mask belongs to byte `i` of a group.
 pub trait SimdOps: Copy + Sync {
-    const NAME: &'static str;
-
-    /// Runs `body` with this CPU's instructions switched on for all that is inlined into it.
-    fn run<R>(self, body: impl FnOnce() -> R) -> R;
-
     /// Hints that the cache line at `address`, which need not be valid, will be wanted soon.
     #[inline(always)]
     fn prefetch(self, _address: *const u8) {}
@@ -144,19 +139,6 @@ pub trait SimdOps: Copy + Sync {
         }
         sum.write(&mut carry[..W::BYTES]);
         group
-    }
-}
-
-/// The back end for any CPU.
-#[derive(Clone, Copy)]
-pub struct Portable;
-
-impl SimdOps for Portable {
-    const NAME: &'static str = "portable";
-
-    #[inline(always)]
-    fn run<R>(self, body: impl FnOnce() -> R) -> R {
-        body()
     }
 }
 

@@ -1,0 +1,35 @@
+//! The operations of a [`Kernel`](super::Kernel), each written once for all back ends.
+//!
+//! Every entry point takes the back end first, and is always inlined, so that it is compiled anew
+//! with that CPU's instructions. Some need no more than that, and ignore the argument.
+
+pub mod count;
+pub mod node_order;
+pub mod planes;
+pub mod words;
+
+/// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.
+const PREFETCH_DISTANCE: usize = 32 << 10;
+
+/// The start of `bytes`, with zeros after it if it is short.
+#[inline(always)]
+pub fn padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
+    let mut copy = [0; LEN];
+    let len = bytes.len().min(LEN);
+    copy[..len].copy_from_slice(&bytes[..len]);
+    copy
+}
+
+/// Runs `$body` with the value of `$number` as the constant `$name`.
+macro_rules! with_const {
+    ($name:ident = $number:expr, [$($choice:literal),*], $body:expr) => {
+        match $number {
+            $($choice => {
+                const $name: usize = $choice;
+                $body
+            })*
+            other => panic!("no kernel for a width of {other}"),
+        }
+    };
+}
+use with_const;
