@@ -21,13 +21,17 @@
 #[allow(missing_docs, reason = "not public API")]
 mod analysis;
 mod archive;
+mod block;
 mod coder;
 mod error;
 mod filter;
 mod format;
 mod huffman;
 mod kernel;
+mod model;
 mod options;
+mod params;
+mod sections;
 
 pub use archive::decoder::Decoder;
 pub use archive::encoder::Encoder;
@@ -48,6 +52,7 @@ pub mod internal {
     pub use crate::archive::salvage::salvage;
     pub use crate::archive::seek::size_up_to;
     pub use crate::archive::{copy, read_error, read_fully};
+    pub use crate::filter::FILTERS;
     pub use crate::format::frame::FrameHeader;
     pub use crate::kernel::{active as active_kernel, available as available_kernels};
 }

@@ -142,17 +142,18 @@ fn visit_body(
 
 fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
     while let Some(span) = reader.span()? {
-        let (reshape, plane_size) = (span.header.reshape, span.header.plane_size());
-        let delta_planes = (0..reshape.stride).filter(|&plane| reshape.has_delta(plane)).collect();
+        let (filter, plane_size) = (span.header.filter, span.header.plane_size());
+        let delta_planes = (0..filter.stride).filter(|&plane| filter.has_delta(plane)).collect();
         visit(Item::Span {
             size: span.header.size,
-            filter: reshape.to_string(),
-            lead: reshape.lead,
+            filter: filter.name().unwrap_or_default().to_owned(),
+            lead: filter.lead,
             delta_planes,
         })?;
         let mut done = 0;
-        while done < plane_size * reshape.stride {
-            let Section { header, size, payload } = reader.section()?;
+        while done < plane_size * filter.stride {
+            let Section { header, size, payload } =
+                reader.section(plane_size - done % plane_size)?;
             visit(Item::Section {
                 plane: done / plane_size,
                 coding: coding_name(header.coding),

@@ -3,8 +3,8 @@
 use std::io::{Read, Seek, Write};
 
 use super::{Adaptive, classic, pipeline, read_fully, read_some};
+use crate::block::encode::{MAX_ADAPTIVE_BLOCK, adaptive_block, independent_block};
 use crate::format::block::{MAX_BLOCK, room_at};
-use crate::format::encode::{MAX_ADAPTIVE_BLOCK, adaptive_block, independent_block};
 use crate::format::frame::{FrameHeader, Tally};
 use crate::kernel::{self, Kernel};
 use crate::{Error, Mode, Options, Result};

@@ -3,9 +3,9 @@
 use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 
 use super::read_fully;
+use crate::block::decode::Block;
 use crate::error::require;
 use crate::format::block::{BlockHeader, MAX_FRAME};
-use crate::format::decode::Block;
 use crate::format::frame::{self, FrameHeader, Tally};
 use crate::format::wire::Fields;
 use crate::kernel::ensure_len;

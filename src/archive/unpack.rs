@@ -4,8 +4,8 @@ use std::io::{BufRead, Write};
 
 use super::records::{Record, Records};
 use super::{Adaptive, classic, pipeline};
+use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind};
-use crate::format::decode::Block;
 use crate::kernel::{self, Kernel, ensure_len};
 use crate::{Error, Options, Result};
 

@@ -1,12 +1,10 @@
 //! The bytes of a .huf file, as docs/format.md specifies them.
 //!
-//! A frame holds blocks, a block of the default kind holds spans, and a span's planes hold
-//! sections. Each of those has a file for its header; `encode` and `decode` put them together.
+//! A frame holds blocks, a block holds spans, and a span's streams hold sections. Each of those
+//! has a file for its header. Nothing here makes a choice or codes a byte.
 
 pub mod block;
 pub mod body;
-pub mod decode;
-pub mod encode;
 pub mod frame;
 pub mod lengths;
 pub mod section;

@@ -13,10 +13,10 @@ const LAST: u8 = 0x80;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Coding {
-    Stored,
-    Run,
-    SymbolOrder,
-    NodeOrder,
+    Stored = 0,
+    Run = 1,
+    SymbolOrder = 2,
+    NodeOrder = 3,
 }
 
 /// Where a Huffman section's code comes from.
@@ -79,21 +79,27 @@ impl SectionHeader {
         }
     }
 
-    /// Reads the header of a section in a plane that has `left` bytes to go.
+    /// Reads the header of a section in a stream that has `left` bytes to go.
     pub fn read(input: &mut &[u8], left: usize) -> Result<Self> {
         let first = input.byte()?;
-        let coding = [Coding::Stored, Coding::Run, Coding::SymbolOrder, Coding::NodeOrder]
-            [usize::from(first & 3)];
+        let coding = match first & 3 {
+            0 => Coding::Stored,
+            1 => Coding::Run,
+            2 => Coding::SymbolOrder,
+            _ => Coding::NodeOrder,
+        };
         let is_huffman = matches!(coding, Coding::SymbolOrder | Coding::NodeOrder);
         require(is_huffman || first & 0x7C == 0, "a section without a code has code fields")?;
 
         let mut extent = None;
         if first & LAST == 0 {
-            let size = input.size(1..=left, "a section does not fit its plane")?;
+            let size = input.size(1..=left, "a section does not fit its stream")?;
             let payload_len = match coding {
                 Coding::Stored => size,
                 Coding::Run => 1,
-                _ => input.size(1..=input.len(), "a payload does not fit its block")?,
+                Coding::SymbolOrder | Coding::NodeOrder => {
+                    input.size(1..=input.len(), "a payload does not fit its block")?
+                }
             };
             extent = Some(Extent { size, payload_len });
         }

@@ -3,14 +3,14 @@
 //! A Huffman code cannot spend less than a bit on a byte. Runs, with the strays stored between
 //! them, can.
 
-use super::Body;
-use super::sections::write_uncoded;
+use super::write::write_uncoded;
+use crate::format::body::BodyWriter;
 use crate::format::section::Coding;
 
 /// A shorter run costs less as part of the stored section around it.
 const SHORTEST_RUN: usize = 8;
 
-pub fn write(mut bytes: &[u8], value: u8, ends_block: bool, body: &mut Body) {
+pub fn write(mut bytes: &[u8], value: u8, body: &mut BodyWriter) {
     while !bytes.is_empty() {
         let run = run_len(bytes, value);
         let (coding, len) = if run >= SHORTEST_RUN.min(bytes.len()) {
@@ -22,7 +22,7 @@ pub fn write(mut bytes: &[u8], value: u8, ends_block: bool, body: &mut Body) {
         };
         let section;
         (section, bytes) = bytes.split_at(len);
-        write_uncoded(coding, section, ends_block && bytes.is_empty(), body);
+        write_uncoded(coding, section, body);
     }
 }
 

@@ -1,13 +1,15 @@
 //! Choosing how each section is coded, and coding it.
 
-use super::split::{self, Effort, Part};
-use super::{Body, runs};
+use super::runs;
+use super::split::{self, Part};
 use crate::Table;
 use crate::coder::{node_order, symbol_order};
-use crate::format::section::{CodeSource, Coding, Extent, REMEMBERED_CODES, SectionHeader};
+use crate::format::body::BodyWriter;
+use crate::format::section::{CodeSource, Coding, REMEMBERED_CODES, SectionHeader};
 use crate::huffman::estimate::is_nearly_a_run;
 use crate::huffman::{Code, english};
 use crate::kernel::{Kernel, SAMPLE_STEP, Summary};
+use crate::params::{Priority, SectionParams};
 
 /// Below this size, the padding and set-up of each node outweigh what node order gains.
 const NODE_ORDER_FROM: usize = 2048;
@@ -15,9 +17,12 @@ const NODE_ORDER_FROM: usize = 2048;
 /// How many of the block's latest codes a section tries to use again.
 const CODES_TRIED: usize = 8;
 
-/// A code that the block has already spares the decoder building one. In a quick run that is worth
-/// one part in this many.
+/// A code that the block has already spares the decoder building one. When speed comes first, that
+/// is worth one part in this many.
 const REUSE_ALLOWANCE: u64 = 512;
+
+/// Coding costs time at both ends. When speed comes first, it must save one part in this many.
+const CODING_GAIN: u64 = 40;
 
 /// Buffers that coding reuses.
 #[derive(Default)]
@@ -26,17 +31,17 @@ pub struct Scratch {
     payload: Vec<u8>,
 }
 
-/// Codes the planes of one block.
+/// Codes the streams of one block.
 pub struct SectionWriter<'a> {
     pub kernel: &'a dyn Kernel,
-    pub best: bool,
-    pub table: Option<&'a Table>,
-    pub scratch: &'a mut Scratch,
+    pub body: BodyWriter<'a>,
+    table: Option<&'a Table>,
+    scratch: &'a mut Scratch,
     /// The codes that the block has written so far.
-    pub codes: Vec<WrittenCode>,
+    codes: Vec<WrittenCode>,
 }
 
-pub struct WrittenCode {
+struct WrittenCode {
     code: Code,
     /// The bits it took for its own section, and the estimate for that section.
     bits: u64,
@@ -58,41 +63,53 @@ impl Offer {
     }
 }
 
-impl SectionWriter<'_> {
-    pub fn write_plane(&mut self, mut plane: &[u8], ends_block: bool, body: &mut Body) {
-        for part in
-            split::parts(self.kernel, plane, if self.best { Effort::BEST } else { Effort::QUICK })
-        {
+impl<'a> SectionWriter<'a> {
+    pub fn new(
+        kernel: &'a dyn Kernel,
+        table: Option<&'a Table>,
+        body: BodyWriter<'a>,
+        scratch: &'a mut Scratch,
+    ) -> Self {
+        Self { kernel, body, table, scratch, codes: Vec::new() }
+    }
+
+    /// Writes the next stream of the span. An empty one has no sections.
+    pub fn write_stream(&mut self, mut stream: &[u8], params: SectionParams) {
+        let priority = params.priority(stream.len());
+        for part in split::parts(self.kernel, stream, params) {
             let bytes;
-            (bytes, plane) = plane.split_at(part.len);
-            self.write_section(bytes, &part, ends_block && plane.is_empty(), body);
+            (bytes, stream) = stream.split_at(part.len);
+            self.write_section(bytes, &part, priority);
         }
     }
 
-    fn write_section(&mut self, bytes: &[u8], part: &Part, is_last: bool, body: &mut Body) {
-        // Coding costs time at both ends, so a quick run wants a gain of one part in 40 for it.
-        let stored_bits = 8 * bytes.len() as u64;
-        let worthwhile = if part.is_sampled { stored_bits - stored_bits / 40 } else { stored_bits };
-        if part.is_sampled && part.bits >= worthwhile && self.table.is_none() {
-            return write_uncoded(Coding::Stored, bytes, is_last, body);
-        }
-        let mut weights = part.counts;
-        if part.is_sampled {
+    /// The same for a stream that is known to be one byte throughout.
+    pub fn write_run(&mut self, stream: &[u8]) {
+        write_uncoded(Coding::Run, stream, &mut self.body);
+    }
+
+    fn write_section(&mut self, bytes: &[u8], part: &Part, priority: Priority) {
+        let (mut worthwhile, mut weights) = (8 * bytes.len() as u64, part.counts);
+        if priority == Priority::Speed {
+            worthwhile -= worthwhile / CODING_GAIN;
+            if part.bits >= worthwhile && self.table.is_none() {
+                return write_uncoded(Coding::Stored, bytes, &mut self.body);
+            }
             weights = weights.map(|count| count * SAMPLE_STEP as u32);
             self.kernel.count_missing(bytes, &mut weights);
         }
         let Summary { top, total, .. } = self.kernel.summarize(&weights);
         if is_nearly_a_run(top, total) {
             let value = weights.iter().position(|&weight| weight == top).unwrap_or(0);
-            return runs::write(bytes, value as u8, is_last, body);
+            return runs::write(bytes, value as u8, &mut self.body);
         }
-        let offer = self.cheapest_code(&weights, part);
-        if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer, is_last, body) {
-            write_uncoded(Coding::Stored, bytes, is_last, body);
+        let offer = self.cheapest_code(&weights, part, priority);
+        if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer) {
+            write_uncoded(Coding::Stored, bytes, &mut self.body);
         }
     }
 
-    fn cheapest_code(&self, weights: &[u32; 256], part: &Part) -> Offer {
+    fn cheapest_code(&self, weights: &[u32; 256], part: &Part, priority: Priority) -> Offer {
         let earlier = self.codes.iter().enumerate().rev().take(CODES_TRIED);
         let earlier =
             earlier.map(|(index, written)| (&written.code, CodeSource::Earlier(index as u8)));
@@ -105,10 +122,10 @@ impl SectionWriter<'_> {
             .filter_map(|(code, source)| Some(Offer::new(source, code.cost(self.kernel, weights)?)))
             .min_by_key(|offer| offer.bits);
 
-        let allowance = if part.is_sampled { part.bits / REUSE_ALLOWANCE } else { 0 };
+        let allowance = if priority == Priority::Speed { part.bits / REUSE_ALLOWANCE } else { 0 };
         // If an earlier code fits these bytes as well as it did its own, a new one is no better.
         let fits_as_well = |offer: &Offer| match offer.source {
-            CodeSource::Earlier(index) if part.is_sampled => {
+            CodeSource::Earlier(index) if priority == Priority::Speed => {
                 let written = &self.codes[usize::from(index)];
                 offer.bits * written.estimate <= (part.bits + allowance) * written.bits
             }
@@ -117,21 +134,17 @@ impl SectionWriter<'_> {
         if let Some(offer) = known.take_if(|offer| fits_as_well(offer)) {
             return offer;
         }
-        let code = if part.is_sampled { Code::fastest(weights) } else { Code::smallest(weights) };
+        let code = match priority {
+            Priority::Speed => Code::fastest(weights),
+            Priority::Size => Code::smallest(weights),
+        };
         let payload_bits = code.cost(self.kernel, weights).unwrap_or(u32::MAX);
         let own = Offer::new(CodeSource::Own(code), payload_bits);
         known.filter(|known| known.bits <= own.bits + allowance).unwrap_or(own)
     }
 
     /// Writes nothing and returns false if the bytes do not get smaller after all.
-    fn write_coded(
-        &mut self,
-        bytes: &[u8],
-        part: &Part,
-        offer: Offer,
-        is_last: bool,
-        body: &mut Body,
-    ) -> bool {
+    fn write_coded(&mut self, bytes: &[u8], part: &Part, offer: Offer) -> bool {
         let code = match (&offer.source, self.table) {
             (CodeSource::Own(code), _) => code,
             (CodeSource::Earlier(index), _) => &self.codes[usize::from(*index)].code,
@@ -148,14 +161,15 @@ impl SectionWriter<'_> {
         if payload.len() + offer.source_bytes.len() >= bytes.len() {
             return false;
         }
-        let extent = (!is_last).then_some(Extent { size: bytes.len(), payload_len: payload.len() });
+        let extent = self.body.claim(bytes.len(), payload);
         let header = SectionHeader { coding, source: Some(offer.source), pad_bits, extent };
-        body.header(|out| {
+        self.body.header(|out| {
             header.write_fields(out);
             out.extend(&offer.source_bytes);
         });
-        body.payload(payload);
-        if let (Some(CodeSource::Own(code)), ..REMEMBERED_CODES) = (header.source, self.codes.len())
+        self.body.payload(payload);
+        if let Some(CodeSource::Own(code)) = header.source
+            && self.codes.len() < REMEMBERED_CODES
         {
             self.codes.push(WrittenCode { code, bits: offer.bits, estimate: part.bits });
         }
@@ -163,9 +177,9 @@ impl SectionWriter<'_> {
     }
 }
 
-pub fn write_uncoded(coding: Coding, bytes: &[u8], is_last: bool, body: &mut Body) {
+pub fn write_uncoded(coding: Coding, bytes: &[u8], body: &mut BodyWriter) {
     let payload = if coding == Coding::Run { &bytes[..1] } else { bytes };
-    let extent = (!is_last).then_some(Extent { size: bytes.len(), payload_len: payload.len() });
+    let extent = body.claim(bytes.len(), payload);
     body.header(|out| {
         SectionHeader { coding, source: None, pad_bits: 0, extent }.write_fields(out)
     });

@@ -1,0 +1,4 @@
+//! One whole block: from original bytes to its header, body and checksum, and back.
+
+pub mod decode;
+pub mod encode;

@@ -1,0 +1,4 @@
+//! The ways to turn a span into streams that code well, and the choice between them.
+
+pub mod choose;
+pub mod planes;

@@ -1,0 +1,226 @@
+//! Choosing a filter from the content alone: reshape a sample each way, and estimate its size.
+
+use super::{Scratch, reshape};
+use crate::filter::{FILTERS, Filter, FilterParams, MAX_STRIDE, WordTransform};
+use crate::huffman::estimate::section_bits;
+use crate::kernel::{Kernel, ensure_len};
+use crate::params::FilterSearch;
+
+/// A sample is made of runs this long. Every stride divides it, so words stay in step.
+const RUN: usize = 192;
+const RUNS: usize = 16;
+
+/// How many of the filters that do best on the sample get an exact count in an exhaustive search.
+const FINALISTS: usize = 6;
+
+/// In a shorter span, the tables of several planes cost more than a filter can save.
+const SHORTEST_FILTERED: usize = 256;
+
+// Margins, each as "one part in so many" of the figure that it is taken from.
+/// What a filter must save to be worth its time, and what a further pass over the words must.
+const FILTER_GAIN: u64 = 24;
+const TRANSFORM_GAIN: u64 = 256;
+/// What a plane's delta must save.
+const PLANE_DELTA_GAIN: u64 = 64;
+/// How much smoother a longer stride must be, since any multiple of the true one does about as well.
+const STRIDE_GAIN: u32 = 48;
+/// How far an estimate may drift before the data is taken to have changed its kind.
+const DRIFT: u64 = 64;
+/// How far behind the leader a finalist may be.
+const FINALIST_GAP: u64 = 4;
+/// Estimates are a little rough, and on text some filter would win by chance.
+const ESTIMATE_ERROR: u64 = 256;
+
+/// Buffers that choosing reuses.
+#[derive(Default)]
+pub struct FilterChooser {
+    sample: Vec<u8>,
+    scratch: Scratch,
+    /// The last quick choice in this block, and the stride that it was made for.
+    last: Option<(usize, Candidate)>,
+}
+
+#[derive(Clone, Copy)]
+struct Candidate {
+    filter: FilterParams,
+    bits: u64,
+}
+
+impl FilterChooser {
+    /// Blocks go to any thread, so a choice must not depend on the block before.
+    pub fn start_block(&mut self) {
+        self.last = None;
+    }
+
+    /// Settles `wanted` for `span`. Whatever it returns leaves at least one whole word.
+    pub fn choose(
+        &mut self,
+        kernel: &dyn Kernel,
+        span: &[u8],
+        wanted: Filter,
+        search: FilterSearch,
+    ) -> FilterParams {
+        let shortest = if wanted == Filter::Auto { SHORTEST_FILTERED } else { 2 * MAX_STRIDE };
+        if wanted == Filter::None || span.len() < shortest {
+            return FilterParams::PLAIN;
+        }
+        let bytes = take_sample(span, &mut self.sample);
+        let mut trial = Trial { kernel, bytes, size: span.len(), scratch: &mut self.scratch };
+        match (wanted.params(), search) {
+            (Some(forced), _) => trial.best_details(forced).filter,
+            (None, FilterSearch::Exhaustive) => trial.exhaustive_choice(span).filter,
+            (None, FilterSearch::Likely) => {
+                let stride = trial.likely_stride();
+                // If the last filter does just as well here, the data has not changed its kind.
+                let still_fits = |&(of, last): &(usize, Candidate)| {
+                    of == stride
+                        && trial.judge(last.filter).bits.abs_diff(last.bits) < last.bits / DRIFT
+                };
+                let (_, chosen) = self
+                    .last
+                    .filter(still_fits)
+                    .unwrap_or_else(|| (stride, trial.quick_choice(stride)));
+                self.last = Some((stride, chosen));
+                chosen.filter
+            }
+        }
+    }
+}
+
+fn cheapest(candidates: impl IntoIterator<Item = Candidate>) -> Candidate {
+    let plain = Candidate { filter: FilterParams::PLAIN, bits: u64::MAX };
+    candidates.into_iter().min_by_key(|candidate| candidate.bits).unwrap_or(plain)
+}
+
+fn take_sample<'a>(span: &'a [u8], buffer: &'a mut Vec<u8>) -> &'a [u8] {
+    let runs = span.as_chunks::<RUN>().0;
+    if runs.len() <= RUNS {
+        return span;
+    }
+    let sample = ensure_len(buffer, RUNS * RUN);
+    let window = runs.len() / RUNS;
+    for (index, slot) in sample.as_chunks_mut().0.iter_mut().enumerate() {
+        // The uneven step keeps the sample from locking on to the rows of an image.
+        *slot = runs[index * runs.len() / RUNS + index * index * 7 % window];
+    }
+    sample
+}
+
+/// Some bytes to try filters on, which stand for a span of `size` bytes.
+struct Trial<'a> {
+    kernel: &'a dyn Kernel,
+    bytes: &'a [u8],
+    size: usize,
+    scratch: &'a mut Scratch,
+}
+
+impl<'a> Trial<'a> {
+    /// Tries every filter on the sample, and the leaders on all of `span`.
+    fn exhaustive_choice(&mut self, span: &'a [u8]) -> Candidate {
+        let filters = FILTERS.iter().filter_map(|(_, filter)| filter.params());
+        let mut candidates: Vec<_> = filters.map(|filter| self.best_details(filter)).collect();
+        candidates.sort_by_key(|candidate| (candidate.bits, candidate.filter.stride > 1));
+        let within_reach = candidates[0].bits + candidates[0].bits / FINALIST_GAP;
+        let finalists = candidates.iter().enumerate().filter(|&(rank, candidate)| {
+            rank < FINALISTS && candidate.bits <= within_reach
+                || candidate.filter == FilterParams::PLAIN
+        });
+        self.bytes = span;
+        cheapest(finalists.map(|(_, &Candidate { filter, .. })| {
+            let Candidate { bits, .. } = self.judge(filter);
+            let doubt = if filter == FilterParams::PLAIN { bits / ESTIMATE_ERROR } else { 0 };
+            Candidate { filter, bits: bits - doubt }
+        }))
+    }
+
+    /// Guesses where words start, and so tries only a few filters.
+    fn quick_choice(&mut self, stride: usize) -> Candidate {
+        let (planes, plane_bits) = self.planes(stride);
+        // Bytes grow more predictable towards the top of a word, so the steepest rise in cost is
+        // where the next word starts.
+        let rise = |plane: &usize| {
+            plane_bits[*plane] as i64 - plane_bits[(plane + stride - 1) % stride] as i64
+        };
+        let lead = (0..stride).max_by_key(rise).unwrap_or(0);
+
+        // Each costs more time than the one before, so it must be smaller by a margin.
+        let mut chosen = if stride == 1 { planes } else { self.judge(FilterParams::PLAIN) };
+        let mut offer = |candidate: Candidate| {
+            let margin =
+                if chosen.filter == FilterParams::PLAIN { FILTER_GAIN } else { TRANSFORM_GAIN };
+            if candidate.bits + chosen.bits / margin < chosen.bits {
+                chosen = candidate;
+            }
+        };
+        offer(planes);
+        for transform in [WordTransform::Rotated, WordTransform::Delta] {
+            let filter = FilterParams { lead, ..FilterParams::new(stride, transform) };
+            if filter.name().is_some() {
+                offer(self.judge(filter));
+            }
+        }
+        chosen
+    }
+
+    /// The shortest distance at which bytes resemble each other about as much as at any.
+    fn likely_stride(&self) -> usize {
+        let roughness = |lag| self.kernel.roughness(&self.bytes[MAX_STRIDE - lag..], lag);
+        let mut smoothest = (1, roughness(1));
+        for stride in [2, 3, 4, 8] {
+            let score = roughness(stride);
+            if score + smoothest.1 / STRIDE_GAIN < smoothest.1 {
+                smoothest = (stride, score);
+            }
+        }
+        smoothest.0
+    }
+
+    /// The best form of one filter: which planes get a delta, or where its words start.
+    fn best_details(&mut self, filter: FilterParams) -> Candidate {
+        match filter.transform {
+            WordTransform::Kept => self.planes(filter.stride).0,
+            WordTransform::Delta | WordTransform::Rotated => {
+                cheapest((0..filter.stride).map(|lead| self.judge(FilterParams { lead, ..filter })))
+            }
+        }
+    }
+
+    /// Byte planes with a delta where it pays, and what each of them then costs.
+    fn planes(&mut self, stride: usize) -> (Candidate, [u64; MAX_STRIDE]) {
+        let mut filter = FilterParams::new(stride, WordTransform::Kept);
+        let mut bits = self.plane_bits(filter);
+        if stride > 1 {
+            let with_delta = self.plane_bits(FilterParams { plane_deltas: u8::MAX, ..filter });
+            for plane in 0..stride {
+                if with_delta[plane] + bits[plane] / PLANE_DELTA_GAIN < bits[plane] {
+                    filter.plane_deltas |= 1 << plane;
+                    bits[plane] = with_delta[plane];
+                }
+            }
+        }
+        (Candidate { filter, bits: bits.iter().sum() }, bits)
+    }
+
+    fn judge(&mut self, filter: FilterParams) -> Candidate {
+        Candidate { filter, bits: self.plane_bits(filter).iter().sum() }
+    }
+
+    fn plane_bits(&mut self, filter: FilterParams) -> [u64; MAX_STRIDE] {
+        let words = &self.bytes[filter.word_range(self.bytes.len())];
+        let planes = reshape(self.kernel, filter, words, self.scratch);
+        let plane_size = filter.word_range(self.size).len() / filter.stride;
+        let mut bits = [0; MAX_STRIDE];
+        for (slot, plane) in bits.iter_mut().zip(planes.chunks(planes.len() / filter.stride)) {
+            let mut counts = self.kernel.count(plane);
+            if self.bytes.len() < self.size {
+                // The two words at each seam of the sample have neighbours they never really had.
+                let seams = (0..RUNS).map(|run| run * RUN / filter.stride);
+                for &byte in seams.flat_map(|seam| &plane[seam.saturating_sub(1)..=seam]) {
+                    counts[usize::from(byte)] -= 1;
+                }
+            }
+            *slot = section_bits(self.kernel, &counts, plane_size);
+        }
+        bits
+    }
+}
