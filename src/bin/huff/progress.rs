@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-const PATIENCE: Duration = Duration::from_millis(250);
+const SHOW_AFTER: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
 pub enum Progress {
@@ -35,7 +35,7 @@ impl Progress {
             Self::Shown(bar) => bar.inc(bytes as u64),
             Self::Waiting { since, done, total } => {
                 *done += bytes as u64;
-                if since.elapsed() > PATIENCE {
+                if since.elapsed() > SHOW_AFTER {
                     *self =
                         Self::Shown(bar(*total).with_elapsed(since.elapsed()).with_position(*done));
                 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use serde_json::{Value, json};
 
 use crate::args::Sources;
-use crate::text::{as_unicode, json_line, shown};
+use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn note(line: &str) {
@@ -22,17 +22,17 @@ pub fn print(line: &str) -> Result<()> {
 
 pub fn error(error: &anyhow::Error) {
     // Some causes quote an archive's own bytes, so the whole message is made safe.
-    note(&format!("huff: {}", shown(format!("{error:#}"))));
-    if let Some(hint) = error.downcast_ref().and_then(way_out) {
+    note(&format!("huff: {}", escape_for_terminal(format!("{error:#}"))));
+    if let Some(hint) = error.downcast_ref().and_then(hint_for) {
         note(&format!("      {hint}"));
     }
 }
 
 pub fn warn(path: &Path, message: &str) {
-    note(&format!("huff: {}: warning: {message}", shown(path)));
+    note(&format!("huff: {}: warning: {message}", escape_for_terminal(path)));
 }
 
-fn way_out(error: &huff::Error) -> Option<&'static str> {
+fn hint_for(error: &huff::Error) -> Option<&'static str> {
     use huff::Error::*;
     Some(match error {
         Damaged { .. } | Truncated { offset: 1.., .. } | TrailingBytes { .. } => {
@@ -73,7 +73,7 @@ impl Sizes {
     /// The keys that every command's `--json` has.
     pub fn to_json(self, file: &Path, time: Duration) -> Value {
         json!({
-            "file": as_unicode(file),
+            "file": escape_invalid_utf8(file),
             "original_bytes": self.original,
             "compressed_bytes": self.compressed,
             "ratio": self.ratio(),
@@ -95,18 +95,27 @@ pub struct Reporter<'a> {
     /// What the line for a file starts with, after its name.
     verdict: &'static str,
     pub data_on_stdout: bool,
-    total: (Sizes, Duration, usize),
+    total_sizes: Sizes,
+    total_time: Duration,
+    files: usize,
 }
 
 impl<'a> Reporter<'a> {
     pub fn new(args: &'a Sources, verdict: &'static str) -> Self {
-        Self { args, verdict, data_on_stdout: false, total: Default::default() }
+        Self {
+            args,
+            verdict,
+            data_on_stdout: false,
+            total_sizes: Sizes::default(),
+            total_time: Duration::ZERO,
+            files: 0,
+        }
     }
 
     pub fn file(&mut self, path: &Path, label: &str, sizes: Sizes, time: Duration) -> Result<()> {
-        self.total.0 += sizes;
-        self.total.1 += time;
-        self.total.2 += 1;
+        self.total_sizes += sizes;
+        self.total_time += time;
+        self.files += 1;
         if !self.args.json {
             self.line(label, sizes, time);
         } else if self.data_on_stdout {
@@ -118,9 +127,9 @@ impl<'a> Reporter<'a> {
     }
 
     pub fn total(&self) {
-        let (sizes, time, files) = self.total;
+        let files = self.files;
         if files > 1 && !self.args.json {
-            self.line(&format!("total of {files} files"), sizes, time);
+            self.line(&format!("total of {files} files"), self.total_sizes, self.total_time);
         }
     }
 

@@ -5,23 +5,23 @@ use std::fmt::Write;
 use std::ops::Range;
 
 /// Whether a terminal would act on `character`, or let it reorder or break a line.
-pub fn is_unsafe(character: char) -> bool {
+pub fn needs_escape(character: char) -> bool {
     character.is_control()
         || matches!(character, '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
 /// A name as it is safe to show, with control characters and stray bytes escaped.
-pub fn shown(name: impl AsRef<OsStr>) -> String {
+pub fn escape_for_terminal(name: impl AsRef<OsStr>) -> String {
     let escape = |character: char| match character {
-        _ if !is_unsafe(character) => character.to_string(),
+        _ if !needs_escape(character) => character.to_string(),
         '\n' | '\r' | '\t' | '\u{80}'.. => character.escape_default().to_string(),
         _ => format!("\\x{:02x}", u32::from(character)),
     };
-    as_unicode(name).chars().map(escape).collect()
+    escape_invalid_utf8(name).chars().map(escape).collect()
 }
 
 /// A name with only its stray bytes escaped, for formats that can quote any character.
-pub fn as_unicode(name: impl AsRef<OsStr>) -> String {
+pub fn escape_invalid_utf8(name: impl AsRef<OsStr>) -> String {
     let mut text = String::new();
     for chunk in name.as_ref().as_encoded_bytes().utf8_chunks() {
         text.push_str(chunk.valid());
@@ -34,7 +34,7 @@ pub fn as_unicode(name: impl AsRef<OsStr>) -> String {
 
 /// One line of JSON that is safe on a terminal. JSON itself leaves some control characters bare.
 pub fn json_line(value: &serde_json::Value) -> String {
-    let escape = |character: char| match is_unsafe(character) {
+    let escape = |character: char| match needs_escape(character) {
         true => format!("\\u{:04x}", u32::from(character)),
         false => character.to_string(),
     };

@@ -10,7 +10,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 pub use commands::*;
 pub use groups::*;
 
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -94,7 +94,7 @@ pub fn parse() -> Command {
     let matches = definition().try_get_matches().unwrap_or_else(|error| match error.use_stderr() {
         true => {
             let message = error.render().to_string();
-            message.lines().for_each(|line| crate::report::note(&shown(line)));
+            message.lines().for_each(|line| crate::report::note(&escape_for_terminal(line)));
             std::process::exit(2)
         }
         false => error.exit(),
@@ -113,7 +113,9 @@ pub fn parse() -> Command {
                 salvage: false,
             });
         }
-        if let Some(word) = filter.sources.files.iter().find(|file| !is_dash(file)).map(shown) {
+        if let Some(word) =
+            filter.sources.files.iter().find(|file| !is_dash(file)).map(escape_for_terminal)
+        {
             wrong_usage(&format!(
                 "'{word}' is not a command here; the command goes first, as in: huff compress FILE"
             ));

@@ -11,12 +11,12 @@ use huff::internal::{FrameHeader, copy_classic, encoder_with_header};
 
 use crate::args::{Compress, is_dash};
 use crate::files::batch::{Batch, EXTENSION};
-use crate::files::blame;
 use crate::files::input::Input;
+use crate::files::label_error;
 use crate::files::output::Output;
 use crate::folder::pack::Packer;
 use crate::report::Sizes;
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 pub fn run(args: &Compress) -> Result<ExitCode> {
     let options = args.coding.apply(args.sources.shared.options()?);
@@ -40,19 +40,19 @@ fn compress_file(
     let mut output = create_output(args, batch, path, name)?;
     input.show_progress(!args.sources.quiet, if args.coding.classic { 2 } else { 1 });
     let labels = (input.label.clone(), output.label.clone());
-    let blame = |error| blame(error, &labels.0, &labels.1);
+    let label_error = |error| label_error(error, &labels.0, &labels.1);
 
-    let mut encoder =
-        encoder_with_header(&mut output, &header(args, name, false), options).map_err(blame)?;
+    let mut encoder = encoder_with_header(&mut output, &header(args, name, false), options)
+        .map_err(label_error)?;
     let copied = if args.coding.classic {
         copy_classic(&mut encoder, &mut input.rereadable()?)
     } else {
         encoder.copy_from(&mut input)
     };
-    let original = copied.map_err(blame)?;
+    let original = copied.map_err(label_error)?;
     // What goes to a pipe cannot be taken back, so a shrunken file must not get an end record.
     input.finish()?;
-    encoder.finish().map_err(blame)?;
+    encoder.finish().map_err(label_error)?;
 
     let sizes = Sizes { original, compressed: output.bytes_written };
     batch.commit(&args.targets, &mut input, output)?;
@@ -65,7 +65,7 @@ fn compress_folder(
     batch: &mut Batch,
     path: &Path,
 ) -> Result<Sizes> {
-    let label = shown(path);
+    let label = escape_for_terminal(path);
     ensure!(
         !args.targets.rm,
         "{label}: --rm does not remove folders; with -r it removes each file once that is compressed"
@@ -79,20 +79,20 @@ fn compress_folder(
     let mut output = create_output(args, batch, &path, Some(name))?;
     let packer = Packer::new(output.own_ids(), args.sources.quiet);
     let output_label = output.label.clone();
-    let blame = |error| blame(error, &label, &output_label);
+    let label_error = |error| label_error(error, &label, &output_label);
 
     let mut encoder = encoder_with_header(&mut output, &header(args, Some(name), true), options)
-        .map_err(blame)?;
+        .map_err(label_error)?;
     let original = if args.coding.classic {
         let spool_label = "the temporary folder (set TMPDIR to move it)";
         let mut spool = std::io::BufWriter::new(tempfile::tempfile().context(spool_label)?);
         packer.pack(&path, name, &mut spool, spool_label)?;
         spool.flush().and_then(|()| std::io::Seek::rewind(&mut spool)).context(spool_label)?;
-        copy_classic(&mut encoder, spool.get_mut()).map_err(blame)?
+        copy_classic(&mut encoder, spool.get_mut()).map_err(label_error)?
     } else {
         packer.pack(&path, name, &mut encoder, &output_label)?
     };
-    encoder.finish().map_err(blame)?;
+    encoder.finish().map_err(label_error)?;
 
     let sizes = Sizes { original, compressed: output.bytes_written };
     if let Some(written) = output.commit(path.metadata().ok().as_ref(), false)? {

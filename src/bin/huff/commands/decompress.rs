@@ -13,7 +13,7 @@ use huff::{Decoder, Options};
 use crate::args::{Decompress, is_dash};
 use crate::files::batch::{Batch, is_archive_name};
 use crate::files::input::Input;
-use crate::files::{blame, folder_of};
+use crate::files::{folder_of, label_error};
 use crate::folder::extract::Extraction;
 use crate::os;
 use crate::report::{self, Sizes};
@@ -84,10 +84,11 @@ impl Job<'_, '_> {
             "{}: --member extracts to a folder; name one with -C",
             self.label
         );
-        let mut output = self.batch.create(targets, &target.ok_or_else(|| self.nameless())?)?;
+        let mut output =
+            self.batch.create(targets, &target.ok_or_else(|| self.no_name_error())?)?;
         let size = decoder
             .copy_to(&mut output)
-            .map_err(|error| blame(error, &self.label, &output.label))?;
+            .map_err(|error| label_error(error, &self.label, &output.label))?;
         self.batch.commit(targets, input, output)?;
         Ok(size)
     }
@@ -129,7 +130,7 @@ impl Job<'_, '_> {
         })
     }
 
-    fn nameless(&self) -> anyhow::Error {
+    fn no_name_error(&self) -> anyhow::Error {
         anyhow!("{}: has no name to use with -C; give one with -o", self.label)
     }
 
@@ -155,7 +156,7 @@ impl Job<'_, '_> {
             internal::verify_given(&mut decoder)?;
             Ok(start + copied)
         };
-        let size = copy().map_err(|error| blame(error, &self.label, &output.label))?;
+        let size = copy().map_err(|error| label_error(error, &self.label, &output.label))?;
         let (start, length) = (range.start, range.end - range.start);
         ensure!(
             size == range.end,
@@ -172,14 +173,14 @@ impl Job<'_, '_> {
         let header = internal::frame_header(&mut Decoder::new(&mut archive, self.options)?)
             .unwrap_or_default();
         archive.seek(SeekFrom::Start(start))?;
-        let mut target = self.target(&header)?.ok_or_else(|| self.nameless())?;
+        let mut target = self.target(&header)?.ok_or_else(|| self.no_name_error())?;
         // A tar stream with holes in it cannot be trusted to unpack, so it is left as it is.
         if header.is_folder && self.args.targets.output.is_none() && !is_dash(&target) {
             target.as_mut_os_string().push(".tar");
         }
         let mut output = self.batch.create(&self.args.targets, &target)?;
         let salvaged = internal::salvage(&mut archive, self.options, &mut output)
-            .map_err(|error| blame(error, &self.label, &output.label))?;
+            .map_err(|error| label_error(error, &self.label, &output.label))?;
         drop(archive);
         let (label, output_label) = (&self.label, output.label.clone());
         let Some(damage) = salvaged.damage else {

@@ -12,11 +12,11 @@ use serde_json::{Value, json};
 
 use crate::args::List;
 use crate::files::input::{Input, Rereadable};
-use crate::files::{batch, blame, table};
+use crate::files::{batch, label_error, table};
 use crate::folder::members::{self, Kind, Member};
 use crate::os::path_from_bytes;
 use crate::report::{Sizes, print};
-use crate::text::{as_unicode, json_line, shown};
+use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
 pub fn run(args: &List) -> Result<ExitCode> {
     let options = table::add(Options::new(), args.table.as_deref())?;
@@ -33,7 +33,7 @@ pub fn run(args: &List) -> Result<ExitCode> {
         let mut archive =
             Archive { reader, start, label, summary, options: &options, verbose: args.verbose };
         if args.json {
-            print(&json_line(&archive.describe_in(sizes.to_json(&path, began.elapsed()))?))?;
+            print(&json_line(&archive.extend_json(sizes.to_json(&path, began.elapsed()))?))?;
         } else {
             if listed == 0 {
                 print(&format!(
@@ -78,16 +78,18 @@ impl Archive<'_> {
         let stored = header
             .name
             .as_deref()
-            .map(|name| format!(" (stored name: {})", shown(path_from_bytes(name))));
+            .map(|name| format!(" (stored name: {})", escape_for_terminal(path_from_bytes(name))));
         print(&row(
             sizes,
             self.summary.method,
-            &format!("{}{folder}{}", shown(path), stored.unwrap_or_default()),
+            &format!("{}{folder}{}", escape_for_terminal(path), stored.unwrap_or_default()),
         ))?;
         self.for_each_member(|member| {
             let target = match &member.kind {
-                Kind::Symlink(target) => format!(" -> {}", shown(target)),
-                Kind::HardLink(target) => format!(" (hard link to {})", shown(target)),
+                Kind::Symlink(target) => format!(" -> {}", escape_for_terminal(target)),
+                Kind::HardLink(target) => {
+                    format!(" (hard link to {})", escape_for_terminal(target))
+                }
                 Kind::Folder => "/".to_owned(),
                 Kind::File | Kind::Other => String::new(),
             };
@@ -95,7 +97,7 @@ impl Archive<'_> {
             print(&format!(
                 "{size:>14} {:>25}  {mode:04o}        {}{target}",
                 "",
-                shown(&member.path)
+                escape_for_terminal(&member.path)
             ))
         })?;
         let with_lengths = self.verbose > 1;
@@ -104,18 +106,18 @@ impl Archive<'_> {
         })
     }
 
-    fn describe_in(&mut self, mut object: Value) -> Result<Value> {
+    fn extend_json(&mut self, mut object: Value) -> Result<Value> {
         let Summary { method, frames, blocks, header, .. } = &self.summary;
         object["method"] = json!(method);
         object["frames"] = json!(frames);
         object["blocks"] = json!(blocks);
         object["name"] =
-            json!(header.name.as_deref().map(|name| as_unicode(path_from_bytes(name))));
+            json!(header.name.as_deref().map(|name| escape_invalid_utf8(path_from_bytes(name))));
         object["folder"] = json!(header.is_folder);
         if header.is_folder {
             let mut members = Vec::new();
             self.for_each_member(|member| {
-                members.push(json!({ "path": as_unicode(&member.path), "type": member.kind.name(), "bytes": member.size }));
+                members.push(json!({ "path": escape_invalid_utf8(&member.path), "type": member.kind.name(), "bytes": member.size }));
                 Ok(())
             })?;
             object["members"] = members.into();
@@ -147,7 +149,7 @@ impl Archive<'_> {
         if self.verbose > 0 {
             self.reader.seek(SeekFrom::Start(self.start))?;
             listing::list(&mut self.reader, Some(&mut each))
-                .map_err(|error| blame(error, &self.label, "standard output"))?;
+                .map_err(|error| label_error(error, &self.label, "standard output"))?;
         }
         Ok(())
     }

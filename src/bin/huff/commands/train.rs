@@ -13,7 +13,7 @@ use crate::files::output::{Output, Protected};
 use crate::files::walk;
 use crate::report;
 
-const PIECE: u64 = 1 << 20;
+const CHUNK_SIZE: u64 = 1 << 20;
 
 pub fn run(args: &Train) -> Result<ExitCode> {
     let paths: Vec<PathBuf> =
@@ -28,13 +28,13 @@ pub fn run(args: &Train) -> Result<ExitCode> {
     let mut samples =
         Samples { paths: paths.iter(), limit: args.sample.unwrap_or(u64::MAX), current: None };
     let (mut failure, mut total) = (Ok(()), 0);
-    let pieces = std::iter::from_fn(|| {
-        samples.next_piece().unwrap_or_else(|error| {
+    let chunks = std::iter::from_fn(|| {
+        samples.next_chunk().unwrap_or_else(|error| {
             failure = Err(error);
             None
         })
     });
-    let table = Table::train(pieces.inspect(|piece| total += piece.len()))?;
+    let table = Table::train(chunks.inspect(|chunk| total += chunk.len()))?;
     failure?;
     let label = output.label.clone();
     ensure!(total > 0, "{label}: the samples are empty, so there is nothing to train on");
@@ -47,7 +47,7 @@ pub fn run(args: &Train) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-/// The first `limit` bytes of each file, in pieces.
+/// The first `limit` bytes of each file, in chunks.
 struct Samples<'a> {
     paths: std::slice::Iter<'a, PathBuf>,
     limit: u64,
@@ -55,13 +55,13 @@ struct Samples<'a> {
 }
 
 impl Samples<'_> {
-    fn next_piece(&mut self) -> Result<Option<Vec<u8>>> {
+    fn next_chunk(&mut self) -> Result<Option<Vec<u8>>> {
         loop {
             if let Some(input) = &mut self.current {
-                let mut piece = Vec::new();
-                let read = input.take(PIECE).read_to_end(&mut piece);
+                let mut chunk = Vec::new();
+                let read = input.take(CHUNK_SIZE).read_to_end(&mut chunk);
                 if read.with_context(|| format!("{}: cannot read", input.get_ref().label))? > 0 {
-                    return Ok(Some(piece));
+                    return Ok(Some(chunk));
                 }
             }
             let Some(path) = self.paths.next() else {

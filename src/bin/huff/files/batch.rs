@@ -13,7 +13,7 @@ use super::output::{Output, Protected};
 use super::walk;
 use crate::args::{Sources, Targets, is_dash};
 use crate::report::{self, Reporter, Sizes};
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 pub const EXTENSION: &str = "huf";
 
@@ -115,8 +115,9 @@ impl<'a> Batch<'a> {
         let missing: Vec<&Path> =
             folder.ancestors().take_while(|folder| !folder.exists()).collect();
         self.made.extend(missing.into_iter().rev().map(Path::to_owned));
-        fs::create_dir_all(&folder)
-            .with_context(|| format!("{}: cannot create the folder", shown(&folder)))?;
+        fs::create_dir_all(&folder).with_context(|| {
+            format!("{}: cannot create the folder", escape_for_terminal(&folder))
+        })?;
         Ok(folder)
     }
 
@@ -158,9 +159,9 @@ impl<'a> Batch<'a> {
     /// Carries out `--rm`, for a source whose output `is_on_disk` or not.
     pub fn remove_source(&self, targets: &Targets, input: &Input, is_on_disk: bool) -> Result<()> {
         if targets.rm && !input.is_stdin() {
-            let objection =
+            let reason_to_keep =
                 if is_on_disk { input.remove()? } else { Some("the output is not a regular file") };
-            if let Some(reason) = objection {
+            if let Some(reason) = reason_to_keep {
                 self.warn(&input.path, &format!("not removed, because {reason}"));
             }
         }

@@ -9,10 +9,10 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::args::is_dash;
 use crate::os::{self, Mapping};
 use crate::progress::Progress;
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// Files in /proc and /sys claim a size of 0 or one page, and may differ on a second read.
-const UNTRUSTED_SIZE: u64 = 64 << 10;
+const MAX_PSEUDO_FILE_SIZE: u64 = 64 << 10;
 
 /// A copy of a pipe stays in memory up to this size, and then moves to a temporary file.
 const SPOOL_IN_MEMORY: usize = 4 << 20;
@@ -36,7 +36,7 @@ pub trait Rereadable: Read + Seek + Send {}
 impl<T: Read + Seek + Send> Rereadable for T {}
 
 pub fn label(path: &Path) -> String {
-    if is_dash(path) { "standard input".to_owned() } else { shown(path) }
+    if is_dash(path) { "standard input".to_owned() } else { escape_for_terminal(path) }
 }
 
 impl Input {
@@ -49,7 +49,7 @@ impl Input {
         ensure!(!metadata.is_dir(), "{label}: is a folder");
         let mut position = 0;
         if !metadata.is_file() {
-            os::widen_pipe(&file);
+            os::grow_pipe_buffer(&file);
         } else if is_dash(path) {
             // Someone before us may have read part of it.
             position = file.stream_position().with_context(|| format!("{label}: cannot read"))?;
@@ -74,7 +74,7 @@ impl Input {
         ensure!(
             !path.is_dir() || is_dash(path),
             "{}: is a folder; use -r for the .huf files in it",
-            shown(path)
+            escape_for_terminal(path)
         );
         let input = Self::open(path, map)?;
         ensure!(
@@ -105,14 +105,14 @@ impl Input {
 
     /// Something that can be read more than once: the input itself, or else a copy of the rest.
     pub fn rereadable(&mut self) -> Result<Box<dyn Rereadable + '_>> {
-        if self.metadata.is_file() && self.metadata.len() > UNTRUSTED_SIZE {
+        if self.metadata.is_file() && self.metadata.len() > MAX_PSEUDO_FILE_SIZE {
             return Ok(Box::new(self));
         }
         let mut copy = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
         let copied = huff::internal::copy(&mut *self, &mut copy)
             .and_then(|_| copy.rewind().map_err(huff::Error::Write));
         copied.map_err(|error| {
-            super::blame(
+            super::label_error(
                 error,
                 &self.label,
                 &format!(

@@ -14,7 +14,7 @@ pub fn folder_of(path: &Path) -> &Path {
 }
 
 /// Puts the right file's name in front of an error from the library.
-pub fn blame(error: huff::Error, input: &str, output: &str) -> anyhow::Error {
+pub fn label_error(error: huff::Error, input: &str, output: &str) -> anyhow::Error {
     let label = if matches!(error, huff::Error::Write(_)) { output } else { input };
     anyhow::Error::new(error).context(label.to_owned())
 }

@@ -11,7 +11,7 @@ use tempfile::TempPath;
 use super::folder_of;
 use crate::args::is_dash;
 use crate::os::{self, FileId, RemoveOnSignal};
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// What the names of temporary files and folders start with. They do not include the target's
 /// name, which may already be as long as a name can be.
@@ -80,7 +80,7 @@ impl Output {
             let file = os::as_file(io::stdout()).context("standard output: cannot write")?;
             return Self::in_place("standard output".to_owned(), file, true, protected);
         }
-        let label = shown(target);
+        let label = escape_for_terminal(target);
         match fs::symlink_metadata(target) {
             Err(error) if error.kind() == ErrorKind::NotFound => {}
             Err(error) if error.kind() == ErrorKind::InvalidFilename => {
@@ -110,7 +110,7 @@ impl Output {
             }
         }
         // A signal between making the file and noting its name would leave it behind.
-        let _deferred = os::Deferred::new();
+        let _deferred = os::DeferSignals::new();
         let made = tempfile::Builder::new()
             .prefix(TEMPORARY_PREFIX)
             .make_in(folder_of(target), os::create_private_file);
@@ -128,7 +128,7 @@ impl Output {
     fn in_place(label: String, file: File, is_stdout: bool, protected: &Protected) -> Result<Self> {
         protected
             .check(&label, &file.metadata().with_context(|| format!("{label}: cannot write"))?)?;
-        os::widen_pipe(&file);
+        os::grow_pipe_buffer(&file);
         Ok(Self { label, file, is_stdout, staged: None, bytes_written: 0 })
     }
 

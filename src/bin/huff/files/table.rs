@@ -7,10 +7,10 @@ use std::path::Path;
 use anyhow::{Context, Result};
 use huff::{Options, Table};
 
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// More than any table takes, so that naming a huge file by mistake costs nothing.
-const MOST_BYTES: u64 = 4096;
+const MAX_TABLE_BYTES: u64 = 4096;
 
 pub fn load(name: &Path) -> Result<Table> {
     if name.as_os_str() == "english" {
@@ -18,9 +18,9 @@ pub fn load(name: &Path) -> Result<Table> {
     }
     let mut bytes = Vec::new();
     File::open(name)
-        .and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes))
-        .with_context(|| format!("{}: cannot read the table", shown(name)))?;
-    Table::from_bytes(&bytes).with_context(|| shown(name))
+        .and_then(|file| file.take(MAX_TABLE_BYTES).read_to_end(&mut bytes))
+        .with_context(|| format!("{}: cannot read the table", escape_for_terminal(name)))?;
+    Table::from_bytes(&bytes).with_context(|| escape_for_terminal(name))
 }
 
 pub fn add(options: Options, name: Option<&Path>) -> Result<Options> {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// What `folder` holds, by name. Links are not followed.
 pub fn children(folder: &Path) -> Result<Vec<(PathBuf, FileType)>> {
@@ -14,8 +14,8 @@ pub fn children(folder: &Path) -> Result<Vec<(PathBuf, FileType)>> {
             .map(|entry| entry.and_then(|entry| Ok((entry.path(), entry.file_type()?))))
             .collect()
     };
-    let mut children =
-        list().with_context(|| format!("{}: cannot read the folder", shown(folder)))?;
+    let mut children = list()
+        .with_context(|| format!("{}: cannot read the folder", escape_for_terminal(folder)))?;
     children.sort_unstable_by(|(a, _), (b, _)| a.as_os_str().cmp(b.as_os_str()));
     Ok(children)
 }

@@ -15,7 +15,7 @@ use anyhow::{Context, Result, ensure};
 use super::members::{self, Kind, Member};
 use super::publish::{self, Folders};
 use crate::files::output::{Protected, TEMPORARY_PREFIX};
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 use crate::{os, report};
 
 /// Setuid and setgid are dropped.
@@ -36,14 +36,15 @@ impl Extraction<'_> {
     /// the archive. Returns the size of the stream.
     pub fn run(&self, input: impl BufRead, folder: &Path, target: Option<&Path>) -> Result<u64> {
         // Declared first, so that a signal takes effect after the staging folder is gone.
-        let _deferred = os::Deferred::new();
+        let _deferred = os::DeferSignals::new();
         let staging = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).tempdir_in(folder);
-        let staging = staging
-            .with_context(|| format!("{}: cannot create", shown(target.unwrap_or(folder))))?;
+        let staging = staging.with_context(|| {
+            format!("{}: cannot create", escape_for_terminal(target.unwrap_or(folder)))
+        })?;
         let mut tree = Tree {
             extraction: self,
             base: staging.path().join("tree"),
-            spare: staging.path().join("spare"),
+            set_aside_prefix: staging.path().join("spare"),
             root: None,
             folders: BTreeMap::new(),
             set_aside: BTreeMap::new(),
@@ -58,7 +59,7 @@ impl Extraction<'_> {
             anyhow::bail!(
                 "{}: has no member {}; `huff list` shows them",
                 self.label,
-                shown(missing)
+                escape_for_terminal(missing)
             );
         }
         let root = tree
@@ -74,7 +75,7 @@ impl Extraction<'_> {
 struct Tree<'a> {
     extraction: &'a Extraction<'a>,
     base: PathBuf,
-    spare: PathBuf,
+    set_aside_prefix: PathBuf,
     /// The root's name in the archive.
     root: Option<OsString>,
     folders: Folders,
@@ -87,40 +88,41 @@ struct Tree<'a> {
 impl Tree<'_> {
     fn add(&mut self, member: &Member, content: &mut dyn Read) -> Result<()> {
         let label = self.extraction.label;
-        let failed = || format!("{label}: cannot extract {}", shown(&member.path));
+        let failed = || format!("{label}: cannot extract {}", escape_for_terminal(&member.path));
         ensure!(!os::interrupted(), "{label}: interrupted");
-        let path = self.inside(&member.path).with_context(failed)?;
+        let path = self.relative_to_root(&member.path).with_context(failed)?;
         let is_root = path.as_os_str().is_empty();
         ensure!(
             !is_root || matches!(member.kind, Kind::Folder),
             "{label}: does not hold a folder; use -c and tar"
         );
 
-        let place = match (self.wish_for(&path), &member.kind) {
-            (Wish::Wanted | Wish::OnTheWay, Kind::Folder) => {
+        let destination = match (self.select(&path), &member.kind) {
+            (Selection::Wanted | Selection::Ancestor, Kind::Folder) => {
                 self.make_folder(&path).with_context(failed)?;
                 self.folders.insert(path, Some((member.mode & MODE_BITS, member.time)));
                 return Ok(());
             }
-            (Wish::Wanted, _) => {
+            (Selection::Wanted, _) => {
                 self.make_folder(path.parent().unwrap_or(&path)).with_context(failed)?;
                 self.base.join(&path)
             }
             (_, Kind::File) if member.is_hard_linked => {
-                let place = self.spare.with_extension(self.set_aside.len().to_string());
-                self.set_aside.insert(path, place.clone());
-                place
+                let destination =
+                    self.set_aside_prefix.with_extension(self.set_aside.len().to_string());
+                self.set_aside.insert(path, destination.clone());
+                destination
             }
             _ => return Ok(()),
         };
         match &member.kind {
-            Kind::File => self.write_file(&place, member, content),
-            Kind::Symlink(target) => os::symlink(target, &place)
-                .and_then(|()| os::set_modified(&place, member.time))
+            Kind::File => self.write_file(&destination, member, content),
+            Kind::Symlink(target) => os::symlink(target, &destination)
+                .and_then(|()| os::set_modified(&destination, member.time))
                 .with_context(failed),
             Kind::HardLink(target) => self
                 .extracted_file(target)
-                .and_then(|file| Ok(fs::hard_link(file, &place)?))
+                .and_then(|file| Ok(fs::hard_link(file, &destination)?))
                 .with_context(failed),
             Kind::Folder | Kind::Other => {
                 if !self.extraction.quiet {
@@ -132,7 +134,7 @@ impl Tree<'_> {
     }
 
     /// A member's path below the root.
-    fn inside(&mut self, path: &Path) -> Result<PathBuf> {
+    fn relative_to_root(&mut self, path: &Path) -> Result<PathBuf> {
         let mut parts = path.components().filter(|&part| part != Component::CurDir);
         let is_plain = parts.clone().all(|part| matches!(part, Component::Normal(_)));
         let first = parts.next().filter(|_| is_plain).map(Component::as_os_str);
@@ -144,21 +146,24 @@ impl Tree<'_> {
     }
 
     /// A member can be named as `huff list` shows it, or without the root.
-    fn wish_for(&mut self, path: &Path) -> Wish {
-        let mut wish =
-            if self.extraction.members.is_empty() { Wish::Wanted } else { Wish::Unwanted };
+    fn select(&mut self, path: &Path) -> Selection {
+        let mut selection = if self.extraction.members.is_empty() {
+            Selection::Wanted
+        } else {
+            Selection::Unwanted
+        };
         for member in self.extraction.members {
             let asked = member.strip_prefix(".").unwrap_or(member);
             let asked =
                 self.root.as_ref().and_then(|root| asked.strip_prefix(root).ok()).unwrap_or(asked);
             if path.starts_with(asked) {
                 self.matched.insert(member);
-                wish = Wish::Wanted;
-            } else if asked.starts_with(path) && wish == Wish::Unwanted {
-                wish = Wish::OnTheWay;
+                selection = Selection::Wanted;
+            } else if asked.starts_with(path) && selection == Selection::Unwanted {
+                selection = Selection::Ancestor;
             }
         }
-        wish
+        selection
     }
 
     /// Makes `path` and the folders above it. Anything else that has the name is an error.
@@ -173,24 +178,29 @@ impl Tree<'_> {
     }
 
     fn extracted_file(&mut self, member: &Path) -> Result<PathBuf> {
-        let path = self.inside(member)?;
-        if let Some(place) = self.set_aside.get(&path) {
-            return Ok(place.clone());
+        let path = self.relative_to_root(member)?;
+        if let Some(destination) = self.set_aside.get(&path) {
+            return Ok(destination.clone());
         }
-        let place = self.base.join(&path);
+        let destination = self.base.join(&path);
         let is_ours = path.parent().is_some_and(|parent| self.folders.contains_key(parent));
         ensure!(
-            is_ours && place.symlink_metadata().is_ok_and(|file| file.is_file()),
+            is_ours && destination.symlink_metadata().is_ok_and(|file| file.is_file()),
             "it is a hard link to {}, which is not an extracted file",
-            shown(member)
+            escape_for_terminal(member)
         );
-        Ok(place)
+        Ok(destination)
     }
 
-    fn write_file(&mut self, place: &Path, member: &Member, content: &mut dyn Read) -> Result<()> {
+    fn write_file(
+        &mut self,
+        destination: &Path,
+        member: &Member,
+        content: &mut dyn Read,
+    ) -> Result<()> {
         let label = self.extraction.label;
-        let failed = || format!("{label}: cannot extract {}", shown(&member.path));
-        let mut file = os::create_private_file(place).with_context(failed)?;
+        let failed = || format!("{label}: cannot extract {}", escape_for_terminal(&member.path));
+        let mut file = os::create_private_file(destination).with_context(failed)?;
         let mut left = member.size;
         while left > 0 {
             let len = left.min(self.buffer.len() as u64) as usize;
@@ -210,9 +220,9 @@ impl Tree<'_> {
 }
 
 #[derive(PartialEq)]
-enum Wish {
+enum Selection {
     Wanted,
     /// A folder that holds something wanted.
-    OnTheWay,
+    Ancestor,
     Unwanted,
 }

@@ -44,18 +44,18 @@ pub struct Member {
     pub is_hard_linked: bool,
 }
 
-struct Rationed<'a, R> {
+struct LimitedReader<'a, R> {
     input: R,
-    ration: &'a Cell<u64>,
+    budget: &'a Cell<u64>,
     size: u64,
 }
 
-impl<R: Read> Read for Rationed<'_, R> {
+impl<R: Read> Read for LimitedReader<'_, R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.input.read(out)?;
         self.size += count as u64;
-        let left = self.ration.get().checked_sub(count as u64);
-        self.ration.set(
+        let left = self.budget.get().checked_sub(count as u64);
+        self.budget.set(
             left.ok_or_else(|| io::Error::other("a member's header is over the limit of 1 MiB"))?,
         );
         Ok(count)
@@ -78,21 +78,21 @@ pub fn for_each(
     mut each: impl FnMut(&Member, &mut dyn Read) -> Result<()>,
 ) -> Result<u64> {
     let unreadable = |error| unreadable(error, label);
-    let ration = Cell::new(MAX_HEADER_BYTES);
-    let mut archive = Archive::new(Rationed { input, ration: &ration, size: 0 });
+    let budget = Cell::new(MAX_HEADER_BYTES);
+    let mut archive = Archive::new(LimitedReader { input, budget: &budget, size: 0 });
     for entry in archive.entries().map_err(unreadable)? {
         let mut entry = entry.map_err(unreadable)?;
         let member = describe(&mut entry).map_err(unreadable)?;
-        ration.set(u64::MAX);
+        budget.set(u64::MAX);
         ensure!(
             !entry.header().entry_type().is_gnu_sparse(),
             "{label}: has a sparse member, which huff never writes; use -c and tar"
         );
         each(&member, &mut entry)?;
         io::copy(&mut entry, &mut io::sink()).map_err(unreadable)?;
-        ration.set(MAX_HEADER_BYTES);
+        budget.set(MAX_HEADER_BYTES);
     }
-    let Rationed { mut input, mut size, .. } = archive.into_inner();
+    let LimitedReader { mut input, mut size, .. } = archive.into_inner();
     loop {
         let rest = input.fill_buf().map_err(unreadable)?;
         if rest.is_empty() {

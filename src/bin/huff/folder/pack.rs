@@ -15,11 +15,11 @@ use crate::files::walk;
 use crate::os::{self, FileId};
 use crate::progress::Progress;
 use crate::report;
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 pub struct Packer {
     /// The archive itself, if it lies inside the folder.
-    left_out: Vec<FileId>,
+    excluded: Vec<FileId>,
     quiet: bool,
     /// The member name of each file with several names that has been written.
     written: HashMap<FileId, PathBuf>,
@@ -27,13 +27,13 @@ pub struct Packer {
 }
 
 /// Counts what is written, and remembers a failure, so that it is not blamed on a member.
-struct Sink<W> {
+struct CountingWriter<W> {
     output: W,
     size: u64,
     failed: bool,
 }
 
-impl<W: Write> Write for Sink<W> {
+impl<W: Write> Write for CountingWriter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let count = self.output.write(bytes).inspect_err(|_| self.failed = true)?;
         self.size += count as u64;
@@ -46,8 +46,8 @@ impl<W: Write> Write for Sink<W> {
 }
 
 impl Packer {
-    pub fn new(left_out: Vec<FileId>, quiet: bool) -> Self {
-        Self { left_out, quiet, written: HashMap::new(), progress: Progress::new(!quiet, None) }
+    pub fn new(excluded: Vec<FileId>, quiet: bool) -> Self {
+        Self { excluded, quiet, written: HashMap::new(), progress: Progress::new(!quiet, None) }
     }
 
     /// Writes `folder` under the name `root`, and returns the size of the stream.
@@ -58,16 +58,16 @@ impl Packer {
         output: impl Write,
         output_label: &str,
     ) -> Result<u64> {
-        let mut tar = Builder::new(Sink { output, size: 0, failed: false });
+        let mut tar = Builder::new(CountingWriter { output, size: 0, failed: false });
         let kind = fs::metadata(folder)
-            .with_context(|| format!("{}: cannot open", shown(folder)))?
+            .with_context(|| format!("{}: cannot open", escape_for_terminal(folder)))?
             .file_type();
         let mut pending = vec![(folder.to_owned(), kind, PathBuf::from(root))];
         while let Some((path, kind, name)) = pending.pop() {
             self.append(&mut tar, &path, kind, &name).with_context(|| {
                 match tar.get_ref().failed {
                     true => format!("{output_label}: cannot write"),
-                    false => format!("{}: cannot read", shown(&path)),
+                    false => format!("{}: cannot read", escape_for_terminal(&path)),
                 }
             })?;
             if kind.is_dir() {
@@ -112,13 +112,13 @@ impl Packer {
         path: &Path,
         name: &Path,
     ) -> io::Result<()> {
-        let file = os::open_found(path)?;
+        let file = os::open_no_follow(path)?;
         let metadata = file.metadata()?;
         let id = os::file_id(&metadata);
-        if id.is_some_and(|id| self.left_out.contains(&id)) {
+        if id.is_some_and(|id| self.excluded.contains(&id)) {
             return Ok(());
         }
-        let shared = id.filter(|_| os::has_other_names(&metadata));
+        let shared = id.filter(|_| os::has_hard_links(&metadata));
         if let Some(first) = shared.and_then(|id| self.written.get(&id)) {
             return append_link(tar, &metadata, EntryType::Link, name, first);
         }

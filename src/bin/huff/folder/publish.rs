@@ -11,7 +11,7 @@ use tempfile::TempPath;
 use crate::files::output::{Protected, already_exists};
 use crate::files::walk;
 use crate::os::{self, Time};
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// The folders of a tree, relative to its root, with the mode and time that the archive gave.
 pub type Folders = BTreeMap<PathBuf, Option<(u32, Time)>>;
@@ -27,20 +27,20 @@ pub fn publish(
     let mut plan =
         Plan { tree, target, force, protected, moves: Vec::new(), merged: BTreeMap::new() };
     plan.add(Path::new(""), true)?;
-    let locked: Vec<_> = plan
+    let read_only: Vec<_> = plan
         .merged
         .iter()
         .filter(|(_, mode)| *mode & 0o200 == 0)
-        .map(|(path, &mode)| (under(target, path), mode))
+        .map(|(path, &mode)| (join_no_slash(target, path), mode))
         .collect();
     // If a folder is not ours to unlock, the move into it fails and says so.
-    locked.iter().for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
+    read_only.iter().for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
     let moved = plan.moves.iter().try_for_each(|(path, replaces)| {
-        let to = under(target, path);
-        rename(&under(tree, path), &to, *replaces)
-            .with_context(|| format!("{}: cannot create", shown(&to)))
+        let to = join_no_slash(target, path);
+        rename(&join_no_slash(tree, path), &to, *replaces)
+            .with_context(|| format!("{}: cannot create", escape_for_terminal(&to)))
     });
-    locked.iter().for_each(|(path, mode)| drop(set_mode(path, *mode)));
+    read_only.iter().for_each(|(path, mode)| drop(set_mode(path, *mode)));
     moved?;
 
     // Last, and children first: a read-only folder can be neither filled nor moved.
@@ -48,9 +48,11 @@ pub fn publish(
         folders.iter().rev().filter(|(path, _)| !plan.merged.contains_key(*path))
     {
         if let &Some((mode, time)) = attributes {
-            let path = under(target, path);
+            let path = join_no_slash(target, path);
             let set = os::set_modified(&path, time).and_then(|()| set_mode(&path, mode));
-            set.with_context(|| format!("{}: cannot set its mode or time", shown(&path)))?;
+            set.with_context(|| {
+                format!("{}: cannot set its mode or time", escape_for_terminal(&path))
+            })?;
         }
     }
     Ok(())
@@ -69,9 +71,9 @@ struct Plan<'a> {
 
 impl Plan<'_> {
     fn add(&mut self, path: &Path, is_folder: bool) -> Result<()> {
-        let place = under(self.target, path);
-        let label = shown(&place);
-        let existing = match fs::symlink_metadata(&place) {
+        let destination = join_no_slash(self.target, path);
+        let label = escape_for_terminal(&destination);
+        let existing = match fs::symlink_metadata(&destination) {
             Err(error) if error.kind() == ErrorKind::NotFound => {
                 self.moves.push((path.to_owned(), false));
                 return Ok(());
@@ -99,7 +101,7 @@ impl Plan<'_> {
 }
 
 /// Like `join`, but with no slash at the end, which would make the system follow a link.
-fn under(base: &Path, path: &Path) -> PathBuf {
+fn join_no_slash(base: &Path, path: &Path) -> PathBuf {
     base.components().chain(path.components()).collect()
 }
 

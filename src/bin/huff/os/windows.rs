@@ -22,7 +22,7 @@ pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     (before.len(), before.modified().ok()) != (after.len(), after.modified().ok())
 }
 
-pub fn has_other_names(_metadata: &Metadata) -> bool {
+pub fn has_hard_links(_metadata: &Metadata) -> bool {
     false
 }
 
@@ -30,9 +30,9 @@ pub fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> 
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
-pub fn widen_pipe(_pipe: &File) {}
+pub fn grow_pipe_buffer(_pipe: &File) {}
 
-pub fn open_found(path: &Path) -> io::Result<File> {
+pub fn open_no_follow(path: &Path) -> io::Result<File> {
     File::open(path)
 }
 
@@ -125,9 +125,9 @@ impl RemoveOnSignal {
     }
 }
 
-pub struct Deferred;
+pub struct DeferSignals;
 
-impl Deferred {
+impl DeferSignals {
     pub fn new() -> Self {
         Self
     }

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 
 use super::page::escape;
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {
@@ -36,7 +36,11 @@ impl Grid {
         rows: impl IntoIterator<Item = [String; N]>,
     ) -> Self {
         let titles = columns.map(|column| column.title().to_owned());
-        let lines = [titles].into_iter().chain(rows).map(|row| row.map(shown).to_vec()).collect();
+        let lines = [titles]
+            .into_iter()
+            .chain(rows)
+            .map(|row| row.map(escape_for_terminal).to_vec())
+            .collect();
         Self { columns: columns.to_vec(), lines }
     }
 

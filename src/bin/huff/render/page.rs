@@ -85,7 +85,7 @@ pub fn decades(values: impl Iterator<Item = f64>) -> std::ops::Range<f64> {
 }
 
 /// A label for such an axis, as in `100 k` or `10 µ`.
-pub fn with_prefix(value: f64, unit: &str) -> String {
+pub fn with_si_prefix(value: f64, unit: &str) -> String {
     let thousands = ((value.log10() + 1e-9) / 3.0).floor();
     match ["n", "µ", "m", "", "k", "M", "G", "T"].get((thousands as i32 + 3) as usize) {
         Some(prefix) => format!("{:.0} {prefix}{unit}", value / 1000f64.powf(thousands)),

@@ -5,11 +5,11 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::{Row, TypeRow};
-use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, with_prefix};
-use crate::text::shown;
+use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, with_si_prefix};
+use crate::text::escape_for_terminal;
 
 const BAR_HEIGHT: u32 = 26;
-const LONGEST_LABEL: usize = 12;
+const MAX_LABEL_CHARS: usize = 12;
 
 pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
     let per_cent = |row: &TypeRow| 100.0 * row.sizes.ratio();
@@ -37,7 +37,8 @@ pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
                 [(0.0, top + 0.15), (end, top + 0.85)],
                 BLUE.filled(),
             )])?;
-            let name: String = shown(&row.name).chars().take(LONGEST_LABEL).collect();
+            let name: String =
+                escape_for_terminal(&row.name).chars().take(MAX_LABEL_CHARS).collect();
             for (text, at, gap, side) in [
                 (name, 0.0, -8, HPos::Right),
                 (format!("{:.1}", per_cent(row)), end, 6, HPos::Left),
@@ -70,8 +71,8 @@ pub fn time_by_size(rows: &[Row]) -> Result<String> {
             .max_light_lines(0)
             .bold_line_style(GRID)
             .label_style(FONT)
-            .x_label_formatter(&|&size| with_prefix(size, "B"))
-            .y_label_formatter(&|&time| with_prefix(time, "s"))
+            .x_label_formatter(&|&size| with_si_prefix(size, "B"))
+            .y_label_formatter(&|&time| with_si_prefix(time, "s"))
             .x_desc("file size")
             .y_desc("time")
             .draw()?;

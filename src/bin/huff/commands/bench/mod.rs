@@ -18,7 +18,7 @@ use crate::render::grid::Column::{Number, Text};
 use crate::render::grid::Grid;
 use crate::render::page;
 use crate::report::{Sizes, print};
-use crate::text::{as_unicode, json_line, shown};
+use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
 const BY_TYPE: &str = "Compression by file type";
 const BY_SIZE: &str = "Time by file size";
@@ -40,7 +40,11 @@ struct TypeRow {
 pub fn run(args: &Bench) -> Result<ExitCode> {
     let options = args.coding.apply(args.shared.options()?);
     let paths: Vec<_> = args.paths.iter().flat_map(|path| walk::files(path)).collect();
-    ensure!(!paths.is_empty(), "{}: holds no files to measure", shown(&args.paths[0]));
+    ensure!(
+        !paths.is_empty(),
+        "{}: holds no files to measure",
+        escape_for_terminal(&args.paths[0])
+    );
     let inputs = paths.iter().flatten().chain(&args.shared.table);
     let page = page::create(&args.page, inputs.map(PathBuf::as_path))?;
 
@@ -96,8 +100,9 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
 impl Row {
     fn file_type(&self) -> String {
         let extension = self.path.extension().filter(|extension| !extension.is_empty());
-        extension
-            .map_or("(none)".to_owned(), |extension| as_unicode(extension.to_ascii_uppercase()))
+        extension.map_or("(none)".to_owned(), |extension| {
+            escape_invalid_utf8(extension.to_ascii_uppercase())
+        })
     }
 
     fn to_json(&self) -> Value {
@@ -165,7 +170,7 @@ fn size_grid(rows: &[Row]) -> Grid {
             speed_in,
             time_out,
             speed_out,
-            as_unicode(&row.path),
+            escape_invalid_utf8(&row.path),
         ]
     };
     let columns = [
@@ -188,7 +193,7 @@ fn csv_grid(rows: &[Row]) -> Grid {
         let Sizes { original, compressed } = row.sizes;
         let ratio = format!("{:.4}", row.sizes.ratio());
         [
-            as_unicode(&row.path),
+            escape_invalid_utf8(&row.path),
             original.to_string(),
             compressed.to_string(),
             ratio,

@@ -3,8 +3,8 @@
 use huff::internal::explain::{Content, Row};
 use serde_json::{Value, json};
 
-use super::subject::MOST_OUTPUT;
-use super::tables::{Quotients, merge_nodes};
+use super::subject::MAX_OUTPUT_BYTES;
+use super::tables::{Ratios, merge_nodes};
 use super::{Lesson, drawing};
 
 pub fn json(lesson: &Lesson) -> Value {
@@ -29,27 +29,27 @@ pub fn json(lesson: &Lesson) -> Value {
             "canonical_code": row.canonical_code,
         })
     };
-    let (quotients, output) = (Quotients::of(lesson), lesson.output());
-    let (hex, is_cut) = output.as_ref().map(|output| output.hex(MOST_OUTPUT)).unzip();
+    let (ratios, output) = (Ratios::of(lesson), lesson.output());
+    let (hex, is_truncated) = output.as_ref().map(|output| output.hex(MAX_OUTPUT_BYTES)).unzip();
     let mut object = json!({
         "total_count": number(code.total_weight()),
         "original_bits": number(subject.original_bits),
         "total_bits": number(code.coded_bits()),
         "pad_bits": output.as_ref().map(|output| output.pad_bits()),
-        "compressed_over_original": quotients.compressed_over_original,
-        "reduction": quotients.reduction,
+        "compressed_over_original": ratios.compressed_over_original,
+        "reduction": ratios.reduction,
         "entropy": (code.entropy() * 1e4).round() / 1e4,
         "mean_length": code.mean_length(),
-        "efficiency": quotients.efficiency,
+        "efficiency": ratios.efficiency,
         "fixed_length_bits": number(code.total_weight() * u128::from(code.fixed_length())),
-        "arithmetic_bits": quotients.arithmetic_bits,
+        "arithmetic_bits": ratios.arithmetic_bits,
         "preorder": drawing::preorder(lesson),
         "tree_codes": codes(|row| &row.tree_code),
         "canonical_codes": codes(|row| &row.canonical_code),
         "symbols": rows.iter().map(symbol).collect::<Value>(),
         "first_bits": output.as_ref().map(|output| output.first_bits()),
         "hex": hex,
-        "hex_truncated": is_cut,
+        "hex_truncated": is_truncated,
     });
     if args.steps {
         let step = |(node, [left, right]): (usize, [usize; 2])| json!({ "node": node, "left": left, "right": right, "weight": number(code.nodes[node].weight) });

@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Lesson, drawing, tables};
-use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, escape, with_prefix};
+use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, escape, with_si_prefix};
 
 pub fn sections(lesson: &Lesson) -> Result<Vec<(&'static str, String)>> {
     let mut sections = vec![("Size", tables::figures(lesson).html())];
@@ -46,7 +46,7 @@ fn counts_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
             .label_style(FONT)
             .y_labels((longest as usize + 1).min(12))
             .x_label_formatter(&|&count| {
-                if count < 1.0 { format!("{count:.0e}") } else { with_prefix(count, "") }
+                if count < 1.0 { format!("{count:.0e}") } else { with_si_prefix(count, "") }
             })
             .y_label_formatter(&|length| format!("{length:.0}"))
             .x_desc("count")
@@ -83,19 +83,19 @@ struct TreePicture<'a> {
     width: usize,
 }
 
-const ROW: usize = 22;
+const ROW_HEIGHT: usize = 22;
 /// The width of a character in the picture's fixed-width font.
-const CHARACTER: usize = 8;
+const CHARACTER_WIDTH: usize = 8;
 
 impl<'a> TreePicture<'a> {
     fn draw(lesson: &'a Lesson<'a>, root: usize) -> String {
         let longest = (0..=root).map(|node| lesson.weight(node).len()).max().unwrap_or(0);
-        let step = (longest * CHARACTER + 12).max(56);
+        let step = (longest * CHARACTER_WIDTH + 12).max(56);
         let mut picture =
             Self { lesson, step, lines: String::new(), labels: String::new(), rows: 0, width: 0 };
         picture.node(root, step, "");
         let Self { lines, labels, rows, width, .. } = picture;
-        let height = (rows + 1) * ROW;
+        let height = (rows + 1) * ROW_HEIGHT;
         format!(
             "<p>The root is on the left. Up is 0, and down is 1.</p>\n\
              <svg width=\"{width}\" height=\"{height}\" font-family=\"monospace\" font-size=\"13\" role=\"img\" aria-label=\"The code tree\">\n\
@@ -114,12 +114,12 @@ impl<'a> TreePicture<'a> {
         } else {
             self.rows += 1;
             let name = self.lesson.leaf_name(node).unwrap_or_default();
-            self.width = self.width.max(x + (name.width() + path.len() + 4) * CHARACTER);
-            let (left, baseline, name) = (x + 6, self.rows * ROW + 4, escape(&name));
+            self.width = self.width.max(x + (name.width() + path.len() + 4) * CHARACTER_WIDTH);
+            let (left, baseline, name) = (x + 6, self.rows * ROW_HEIGHT + 4, escape(&name));
             self.labels += &format!(
                 "<text x=\"{left}\" y=\"{baseline}\"><tspan font-weight=\"bold\">{name}</tspan> <tspan fill=\"#1f6fb2\">{path}</tspan></text>\n"
             );
-            self.rows * ROW
+            self.rows * ROW_HEIGHT
         };
         self.lines += &format!("M{x} {y}h-{}", self.step);
         self.labels += &format!(

@@ -82,7 +82,7 @@ impl Lesson<'_> {
     /// What to call a leaf. A branch has no name.
     fn leaf_name(&self, node: usize) -> Option<String> {
         match self.code.nodes[node].content {
-            Content::Symbol(symbol) => Some(self.subject.shown(symbol)),
+            Content::Symbol(symbol) => Some(self.subject.display_name(symbol)),
             Content::Unused => Some("<unused>".to_owned()),
             Content::Children(_) => None,
         }
@@ -103,14 +103,14 @@ impl Lesson<'_> {
         let Some(output) = self.output() else {
             return Vec::new();
         };
-        let (hex, is_cut) = output.hex(BYTES_SHOWN);
-        let rest = |is_cut| if is_cut { " ..." } else { "" };
+        let (hex, is_truncated) = output.hex(BYTES_SHOWN);
+        let rest = |is_truncated| if is_truncated { " ..." } else { "" };
         vec![
             (
                 "First bits of the output",
                 grouped(output.first_bits(), 8, 8) + rest(output.total_bits > BITS_SHOWN as u128),
             ),
-            ("Output in hex", grouped(&hex, 64, 1) + rest(is_cut)),
+            ("Output in hex", grouped(&hex, 64, 1) + rest(is_truncated)),
         ]
     }
 
@@ -162,8 +162,8 @@ impl Output {
         (self.total_bits.wrapping_neg() % 8) as u8
     }
 
-    /// Up to `most` bytes, and whether there are more.
-    fn hex(&self, most: usize) -> (String, bool) {
+    /// Up to `max_bytes` bytes, and whether there are more.
+    fn hex(&self, max_bytes: usize) -> (String, bool) {
         let byte = |bits: &[u8]| {
             bits.iter().zip((0..8).rev()).map(|(bit, place)| (bit & 1) << place).sum::<u8>()
         };
@@ -171,10 +171,10 @@ impl Output {
             .bits
             .as_bytes()
             .chunks(8)
-            .take(most)
+            .take(max_bytes)
             .map(|bits| format!("{:02X}", byte(bits)))
             .collect();
-        (hex, self.total_bits > 8 * most as u128)
+        (hex, self.total_bits > 8 * max_bytes as u128)
     }
 }
 

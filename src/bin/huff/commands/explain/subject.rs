@@ -9,13 +9,13 @@ use unicode_width::UnicodeWidthChar;
 
 use crate::args::Explain;
 use crate::files::input::Input;
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// The most bytes of output that any format shows.
-pub const MOST_OUTPUT: usize = 4096;
+pub const MAX_OUTPUT_BYTES: usize = 4096;
 /// Enough symbols to give that, since each has at least one bit.
-const START_KEPT: usize = 8 * MOST_OUTPUT;
-const PIECE: usize = 256 << 10;
+const MAX_KEPT_SYMBOLS: usize = 8 * MAX_OUTPUT_BYTES;
+const CHUNK_SIZE: usize = 256 << 10;
 
 pub enum Alphabet {
     Bytes,
@@ -70,15 +70,18 @@ impl Subject {
     }
 
     fn of_bytes(name: String, mut input: &mut dyn Read) -> Result<Self> {
-        let (mut weights, mut start, mut buffer) = (vec![0; 256], Vec::new(), vec![0; PIECE]);
-        let mut len = PIECE;
-        while len == PIECE {
+        let (mut weights, mut start, mut buffer) = (vec![0; 256], Vec::new(), vec![0; CHUNK_SIZE]);
+        let mut len = CHUNK_SIZE;
+        while len == CHUNK_SIZE {
             len = read_fully(&mut input, &mut buffer)?;
             for (weight, count) in weights.iter_mut().zip(active_kernel()?.count(&buffer[..len])) {
                 *weight += u128::from(count);
             }
             start.extend(
-                buffer[..len].iter().take(START_KEPT - start.len()).map(|&byte| usize::from(byte)),
+                buffer[..len]
+                    .iter()
+                    .take(MAX_KEPT_SYMBOLS - start.len())
+                    .map(|&byte| usize::from(byte)),
             );
         }
         let original_bits = 8 * weights.iter().sum::<u128>();
@@ -94,17 +97,17 @@ impl Subject {
 
     fn of_characters(name: String, mut input: &mut dyn Read) -> Result<Self> {
         let (mut counts, mut start, mut buffer) =
-            (vec![0u64; char::MAX as usize + 1], Vec::new(), vec![0; PIECE]);
-        // A character cut by the end of one piece is carried to the start of the next.
-        let (mut size, mut carried, mut len) = (0, 0, PIECE);
-        while len == PIECE {
+            (vec![0u64; char::MAX as usize + 1], Vec::new(), vec![0; CHUNK_SIZE]);
+        // A character cut by the end of one chunk is carried to the start of the next.
+        let (mut size, mut carried, mut len) = (0, 0, CHUNK_SIZE);
+        while len == CHUNK_SIZE {
             len = carried + read_fully(&mut input, &mut buffer[carried..])?;
             let text = buffer[..len].utf8_chunks().next().map_or("", |chunk| chunk.valid());
             text.chars().for_each(|character| counts[character as usize] += 1);
-            start.extend(text.chars().take(START_KEPT - start.len()));
+            start.extend(text.chars().take(MAX_KEPT_SYMBOLS - start.len()));
             size += text.len() as u128;
             carried = len - text.len();
-            if carried > if len == PIECE { 3 } else { 0 } {
+            if carried > if len == CHUNK_SIZE { 3 } else { 0 } {
                 bail!("not UTF-8 at offset {size}; leave out --chars to count bytes");
             }
             buffer.copy_within(len - carried..len, 0);
@@ -137,7 +140,7 @@ impl Subject {
     }
 
     /// The symbol in a form that can be seen.
-    pub fn shown(&self, symbol: usize) -> String {
+    pub fn display_name(&self, symbol: usize) -> String {
         let literal = self.literal(symbol);
         let is_alone = literal.chars().count() == 1;
         let visible = |character: char| match character {
@@ -147,7 +150,7 @@ impl Subject {
             }
             _ => character.to_string(),
         };
-        shown(literal.chars().map(visible).collect::<String>())
+        escape_for_terminal(literal.chars().map(visible).collect::<String>())
     }
 
     /// The byte value or code point.

@@ -11,7 +11,7 @@ pub fn symbols(lesson: &Lesson) -> Grid {
     let Lesson { subject, code, .. } = lesson;
     let cells = |row: &Row| {
         [
-            subject.shown(row.symbol),
+            subject.display_name(row.symbol),
             subject.value(row.symbol).map(|value| value.to_string()).unwrap_or_default(),
             subject.decimal(row.weight),
             format!("{:.6}", code.probability(row)),
@@ -34,15 +34,15 @@ pub fn symbols(lesson: &Lesson) -> Grid {
     Grid::new(columns, lesson.rows().into_iter().map(cells))
 }
 
-/// The figures that are quotients. Those of an empty input are absent.
-pub struct Quotients {
+/// The figures that are ratios. Those of an empty input are absent.
+pub struct Ratios {
     pub compressed_over_original: Option<f64>,
     pub reduction: Option<f64>,
     pub efficiency: Option<f64>,
     pub arithmetic_bits: f64,
 }
 
-impl Quotients {
+impl Ratios {
     pub fn of(Lesson { subject, code, .. }: &Lesson) -> Self {
         let unless_empty = |value: f64| (!code.rows.is_empty()).then_some(value);
         let share = unless_empty(code.coded_bits() as f64 / subject.original_bits as f64);
@@ -56,7 +56,7 @@ impl Quotients {
 }
 
 pub fn figures(lesson: &Lesson) -> Grid {
-    let (Lesson { subject, code, .. }, quotients) = (lesson, Quotients::of(lesson));
+    let (Lesson { subject, code, .. }, ratios) = (lesson, Ratios::of(lesson));
     let per_cent =
         |share: Option<f64>| share.map_or("-".to_owned(), |share| format!("{:.2}", 100.0 * share));
     let fixed = code.fixed_length();
@@ -73,15 +73,11 @@ pub fn figures(lesson: &Lesson) -> Grid {
             lesson.output().map_or("-".to_owned(), |output| output.pad_bits().to_string()),
             "to fill the last byte",
         ),
-        (
-            "compressed/original",
-            per_cent(quotients.compressed_over_original),
-            "%, without the header",
-        ),
-        ("reduction", per_cent(quotients.reduction), "%"),
+        ("compressed/original", per_cent(ratios.compressed_over_original), "%, without the header"),
+        ("reduction", per_cent(ratios.reduction), "%"),
         ("entropy", format!("{:.4}", code.entropy()), "bits a symbol"),
         ("mean code length", format!("{:.4}", code.mean_length()), "bits a symbol"),
-        ("efficiency", per_cent(quotients.efficiency), "%: entropy / mean code length"),
+        ("efficiency", per_cent(ratios.efficiency), "%: entropy / mean code length"),
         (
             "fixed-length code",
             subject.decimal(code.total_weight() * u128::from(fixed)),
@@ -89,7 +85,7 @@ pub fn figures(lesson: &Lesson) -> Grid {
         ),
         (
             "ideal arithmetic coder",
-            format!("{:.1}", quotients.arithmetic_bits),
+            format!("{:.1}", ratios.arithmetic_bits),
             "bits, at the entropy",
         ),
     ];
@@ -105,13 +101,13 @@ pub fn merge_nodes<'a>(lesson: &'a Lesson) -> impl Iterator<Item = (usize, [usiz
 }
 
 pub fn merges(lesson: &Lesson) -> Grid {
-    const LONGEST_NAME: usize = 24;
+    const MAX_NAME_LEN: usize = 24;
     // Children come first, so each name is built from two that are already short.
     let mut names: Vec<String> =
         (0..lesson.code.nodes.len()).map(|node| drawing::preorder_leaf(lesson, node)).collect();
     let cells = |(step, (node, [left, right])): (usize, (usize, [usize; 2]))| {
         let joined = drawing::preorder_pair(lesson, [left, right], [&names[left], &names[right]]);
-        let is_short = joined.len() <= LONGEST_NAME;
+        let is_short = joined.len() <= MAX_NAME_LEN;
         names[node] = if is_short { joined } else { format!("<step {step}>") };
         [
             step.to_string(),

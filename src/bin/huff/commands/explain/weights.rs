@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use huff::internal::explain::MAX_TOTAL;
 
-use crate::text::shown;
+use crate::text::escape_for_terminal;
 
 /// Labels in order, with their weights as whole numbers of the smallest decimal place among them.
 /// Sums and comparisons are then exact: 0.1 + 0.2 ties with 0.3.
@@ -22,18 +22,18 @@ impl Weights {
             let (label, weight) = item.rsplit_once('=').ok_or_else(|| {
                 format!(
                     "'{}' has no weight; write LABEL=WEIGHT, with a point for decimals",
-                    shown(item)
+                    escape_for_terminal(item)
                 )
             })?;
             // Spaces around a label are layout, unless they are all it has.
             let label = if label.trim().is_empty() { label } else { label.trim() };
             if label.is_empty() {
-                return Err(format!("'{}' has no label", shown(item)));
+                return Err(format!("'{}' has no label", escape_for_terminal(item)));
             }
             let digits = split_number(weight.trim())
-                .ok_or_else(|| format!("the weight of '{}' is '{}', but must be a number above zero, such as 4 or 0.25", shown(label), shown(weight)))?;
+                .ok_or_else(|| format!("the weight of '{}' is '{}', but must be a number above zero, such as 4 or 0.25", escape_for_terminal(label), escape_for_terminal(weight)))?;
             if written.insert(label, digits).is_some() {
-                return Err(format!("the label '{}' is repeated", shown(label)));
+                return Err(format!("the label '{}' is repeated", escape_for_terminal(label)));
             }
         }
         let places = written

@@ -20,7 +20,7 @@ macro_rules! from_libm {
 from_libm!(exp2(x), log(x), log2(x), log10(x), pow(x, y));
 
 /// Each thread's heap would reserve 64 MiB of addresses, which `ulimit -v` may not allow.
-pub fn spare_address_space() {
+pub fn use_one_malloc_arena() {
     // SAFETY: it only sets a tuning value, and no other thread exists yet.
     unsafe { nix::libc::mallopt(nix::libc::M_ARENA_MAX, 1) };
 }

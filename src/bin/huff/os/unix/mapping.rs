@@ -75,7 +75,7 @@ impl Mapping {
         compiler_fence(SeqCst);
         // SAFETY: `skip + count` is within the window. If pages have gone, the handler puts
         // zeros in their place.
-        unsafe { copy_lines(window.as_ptr().add(skip), &mut out[..count]) };
+        unsafe { copy_cache_lines(window.as_ptr().add(skip), &mut out[..count]) };
         compiler_fence(SeqCst);
         WINDOW_LEN.store(0, SeqCst);
         if FAULTED.swap(false, SeqCst) {
@@ -93,7 +93,7 @@ impl Mapping {
 /// # Safety
 ///
 /// `from` must be readable for the length of `out`.
-unsafe fn copy_lines(mut from: *const u8, out: &mut [u8]) {
+unsafe fn copy_cache_lines(mut from: *const u8, out: &mut [u8]) {
     let (lines, tail) = out.as_chunks_mut::<64>();
     // SAFETY: the reads cover exactly that length, any bytes are valid, and a prefetch never faults.
     unsafe {

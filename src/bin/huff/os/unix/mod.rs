@@ -18,12 +18,12 @@ pub use mapping::Mapping;
 use nix::libc;
 use nix::sys::stat::{Mode, UtimensatFlags, umask, utimensat};
 use nix::sys::time::TimeSpec;
-pub use signals::{Deferred, RemoveOnSignal, interrupted};
+pub use signals::{DeferSignals, RemoveOnSignal, interrupted};
 
 pub fn prepare_process() {
     signals::install();
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    glibc::spare_address_space();
+    glibc::use_one_malloc_arena();
 }
 
 /// What makes a file the same file under any name.
@@ -42,7 +42,7 @@ pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     state(before) != state(after)
 }
 
-pub fn has_other_names(metadata: &Metadata) -> bool {
+pub fn has_hard_links(metadata: &Metadata) -> bool {
     metadata.nlink() > 1
 }
 
@@ -52,13 +52,13 @@ pub fn as_file(stream: impl AsFd) -> io::Result<File> {
 }
 
 /// Lets a pipe hold a whole block, so that its two ends take turns less often.
-pub fn widen_pipe(_pipe: &File) {
+pub fn grow_pipe_buffer(_pipe: &File) {
     #[cfg(target_os = "linux")]
     let _ = nix::fcntl::fcntl(_pipe, nix::fcntl::F_SETPIPE_SZ(1 << 20));
 }
 
 /// Opens a file found in a walk, without following a link or waiting on a FIFO put in its place.
-pub fn open_found(path: &Path) -> io::Result<File> {
+pub fn open_no_follow(path: &Path) -> io::Result<File> {
     File::options().read(true).custom_flags(libc::O_NOFOLLOW | libc::O_NONBLOCK).open(path)
 }
 

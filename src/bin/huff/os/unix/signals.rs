@@ -16,7 +16,7 @@ use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction
 
 static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(std::ptr::null_mut());
 static DEFERRING: AtomicBool = AtomicBool::new(false);
-static NOTED: AtomicI32 = AtomicI32::new(0);
+static PENDING_SIGNAL: AtomicI32 = AtomicI32::new(0);
 
 pub fn install() {
     use Signal::*;
@@ -41,7 +41,7 @@ pub fn install() {
 
 extern "C" fn on_signal(signal: c_int) {
     if DEFERRING.load(SeqCst) {
-        NOTED.store(signal, SeqCst);
+        PENDING_SIGNAL.store(signal, SeqCst);
         return;
     }
     let temporary = TEMPORARY.load(SeqCst);
@@ -76,24 +76,24 @@ impl Drop for RemoveOnSignal {
 }
 
 /// While this lives, a signal waits. Long work should watch [`interrupted`].
-pub struct Deferred(());
+pub struct DeferSignals(());
 
-impl Deferred {
+impl DeferSignals {
     pub fn new() -> Self {
         DEFERRING.store(true, SeqCst);
         Self(())
     }
 }
 
-impl Drop for Deferred {
+impl Drop for DeferSignals {
     fn drop(&mut self) {
         DEFERRING.store(false, SeqCst);
         if interrupted() {
-            on_signal(NOTED.load(SeqCst));
+            on_signal(PENDING_SIGNAL.load(SeqCst));
         }
     }
 }
 
 pub fn interrupted() -> bool {
-    NOTED.load(SeqCst) != 0
+    PENDING_SIGNAL.load(SeqCst) != 0
 }
