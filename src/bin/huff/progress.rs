@@ -21,8 +21,8 @@ pub enum Progress {
 
 impl Progress {
     /// `total` is the bytes that will be read, if that is known.
-    pub fn new(wanted: bool, total: Option<u64>) -> Self {
-        if wanted && std::io::stderr().is_terminal() {
+    pub fn new(total: Option<u64>) -> Self {
+        if std::io::stderr().is_terminal() {
             Self::Waiting { since: Instant::now(), done: 0, total }
         } else {
             Self::Hidden

@@ -10,6 +10,13 @@ use serde_json::{Value, json};
 use crate::args::Sources;
 use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
+/// Whether warnings and progress are shown.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Verbosity {
+    Quiet,
+    Normal,
+}
+
 /// Writes a line to standard error. If that fails there is nowhere left to say so.
 pub fn note(line: &str) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());

@@ -8,6 +8,9 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use huff::{Filter, Mode, Options};
 
+use crate::files::input::Access;
+use crate::files::output::Overwrite;
+use crate::report::Verbosity;
 use crate::text::parse_size;
 
 #[derive(Args)]
@@ -128,6 +131,28 @@ fn filter_parser() -> impl TypedValueParser<Value = Filter> {
     };
     PossibleValuesParser::new(FILTERS.map(|(name, _)| name))
         .map(move |given| named(given).unwrap_or_default())
+}
+
+impl Page {
+    pub fn overwrite(&self) -> Overwrite {
+        if self.force { Overwrite::Allow } else { Overwrite::Refuse }
+    }
+}
+
+impl Sources {
+    pub fn access(&self) -> Access {
+        if self.no_mmap { Access::Read } else { Access::Map }
+    }
+
+    pub fn verbosity(&self) -> Verbosity {
+        if self.quiet { Verbosity::Quiet } else { Verbosity::Normal }
+    }
+}
+
+impl Targets {
+    pub fn overwrite(&self) -> Overwrite {
+        if self.force { Overwrite::Allow } else { Overwrite::Refuse }
+    }
 }
 
 impl Shared {

@@ -10,17 +10,17 @@ use huff::Options;
 use huff::internal::{FrameHeader, copy_classic, encoder_with_header};
 
 use crate::args::{Compress, is_dash};
-use crate::files::batch::{Batch, EXTENSION};
+use crate::files::batch::{Batch, EXTENSION, Operation};
 use crate::files::input::Input;
 use crate::files::label_error;
-use crate::files::output::Output;
+use crate::files::output::{Durability, Output};
 use crate::folder::pack::Packer;
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
 pub fn run(args: &Compress) -> Result<ExitCode> {
     let options = args.coding.apply(args.sources.shared.options()?);
-    Ok(Batch::run(&args.sources, false, "", |batch, path| {
+    Ok(Batch::run(&args.sources, Operation::Compress, |batch, path| {
         if path.is_dir() && !is_dash(path) {
             compress_folder(args, &options, batch, path)
         } else {
@@ -35,14 +35,17 @@ fn compress_file(
     batch: &mut Batch,
     path: &Path,
 ) -> Result<Sizes> {
-    let mut input = Input::open(path, !args.sources.no_mmap)?;
+    let mut input = Input::open(path, args.sources.access())?;
     let name = path.file_name().filter(|_| !input.is_stdin());
     let mut output = create_output(args, batch, path, name)?;
-    input.show_progress(!args.sources.quiet, if args.coding.classic { 2 } else { 1 });
+    if !args.sources.quiet {
+        let passes = if args.coding.classic { 2 } else { 1 };
+        input.show_progress(passes);
+    }
     let labels = (input.label.clone(), output.label.clone());
     let label_error = |error| label_error(error, &labels.0, &labels.1);
 
-    let mut encoder = encoder_with_header(&mut output, &header(args, name, false), options)
+    let mut encoder = encoder_with_header(&mut output, &header(args, name, Content::File), options)
         .map_err(label_error)?;
     let copied = if args.coding.classic {
         copy_classic(&mut encoder, &mut input.rereadable()?)
@@ -77,12 +80,13 @@ fn compress_folder(
     };
     let name = path.file_name().unwrap_or("root".as_ref());
     let mut output = create_output(args, batch, &path, Some(name))?;
-    let packer = Packer::new(output.own_ids(), args.sources.quiet);
+    let packer = Packer::new(output.own_ids(), args.sources.verbosity());
     let output_label = output.label.clone();
     let label_error = |error| label_error(error, &label, &output_label);
 
-    let mut encoder = encoder_with_header(&mut output, &header(args, Some(name), true), options)
-        .map_err(label_error)?;
+    let mut encoder =
+        encoder_with_header(&mut output, &header(args, Some(name), Content::Folder), options)
+            .map_err(label_error)?;
     let original = if args.coding.classic {
         let spool_label = "the temporary folder (set TMPDIR to move it)";
         let mut spool = std::io::BufWriter::new(tempfile::tempfile().context(spool_label)?);
@@ -95,15 +99,22 @@ fn compress_folder(
     encoder.finish().map_err(label_error)?;
 
     let sizes = Sizes { original, compressed: output.bytes_written };
-    if let Some(written) = output.commit(path.metadata().ok().as_ref(), false)? {
+    if let Some(written) = output.commit(path.metadata().ok().as_ref(), Durability::Cached)? {
         batch.protected.add(&written);
     }
     Ok(sizes)
 }
 
-fn header(args: &Compress, name: Option<&OsStr>, is_folder: bool) -> FrameHeader {
+/// What a frame holds.
+#[derive(PartialEq)]
+enum Content {
+    File,
+    Folder,
+}
+
+fn header(args: &Compress, name: Option<&OsStr>, content: Content) -> FrameHeader {
     FrameHeader {
-        is_folder,
+        is_folder: content == Content::Folder,
         name: name.filter(|_| args.targets.name).map(|name| name.as_encoded_bytes().to_vec()),
     }
 }
@@ -131,6 +142,8 @@ fn create_output(
         }
     };
     let output = batch.create(&args.targets, &target)?;
-    output.refuse_terminal(args.targets.force)?;
+    if !args.targets.force {
+        output.refuse_terminal()?;
+    }
     Ok(output)
 }

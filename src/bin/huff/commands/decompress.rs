@@ -11,8 +11,8 @@ use huff::internal::{self, FrameHeader, read_error};
 use huff::{Decoder, Options};
 
 use crate::args::{Decompress, is_dash};
-use crate::files::batch::{Batch, is_archive_name};
-use crate::files::input::Input;
+use crate::files::batch::{Batch, Operation, Written, is_archive_name};
+use crate::files::input::{Access, Input};
 use crate::files::{folder_of, label_error};
 use crate::folder::extract::Extraction;
 use crate::os;
@@ -20,10 +20,11 @@ use crate::report::{self, Sizes};
 
 pub fn run(args: &Decompress) -> Result<ExitCode> {
     let options = args.limit.apply(args.sources.shared.options()?);
-    Ok(Batch::run(&args.sources, true, "", |batch, path| {
+    Ok(Batch::run(&args.sources, Operation::Decompress, |batch, path| {
         // Hopping between headers would map far more than it reads.
         let is_sequential = args.range.is_none() && !args.salvage;
-        let mut input = Input::open_compressed(path, is_sequential && !args.sources.no_mmap)?;
+        let access = if is_sequential { args.sources.access() } else { Access::Read };
+        let mut input = Input::open_compressed(path, access)?;
         let mut job = Job { args, options: &options, batch, path, label: input.label.clone() };
         let original = match &args.range {
             Some(range) => job.copy_range(&mut input, range)?,
@@ -48,7 +49,9 @@ impl Job<'_, '_> {
         let Decompress { sources, targets, member, .. } = self.args;
         let shares_terminal =
             io::IsTerminal::is_terminal(&io::stdout()) && (targets.stdout || input.is_stdin());
-        input.show_progress(!sources.quiet && !shares_terminal, 1);
+        if !sources.quiet && !shares_terminal {
+            input.show_progress(1);
+        }
         let mut decoder = Decoder::new(&mut *input, self.options)?;
         let header = internal::frame_header(&mut decoder).context(self.label.clone())?;
         ensure!(
@@ -66,8 +69,8 @@ impl Job<'_, '_> {
             let extraction = Extraction {
                 label: &self.label,
                 members: member,
-                force: targets.force,
-                quiet: sources.quiet,
+                overwrite: targets.overwrite(),
+                verbosity: sources.verbosity(),
                 protected: &self.batch.protected,
             };
             let size = extraction.run(decoder, &folder, target.as_deref())?;
@@ -76,7 +79,7 @@ impl Job<'_, '_> {
                 os::sync_file_system(&folder)
                     .with_context(|| format!("{}: not removed: cannot sync", self.label))?;
             }
-            self.batch.remove_source(targets, input, true)?;
+            self.batch.remove_source(targets, input, Written::ToDisk)?;
             return Ok(size);
         }
         ensure!(

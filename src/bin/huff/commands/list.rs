@@ -11,7 +11,7 @@ use huff::{Decoder, Options};
 use serde_json::{Value, json};
 
 use crate::args::List;
-use crate::files::input::{Input, Rereadable};
+use crate::files::input::{Access, Input, Rereadable};
 use crate::files::{batch, label_error, table};
 use crate::folder::members::{self, Kind, Member};
 use crate::os::path_from_bytes;
@@ -23,7 +23,7 @@ pub fn run(args: &List) -> Result<ExitCode> {
     let (mut total, mut listed) = (Sizes::default(), 0);
     let status = batch::for_each(batch::or_stdin(&args.files).into_iter().map(Ok), |path| {
         let began = Instant::now();
-        let mut input = Input::open_compressed(&path, false)?;
+        let mut input = Input::open_compressed(&path, Access::Read)?;
         let label = input.label.clone();
         let mut reader = input.rereadable()?;
         let start = reader.stream_position()?;
@@ -100,9 +100,9 @@ impl Archive<'_> {
                 escape_for_terminal(&member.path)
             ))
         })?;
-        let with_lengths = self.verbose > 1;
+        let detail = if self.verbose > 1 { Detail::CodeLengths } else { Detail::Headers };
         self.for_each_header(|item| {
-            writeln!(io::stdout(), "{}", describe(item, with_lengths)).map_err(huff::Error::Write)
+            writeln!(io::stdout(), "{}", describe(item, detail)).map_err(huff::Error::Write)
         })
     }
 
@@ -155,7 +155,14 @@ impl Archive<'_> {
     }
 }
 
-fn describe(item: Item, with_lengths: bool) -> String {
+/// How much a verbose listing shows.
+#[derive(Clone, Copy, PartialEq)]
+enum Detail {
+    Headers,
+    CodeLengths,
+}
+
+fn describe(item: Item, detail: Detail) -> String {
     match item {
         Item::Frame { position, header } => {
             format!("  frame at {position}: {}", if header.is_folder { "folder" } else { "file" })
@@ -183,7 +190,9 @@ fn describe(item: Item, with_lengths: bool) -> String {
                 line += &format!(", pad bits {pad_bits}, {source}");
                 if let Some(lengths) = lengths {
                     line += &format!(", code lengths in {table_bytes} bytes");
-                    for (row, lengths) in lengths.chunks(16).enumerate().filter(|_| with_lengths) {
+                    for (row, lengths) in
+                        lengths.chunks(16).enumerate().filter(|_| detail == Detail::CodeLengths)
+                    {
                         line += &format!("\n        {:02x}:", 16 * row);
                         line.extend(lengths.iter().map(|length| format!("{length:3}")));
                     }

@@ -8,8 +8,8 @@ use anyhow::{Context, Result, ensure};
 use huff::Table;
 
 use crate::args::Train;
-use crate::files::input::Input;
-use crate::files::output::{Output, Protected};
+use crate::files::input::{Access, Input};
+use crate::files::output::{Durability, Output, Overwrite, Protected};
 use crate::files::walk;
 use crate::report;
 
@@ -18,12 +18,15 @@ const CHUNK_SIZE: u64 = 1 << 20;
 pub fn run(args: &Train) -> Result<ExitCode> {
     let paths: Vec<PathBuf> =
         args.files.iter().flat_map(|path| walk::files(path)).collect::<Result<_>>()?;
+    let overwrite = if args.force { Overwrite::Allow } else { Overwrite::Refuse };
     let mut output = Output::create(
         &args.output,
-        args.force,
+        overwrite,
         &Protected::of(paths.iter().map(PathBuf::as_path)),
     )?;
-    output.refuse_terminal(args.force)?;
+    if !args.force {
+        output.refuse_terminal()?;
+    }
 
     let mut samples =
         Samples { paths: paths.iter(), limit: args.sample.unwrap_or(u64::MAX), current: None };
@@ -40,7 +43,7 @@ pub fn run(args: &Train) -> Result<ExitCode> {
     ensure!(total > 0, "{label}: the samples are empty, so there is nothing to train on");
 
     output.write_all(&table.to_bytes()).with_context(|| format!("{label}: cannot write"))?;
-    output.commit(None, false)?;
+    output.commit(None, Durability::Cached)?;
     if !args.quiet {
         report::note(&format!("{label}: table with id {:08x}, from {total} bytes", table.id()));
     }
@@ -67,7 +70,7 @@ impl Samples<'_> {
             let Some(path) = self.paths.next() else {
                 return Ok(None);
             };
-            self.current = Some(Input::open(path, false)?.take(self.limit));
+            self.current = Some(Input::open(path, Access::Read)?.take(self.limit));
         }
     }
 }

@@ -9,7 +9,7 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 use super::input::{self, Input};
-use super::output::{Output, Protected};
+use super::output::{Durability, Output, Protected};
 use super::walk;
 use crate::args::{Sources, Targets, is_dash};
 use crate::report::{self, Reporter, Sizes};
@@ -41,6 +41,40 @@ pub fn for_each<T>(
     status
 }
 
+/// What a run does to each source.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Operation {
+    Compress,
+    Decompress,
+    Test,
+}
+
+impl Operation {
+    /// Whether `-r` takes this file of a tree.
+    fn applies_to(self, path: &Path) -> bool {
+        match self {
+            Self::Compress => !is_archive_name(path),
+            Self::Decompress | Self::Test => is_archive_name(path),
+        }
+    }
+
+    /// What the report of a success starts with.
+    fn verdict(self) -> &'static str {
+        match self {
+            Self::Compress | Self::Decompress => "",
+            Self::Test => "OK, ",
+        }
+    }
+}
+
+/// Where the output of a source went.
+#[derive(Clone, Copy)]
+pub enum Written {
+    ToDisk,
+    /// Standard output, a device or a FIFO, where nothing says that it was kept.
+    ToStream,
+}
+
 pub struct Batch<'a> {
     pub sources: &'a Sources,
     pub protected: Protected,
@@ -52,12 +86,10 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// Runs `each` on every source, and reports. Under `-r` the sources in a tree are its .huf
-    /// files if `wants_archives`, and its other files if not.
+    /// Runs `each` on every source, and reports.
     pub fn run(
         sources: &'a Sources,
-        wants_archives: bool,
-        verdict: &'static str,
+        operation: Operation,
         mut each: impl FnMut(&mut Self, &Path) -> Result<Sizes>,
     ) -> ExitCode {
         let mut found = Vec::new();
@@ -65,7 +97,7 @@ impl<'a> Batch<'a> {
             let paths =
                 if sources.recursive { walk::files(&given) } else { vec![Ok(given.clone())] };
             let is_wanted = |path: &PathBuf| {
-                !sources.recursive || !path.is_file() || is_archive_name(path) == wants_archives
+                !sources.recursive || !path.is_file() || operation.applies_to(path)
             };
             let with_subfolder = |path: PathBuf| {
                 let below = path.strip_prefix(&given).ok().and_then(Path::parent);
@@ -85,7 +117,8 @@ impl<'a> Batch<'a> {
             .flatten()
             .map(|(_, path)| path.as_path())
             .chain(sources.shared.table.as_deref());
-        let (protected, reporter) = (Protected::of(inputs), Reporter::new(sources, verdict));
+        let (protected, reporter) =
+            (Protected::of(inputs), Reporter::new(sources, operation.verdict()));
         let mut batch =
             Self { sources, protected, reporter, subfolder: PathBuf::new(), made: Vec::new() };
         let status = for_each(found, |(subfolder, path)| {
@@ -133,7 +166,7 @@ impl<'a> Batch<'a> {
     }
 
     pub fn create(&mut self, targets: &Targets, target: &Path) -> Result<Output> {
-        let output = Output::create(target, targets.force, &self.protected)?;
+        let output = Output::create(target, targets.overwrite(), &self.protected)?;
         self.reporter.data_on_stdout |= output.is_stdout;
         Ok(output)
     }
@@ -149,18 +182,24 @@ impl<'a> Batch<'a> {
         if input.finish()? {
             self.warn(&input.path, "it changed while it was being read");
         }
-        let written = output.commit(input.attributes(), targets.rm)?;
-        if let Some(path) = &written {
-            self.protected.add(path);
-        }
-        self.remove_source(targets, input, written.is_some())
+        let durability = if targets.rm { Durability::Synced } else { Durability::Cached };
+        let written = match output.commit(input.attributes(), durability)? {
+            Some(path) => {
+                self.protected.add(&path);
+                Written::ToDisk
+            }
+            None => Written::ToStream,
+        };
+        self.remove_source(targets, input, written)
     }
 
-    /// Carries out `--rm`, for a source whose output `is_on_disk` or not.
-    pub fn remove_source(&self, targets: &Targets, input: &Input, is_on_disk: bool) -> Result<()> {
+    /// Carries out `--rm`, if it was given.
+    pub fn remove_source(&self, targets: &Targets, input: &Input, written: Written) -> Result<()> {
         if targets.rm && !input.is_stdin() {
-            let reason_to_keep =
-                if is_on_disk { input.remove()? } else { Some("the output is not a regular file") };
+            let reason_to_keep = match written {
+                Written::ToDisk => input.remove()?,
+                Written::ToStream => Some("the output is not a regular file"),
+            };
             if let Some(reason) = reason_to_keep {
                 self.warn(&input.path, &format!("not removed, because {reason}"));
             }

@@ -17,6 +17,14 @@ const MAX_PSEUDO_FILE_SIZE: u64 = 64 << 10;
 /// A copy of a pipe stays in memory up to this size, and then moves to a temporary file.
 const SPOOL_IN_MEMORY: usize = 4 << 20;
 
+/// How the bytes of a regular file are fetched.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// Through a memory map, or by reading where the file cannot be mapped.
+    Map,
+    Read,
+}
+
 pub struct Input {
     pub path: PathBuf,
     /// What to call it in a message.
@@ -40,7 +48,7 @@ pub fn label(path: &Path) -> String {
 }
 
 impl Input {
-    pub fn open(path: &Path, map: bool) -> Result<Self> {
+    pub fn open(path: &Path, access: Access) -> Result<Self> {
         let label = label(path);
         let opened = if is_dash(path) { os::as_file(io::stdin()) } else { File::open(path) };
         let (metadata, mut file) = opened
@@ -54,7 +62,8 @@ impl Input {
             // Someone before us may have read part of it.
             position = file.stream_position().with_context(|| format!("{label}: cannot read"))?;
         }
-        let mapping = (map && metadata.is_file()).then(|| Mapping::new(metadata.len()));
+        let mapping =
+            (access == Access::Map && metadata.is_file()).then(|| Mapping::new(metadata.len()));
         let progress = Progress::Hidden;
         Ok(Self {
             path: path.to_owned(),
@@ -70,13 +79,13 @@ impl Input {
     }
 
     /// Opens a source that should hold compressed data, which nobody types.
-    pub fn open_compressed(path: &Path, map: bool) -> Result<Self> {
+    pub fn open_compressed(path: &Path, access: Access) -> Result<Self> {
         ensure!(
             !path.is_dir() || is_dash(path),
             "{}: is a folder; use -r for the .huf files in it",
             escape_for_terminal(path)
         );
-        let input = Self::open(path, map)?;
+        let input = Self::open(path, access)?;
         ensure!(
             !input.file.is_terminal(),
             "{}: is a terminal; name a .huf file, or pipe one in",
@@ -94,13 +103,13 @@ impl Input {
         (self.metadata.is_file() && !self.is_stdin()).then_some(&self.metadata)
     }
 
-    /// Shows progress, if `wanted`, through a job that reads the input `passes` times.
-    pub fn show_progress(&mut self, wanted: bool, passes: u64) {
+    /// Shows progress through a job that reads the input `passes` times.
+    pub fn show_progress(&mut self, passes: u64) {
+        if self.file.is_terminal() {
+            return;
+        }
         let total = self.metadata.len().saturating_sub(self.position).saturating_mul(passes);
-        self.progress = Progress::new(
-            wanted && !self.file.is_terminal(),
-            (self.metadata.is_file() && total > 0).then_some(total),
-        );
+        self.progress = Progress::new((self.metadata.is_file() && total > 0).then_some(total));
     }
 
     /// Something that can be read more than once: the input itself, or else a copy of the rest.

@@ -55,6 +55,22 @@ impl Protected {
     }
 }
 
+/// Whether a file that already has the target's name may be replaced.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Overwrite {
+    Allow,
+    Refuse,
+}
+
+/// How far an output has got when [`Output::commit`] returns.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Durability {
+    /// The system has it, and writes it to the disk in its own time.
+    Cached,
+    /// It survives a power cut, so its source may be removed.
+    Synced,
+}
+
 pub struct Output {
     /// What to call it in a message.
     pub label: String,
@@ -70,15 +86,16 @@ struct Staged {
     temporary: TempPath,
     _on_signal: RemoveOnSignal,
     target: PathBuf,
-    force: bool,
+    overwrite: Overwrite,
 }
 
 impl Output {
     /// Prepares to write `target`, which is `-` for standard output.
-    pub fn create(target: &Path, force: bool, protected: &Protected) -> Result<Self> {
+    pub fn create(target: &Path, overwrite: Overwrite, protected: &Protected) -> Result<Self> {
         if is_dash(target) {
             let file = os::as_file(io::stdout()).context("standard output: cannot write")?;
-            return Self::in_place("standard output".to_owned(), file, true, protected);
+            let output = Self::in_place("standard output".to_owned(), file, protected)?;
+            return Ok(Self { is_stdout: true, ..output });
         }
         let label = escape_for_terminal(target);
         match fs::symlink_metadata(target) {
@@ -96,17 +113,17 @@ impl Output {
                     );
                     // Such as /dev/stdout, which must not be replaced even when it leads to a file.
                     if own.is_symlink() && is_stdout(&existing) {
-                        return Self::create(Path::new("-"), force, protected);
+                        return Self::create(Path::new("-"), overwrite, protected);
                     }
                     if !existing.is_file() {
                         let file = File::options()
                             .write(true)
                             .open(target)
                             .with_context(|| format!("{label}: cannot open"))?;
-                        return Self::in_place(label, file, false, protected);
+                        return Self::in_place(label, file, protected);
                     }
                 }
-                ensure!(force, already_exists(&label));
+                ensure!(overwrite == Overwrite::Allow, already_exists(&label));
             }
         }
         // A signal between making the file and noting its name would leave it behind.
@@ -120,26 +137,26 @@ impl Output {
             _on_signal: RemoveOnSignal::new(&temporary),
             temporary,
             target: target.to_owned(),
-            force,
+            overwrite,
         };
         Ok(Self { label, file, is_stdout: false, staged: Some(staged), bytes_written: 0 })
     }
 
-    fn in_place(label: String, file: File, is_stdout: bool, protected: &Protected) -> Result<Self> {
+    fn in_place(label: String, file: File, protected: &Protected) -> Result<Self> {
         protected
             .check(&label, &file.metadata().with_context(|| format!("{label}: cannot write"))?)?;
         os::grow_pipe_buffer(&file);
-        Ok(Self { label, file, is_stdout, staged: None, bytes_written: 0 })
+        Ok(Self { label, file, is_stdout: false, staged: None, bytes_written: 0 })
     }
 
     pub fn is_terminal(&self) -> bool {
         self.file.is_terminal()
     }
 
-    pub fn refuse_terminal(&self, force: bool) -> Result<()> {
+    pub fn refuse_terminal(&self) -> Result<()> {
         let advice = "redirect it, use -f to force it, or see `huff --help`";
         ensure!(
-            force || !self.is_terminal(),
+            !self.is_terminal(),
             "{}: will not write compressed data to a terminal; {advice}",
             self.label
         );
@@ -153,12 +170,16 @@ impl Output {
         self.file.metadata().iter().chain(&replaced).filter_map(os::file_id).collect()
     }
 
-    /// Gives the output its name, and the mode and time of `source`. With `durable`, it is on disk
-    /// when this returns. Returns the path if the output is a regular file of its own.
-    pub fn commit(self, source: Option<&Metadata>, durable: bool) -> Result<Option<PathBuf>> {
+    /// Gives the output its name, and the mode and time of `source`. Returns the path if the
+    /// output is a regular file of its own.
+    pub fn commit(
+        self,
+        source: Option<&Metadata>,
+        durability: Durability,
+    ) -> Result<Option<PathBuf>> {
         let Self { label, file, staged, .. } = self;
         let failed = || format!("{label}: cannot write");
-        let Some(Staged { temporary, _on_signal, target, force }) = staged else {
+        let Some(Staged { temporary, _on_signal, target, overwrite }) = staged else {
             return os::close(file).map(|()| None).with_context(failed);
         };
         let time = source
@@ -168,19 +189,22 @@ impl Output {
         if let Err(error) = os::copy_permissions(&file, source).and(time) {
             crate::report::warn(&target, &format!("cannot set its mode or time: {error}"));
         }
-        if durable {
+        if durability == Durability::Synced {
             file.sync_all().with_context(failed)?;
         }
         os::close(file).with_context(failed)?;
-        match if force { temporary.persist(&target) } else { temporary.persist_noclobber(&target) }
-        {
+        let renamed = match overwrite {
+            Overwrite::Allow => temporary.persist(&target),
+            Overwrite::Refuse => temporary.persist_noclobber(&target),
+        };
+        match renamed {
             Ok(()) => {}
             Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
                 return Err(already_exists(&label));
             }
             Err(failure) => return Err(failure.error).with_context(failed),
         }
-        if durable {
+        if durability == Durability::Synced {
             os::sync_folder(folder_of(&target)).with_context(failed)?;
         }
         Ok(Some(target))

@@ -14,9 +14,10 @@ use anyhow::{Context, Result, ensure};
 
 use super::members::{self, Kind, Member};
 use super::publish::{self, Folders};
-use crate::files::output::{Protected, TEMPORARY_PREFIX};
+use crate::files::output::{Overwrite, Protected, TEMPORARY_PREFIX};
+use crate::os;
+use crate::report::{self, Verbosity};
 use crate::text::escape_for_terminal;
-use crate::{os, report};
 
 /// Setuid and setgid are dropped.
 const MODE_BITS: u32 = 0o1777;
@@ -26,8 +27,8 @@ pub struct Extraction<'a> {
     pub label: &'a str,
     /// What to extract; none is everything.
     pub members: &'a [PathBuf],
-    pub force: bool,
-    pub quiet: bool,
+    pub overwrite: Overwrite,
+    pub verbosity: Verbosity,
     pub protected: &'a Protected,
 }
 
@@ -66,7 +67,7 @@ impl Extraction<'_> {
             .root
             .with_context(|| format!("{}: the folder is missing from the archive", self.label))?;
         let target = target.map_or_else(|| folder.join(root), Path::to_owned);
-        publish::publish(&tree.base, &target, &tree.folders, self.force, self.protected)?;
+        publish::publish(&tree.base, &target, &tree.folders, self.overwrite, self.protected)?;
         Ok(size)
     }
 }
@@ -125,7 +126,7 @@ impl Tree<'_> {
                 .and_then(|file| Ok(fs::hard_link(file, &destination)?))
                 .with_context(failed),
             Kind::Folder | Kind::Other => {
-                if !self.extraction.quiet {
+                if self.extraction.verbosity == Verbosity::Normal {
                     report::warn(&member.path, "skipped, because it is not a file, folder or link");
                 }
                 Ok(())

@@ -14,13 +14,13 @@ use super::{HARD_LINKED, format_time};
 use crate::files::walk;
 use crate::os::{self, FileId};
 use crate::progress::Progress;
-use crate::report;
+use crate::report::{self, Verbosity};
 use crate::text::escape_for_terminal;
 
 pub struct Packer {
     /// The archive itself, if it lies inside the folder.
     excluded: Vec<FileId>,
-    quiet: bool,
+    verbosity: Verbosity,
     /// The member name of each file with several names that has been written.
     written: HashMap<FileId, PathBuf>,
     progress: Progress,
@@ -46,8 +46,12 @@ impl<W: Write> Write for CountingWriter<W> {
 }
 
 impl Packer {
-    pub fn new(excluded: Vec<FileId>, quiet: bool) -> Self {
-        Self { excluded, quiet, written: HashMap::new(), progress: Progress::new(!quiet, None) }
+    pub fn new(excluded: Vec<FileId>, verbosity: Verbosity) -> Self {
+        let progress = match verbosity {
+            Verbosity::Quiet => Progress::Hidden,
+            Verbosity::Normal => Progress::new(None),
+        };
+        Self { excluded, verbosity, written: HashMap::new(), progress }
     }
 
     /// Writes `folder` under the name `root`, and returns the size of the stream.
@@ -138,7 +142,7 @@ impl Packer {
     }
 
     fn warn(&self, path: &Path, message: &str) {
-        if !self.quiet {
+        if self.verbosity == Verbosity::Normal {
             self.progress.suspend(|| report::warn(path, message));
         }
     }

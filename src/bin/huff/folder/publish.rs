@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
-use crate::files::output::{Protected, already_exists};
+use crate::files::output::{Overwrite, Protected, already_exists};
 use crate::files::walk;
 use crate::os::{self, Time};
 use crate::text::escape_for_terminal;
@@ -21,12 +21,12 @@ pub fn publish(
     tree: &Path,
     target: &Path,
     folders: &Folders,
-    force: bool,
+    overwrite: Overwrite,
     protected: &Protected,
 ) -> Result<()> {
     let mut plan =
-        Plan { tree, target, force, protected, moves: Vec::new(), merged: BTreeMap::new() };
-    plan.add(Path::new(""), true)?;
+        Plan { tree, target, overwrite, protected, moves: Vec::new(), merged: BTreeMap::new() };
+    plan.add(Path::new(""), Entry::Folder)?;
     let read_only: Vec<_> = plan
         .merged
         .iter()
@@ -35,9 +35,9 @@ pub fn publish(
         .collect();
     // If a folder is not ours to unlock, the move into it fails and says so.
     read_only.iter().for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
-    let moved = plan.moves.iter().try_for_each(|(path, replaces)| {
+    let moved = plan.moves.iter().try_for_each(|(path, overwrite)| {
         let to = join_no_slash(target, path);
-        rename(&join_no_slash(tree, path), &to, *replaces)
+        rename(&join_no_slash(tree, path), &to, *overwrite)
             .with_context(|| format!("{}: cannot create", escape_for_terminal(&to)))
     });
     read_only.iter().for_each(|(path, mode)| drop(set_mode(path, *mode)));
@@ -61,31 +61,38 @@ pub fn publish(
 struct Plan<'a> {
     tree: &'a Path,
     target: &'a Path,
-    force: bool,
+    overwrite: Overwrite,
     protected: &'a Protected,
     /// What to rename, and whether it replaces a file.
-    moves: Vec<(PathBuf, bool)>,
+    moves: Vec<(PathBuf, Overwrite)>,
     /// The folders that exist already, with their modes.
     merged: BTreeMap<PathBuf, u32>,
 }
 
+#[derive(PartialEq)]
+enum Entry {
+    Folder,
+    FileOrLink,
+}
+
 impl Plan<'_> {
-    fn add(&mut self, path: &Path, is_folder: bool) -> Result<()> {
+    fn add(&mut self, path: &Path, entry: Entry) -> Result<()> {
         let destination = join_no_slash(self.target, path);
         let label = escape_for_terminal(&destination);
         let existing = match fs::symlink_metadata(&destination) {
             Err(error) if error.kind() == ErrorKind::NotFound => {
-                self.moves.push((path.to_owned(), false));
+                self.moves.push((path.to_owned(), Overwrite::Refuse));
                 return Ok(());
             }
             other => other.with_context(|| format!("{label}: cannot create"))?,
         };
         let advice = "move it away, or extract elsewhere with -C";
-        if is_folder {
+        if entry == Entry::Folder {
             ensure!(existing.is_dir(), "{label}: already exists and is not a folder; {advice}");
             self.merged.insert(path.to_owned(), os::mode(&existing));
             for (child, kind) in walk::children(&self.tree.join(path))? {
-                self.add(&path.join(child.file_name().unwrap_or_default()), kind.is_dir())?;
+                let entry = if kind.is_dir() { Entry::Folder } else { Entry::FileOrLink };
+                self.add(&path.join(child.file_name().unwrap_or_default()), entry)?;
             }
         } else {
             ensure!(
@@ -93,8 +100,8 @@ impl Plan<'_> {
                 "{label}: already exists and is not a file; {advice}"
             );
             self.protected.check(&label, &existing)?;
-            ensure!(self.force, already_exists(&label));
-            self.moves.push((path.to_owned(), true));
+            ensure!(self.overwrite == Overwrite::Allow, already_exists(&label));
+            self.moves.push((path.to_owned(), Overwrite::Allow));
         }
         Ok(())
     }
@@ -105,8 +112,8 @@ fn join_no_slash(base: &Path, path: &Path) -> PathBuf {
     base.components().chain(path.components()).collect()
 }
 
-fn rename(from: &Path, to: &Path, replaces: bool) -> io::Result<()> {
-    if replaces {
+fn rename(from: &Path, to: &Path, overwrite: Overwrite) -> io::Result<()> {
+    if overwrite == Overwrite::Allow {
         return fs::rename(from, to);
     }
     match TempPath::try_from_path(from)?.persist_noclobber(to) {

@@ -8,7 +8,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::args::Page;
-use crate::files::output::{Output, Protected};
+use crate::files::output::{Durability, Output, Protected};
 
 pub const BLUE: RGBColor = RGBColor(0x1F, 0x6F, 0xB2);
 pub const ORANGE: RGBColor = RGBColor(0xD9, 0x73, 0x0D);
@@ -40,7 +40,7 @@ pub fn create<'a>(
 ) -> Result<Option<Output>> {
     args.html
         .as_ref()
-        .map(|path| Output::create(path, args.force, &Protected::of(inputs)))
+        .map(|path| Output::create(path, args.overwrite(), &Protected::of(inputs)))
         .transpose()
 }
 
@@ -59,7 +59,7 @@ pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Re
          <title>{title}</title>\n<style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
     );
     output.write_all(page.as_bytes()).with_context(|| format!("{}: cannot write", output.label))?;
-    output.commit(None, false).map(drop)
+    output.commit(None, Durability::Cached).map(drop)
 }
 
 /// The SVG that `draw` draws. Plotters escapes any text in it.

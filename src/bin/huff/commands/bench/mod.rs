@@ -12,7 +12,7 @@ use huff::internal::bench::measure;
 use serde_json::{Value, json};
 
 use crate::args::Bench;
-use crate::files::input::Input;
+use crate::files::input::{Access, Input};
 use crate::files::{batch, walk};
 use crate::render::grid::Column::{Number, Text};
 use crate::render::grid::Grid;
@@ -50,7 +50,7 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
 
     let mut rows = Vec::new();
     let status = batch::for_each(paths, |path| {
-        let mut input = Input::open(&path, false)?;
+        let mut input = Input::open(&path, Access::Read)?;
         let measured = measure(&mut input.rereadable()?, &options);
         let measured = measured.context(input.label)?;
         let sizes =

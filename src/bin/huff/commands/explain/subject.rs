@@ -8,7 +8,7 @@ use huff::internal::{active_kernel, read_fully};
 use unicode_width::UnicodeWidthChar;
 
 use crate::args::Explain;
-use crate::files::input::Input;
+use crate::files::input::{Access, Input};
 use crate::text::escape_for_terminal;
 
 /// The most bytes of output that any format shows.
@@ -62,8 +62,8 @@ impl Subject {
                 &mut args.text.as_deref().unwrap_or_default().as_encoded_bytes(),
             );
         };
-        let mut input = Input::open(file, true)?;
-        input.show_progress(true, 1);
+        let mut input = Input::open(file, Access::Map)?;
+        input.show_progress(1);
         let subject = read(input.label.clone(), &mut input)?;
         input.finish()?;
         Ok(subject)
