@@ -10,6 +10,9 @@ use serde_json::{Value, json};
 use crate::args::Sources;
 use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
+/// Stands in for a time too short to measure, which has no quotient or logarithm.
+pub const MIN_SECONDS: f64 = 1e-9;
+
 /// Whether warnings and progress are shown.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Verbosity {
@@ -74,7 +77,7 @@ impl Sizes {
 
     /// Millions of original bytes a second.
     pub fn speed(self, time: Duration) -> f64 {
-        self.original as f64 / 1e6 / time.as_secs_f64().max(1e-9)
+        self.original as f64 / 1e6 / time.as_secs_f64().max(MIN_SECONDS)
     }
 
     /// The keys that every command's `--json` has.

@@ -1,4 +1,8 @@
 //! One target, which ends up whole or absent.
+//!
+//! The bytes go to a temporary file in the target's folder, and a rename then gives that the
+//! target's name in one step. Until then an error or a signal removes it, and an older target is
+//! untouched. Standard output, a device or a FIFO cannot be renamed over, so it is written in place.
 
 use std::collections::HashSet;
 use std::fs::{self, File, Metadata};

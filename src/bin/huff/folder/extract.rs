@@ -22,6 +22,8 @@ use crate::text::escape_for_terminal;
 /// Setuid and setgid are dropped.
 const MODE_BITS: u32 = 0o1777;
 
+const COPY_BUFFER_SIZE: usize = 256 << 10;
+
 pub struct Extraction<'a> {
     /// What to call the archive.
     pub label: &'a str,
@@ -50,7 +52,7 @@ impl Extraction<'_> {
             folders: BTreeMap::new(),
             set_aside: BTreeMap::new(),
             matched: HashSet::new(),
-            buffer: vec![0; 256 << 10],
+            buffer: vec![0; COPY_BUFFER_SIZE],
         };
         let size =
             members::for_each(input, self.label, |member, content| tree.add(member, content))?;

@@ -1,4 +1,9 @@
 //! Moving a complete tree to its real name, or merging it into the folder that is there.
+//!
+//! If the name is free, publishing is one rename. If a folder has it, the two trees are compared
+//! first: what is new moves whole, and a folder that both have is compared in turn. That gives a
+//! list of renames, or a conflict before anything has moved. Modes come last, since a read-only
+//! folder would block the renames.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,6 +17,8 @@ use crate::files::output::{Overwrite, Protected, already_exists};
 use crate::files::walk;
 use crate::os::{self, Time};
 use crate::text::escape_for_terminal;
+
+const OWNER_WRITE: u32 = 0o200;
 
 /// The folders of a tree, relative to its root, with the mode and time that the archive gave.
 pub type Folders = BTreeMap<PathBuf, Option<(u32, Time)>>;
@@ -30,11 +37,11 @@ pub fn publish(
     let read_only: Vec<_> = plan
         .merged
         .iter()
-        .filter(|(_, mode)| *mode & 0o200 == 0)
+        .filter(|(_, mode)| *mode & OWNER_WRITE == 0)
         .map(|(path, &mode)| (join_no_slash(target, path), mode))
         .collect();
     // If a folder is not ours to unlock, the move into it fails and says so.
-    read_only.iter().for_each(|(path, mode)| drop(set_mode(path, mode | 0o200)));
+    read_only.iter().for_each(|(path, mode)| drop(set_mode(path, mode | OWNER_WRITE)));
     let moved = plan.moves.iter().try_for_each(|(path, overwrite)| {
         let to = join_no_slash(target, path);
         rename(&join_no_slash(tree, path), &to, *overwrite)

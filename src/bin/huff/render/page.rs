@@ -86,7 +86,9 @@ pub fn decades(values: impl Iterator<Item = f64>) -> std::ops::Range<f64> {
 
 /// A label for such an axis, as in `100 k` or `10 µ`.
 pub fn with_si_prefix(value: f64, unit: &str) -> String {
-    let thousands = ((value.log10() + 1e-9) / 3.0).floor();
+    // The logarithm of an exact power can come out just under the whole number.
+    const ROUNDING_SLACK: f64 = 1e-9;
+    let thousands = ((value.log10() + ROUNDING_SLACK) / 3.0).floor();
     match ["n", "µ", "m", "", "k", "M", "G", "T"].get((thousands as i32 + 3) as usize) {
         Some(prefix) => format!("{:.0} {prefix}{unit}", value / 1000f64.powf(thousands)),
         None => format!("{value:.0e} {unit}"),

@@ -6,21 +6,30 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::{Row, TypeRow};
 use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, with_si_prefix};
+use crate::report::MIN_SECONDS;
 use crate::text::escape_for_terminal;
 
 const BAR_HEIGHT: u32 = 26;
 const MAX_LABEL_CHARS: usize = 12;
+const LABEL_WIDTH: u32 = 130;
+/// What the axis and margins add to the height of the bars.
+const AXIS_HEIGHT: u32 = 70;
+/// One file of zeros would flatten every other bar, so bars stop at this multiple of the median.
+const MAX_OVER_MEDIAN: f64 = 10.0;
+/// Leaves room for the figure after the longest bar.
+const AXIS_OVER_LONGEST: f64 = 1.15;
+const TIME_CHART_HEIGHT: u32 = 440;
 
 pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
     let per_cent = |row: &TypeRow| 100.0 * row.sizes.ratio();
-    // One file of zeros would flatten every other bar, so bars stop at ten times the median.
-    let longest = per_cent(&types[0]).min(10.0 * per_cent(&types[types.len() / 2])).max(100.0);
-    page::chart(70 + BAR_HEIGHT * types.len() as u32, |area| {
+    let longest =
+        per_cent(&types[0]).min(MAX_OVER_MEDIAN * per_cent(&types[types.len() / 2])).max(100.0);
+    page::chart(AXIS_HEIGHT + BAR_HEIGHT * types.len() as u32, |area| {
         let mut chart = ChartBuilder::on(area)
             .margin(10)
-            .margin_left(130)
+            .margin_left(LABEL_WIDTH)
             .x_label_area_size(45)
-            .build_cartesian_2d(0.0..longest * 1.15, types.len() as f64..0.0)?;
+            .build_cartesian_2d(0.0..longest * AXIS_OVER_LONGEST, types.len() as f64..0.0)?;
         chart
             .configure_mesh()
             .disable_y_mesh()
@@ -53,8 +62,9 @@ pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
 
 pub fn time_by_size(rows: &[Row]) -> Result<String> {
     let points = |time: fn(&Row) -> std::time::Duration| {
-        rows.iter()
-            .map(move |row| (row.sizes.original.max(1) as f64, time(row).as_secs_f64().max(1e-9)))
+        rows.iter().map(move |row| {
+            (row.sizes.original.max(1) as f64, time(row).as_secs_f64().max(MIN_SECONDS))
+        })
     };
     let series = [
         ("compress", BLUE, points(|row| row.compress)),
@@ -63,7 +73,7 @@ pub fn time_by_size(rows: &[Row]) -> Result<String> {
     let all = series.iter().flat_map(|(.., points)| points.clone());
     let (sizes, times) =
         (decades(all.clone().map(|(size, _)| size)), decades(all.map(|(_, time)| time)));
-    page::chart(440, |area| {
+    page::chart(TIME_CHART_HEIGHT, |area| {
         let mut chart =
             page::frame(area).build_cartesian_2d(sizes.log_scale(), times.log_scale())?;
         chart

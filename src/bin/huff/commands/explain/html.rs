@@ -7,6 +7,9 @@ use unicode_width::UnicodeWidthStr;
 use super::{Lesson, drawing, tables};
 use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, escape, with_si_prefix};
 
+const CHART_HEIGHT: u32 = 380;
+const MAX_Y_LABELS: usize = 12;
+
 pub fn sections(lesson: &Lesson) -> Result<Vec<(&'static str, String)>> {
     let mut sections = vec![("Size", tables::figures(lesson).html())];
     let Some(root) = lesson.code.root() else {
@@ -37,14 +40,14 @@ fn counts_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
     let counts = decades(points.clone().map(|(count, _)| count));
     let longest = points.clone().fold(0.0, |longest, (_, length)| length.max(longest)) + 1.0;
     let ideal_ends = [counts.start.max(total / longest.exp2()), counts.end.min(total)];
-    page::chart(380, |area| {
+    page::chart(CHART_HEIGHT, |area| {
         let mut chart = page::frame(area).build_cartesian_2d(counts.log_scale(), 0.0..longest)?;
         chart
             .configure_mesh()
             .max_light_lines(0)
             .bold_line_style(GRID)
             .label_style(FONT)
-            .y_labels((longest as usize + 1).min(12))
+            .y_labels((longest as usize + 1).min(MAX_Y_LABELS))
             .x_label_formatter(&|&count| {
                 if count < 1.0 { format!("{count:.0e}") } else { with_si_prefix(count, "") }
             })
@@ -86,11 +89,15 @@ struct TreePicture<'a> {
 const ROW_HEIGHT: usize = 22;
 /// The width of a character in the picture's fixed-width font.
 const CHARACTER_WIDTH: usize = 8;
+const WEIGHT_PADDING: usize = 12;
+const MIN_STEP: usize = 56;
+/// In characters: the gaps around a leaf's name and code.
+const LEAF_PADDING: usize = 4;
 
 impl<'a> TreePicture<'a> {
     fn draw(lesson: &'a Lesson<'a>, root: usize) -> String {
         let longest = (0..=root).map(|node| lesson.weight(node).len()).max().unwrap_or(0);
-        let step = (longest * CHARACTER_WIDTH + 12).max(56);
+        let step = (longest * CHARACTER_WIDTH + WEIGHT_PADDING).max(MIN_STEP);
         let mut picture =
             Self { lesson, step, lines: String::new(), labels: String::new(), rows: 0, width: 0 };
         picture.node(root, step, "");
@@ -114,7 +121,8 @@ impl<'a> TreePicture<'a> {
         } else {
             self.rows += 1;
             let name = self.lesson.leaf_name(node).unwrap_or_default();
-            self.width = self.width.max(x + (name.width() + path.len() + 4) * CHARACTER_WIDTH);
+            self.width =
+                self.width.max(x + (name.width() + path.len() + LEAF_PADDING) * CHARACTER_WIDTH);
             let (left, baseline, name) = (x + 6, self.rows * ROW_HEIGHT + 4, escape(&name));
             self.labels += &format!(
                 "<text x=\"{left}\" y=\"{baseline}\"><tspan font-weight=\"bold\">{name}</tspan> <tspan fill=\"#1f6fb2\">{path}</tspan></text>\n"

@@ -16,6 +16,7 @@ pub const MAX_OUTPUT_BYTES: usize = 4096;
 /// Enough symbols to give that, since each has at least one bit.
 const MAX_KEPT_SYMBOLS: usize = 8 * MAX_OUTPUT_BYTES;
 const CHUNK_SIZE: usize = 256 << 10;
+const MAX_UTF8_LEN: usize = 4;
 
 pub enum Alphabet {
     Bytes,
@@ -107,7 +108,8 @@ impl Subject {
             start.extend(text.chars().take(MAX_KEPT_SYMBOLS - start.len()));
             size += text.len() as u128;
             carried = len - text.len();
-            if carried > if len == CHUNK_SIZE { 3 } else { 0 } {
+            let max_carried = if len == CHUNK_SIZE { MAX_UTF8_LEN - 1 } else { 0 };
+            if carried > max_carried {
                 bail!("not UTF-8 at offset {size}; leave out --chars to count bytes");
             }
             buffer.copy_within(len - carried..len, 0);

@@ -6,6 +6,9 @@ use huff::internal::explain::MAX_TOTAL;
 
 use crate::text::escape_for_terminal;
 
+/// Keeps the smallest weight well within the range of the floats that figures are worked in.
+const MAX_DECIMAL_PLACES: usize = 100;
+
 /// Labels in order, with their weights as whole numbers of the smallest decimal place among them.
 /// Sums and comparisons are then exact: 0.1 + 0.2 ties with 0.3.
 #[derive(Clone)]
@@ -48,7 +51,7 @@ impl Weights {
             let weight: u128 = digits.parse().map_err(|_| too_long)?;
             total = total
                 .checked_add(weight)
-                .filter(|&total| total < MAX_TOTAL && places <= 100)
+                .filter(|&total| total < MAX_TOTAL && places <= MAX_DECIMAL_PLACES)
                 .ok_or(too_long)?;
             by_label.insert(label.to_owned(), weight);
         }

@@ -1,5 +1,10 @@
 //! Reading a file through a memory map, safely, though another process may change it.
 //!
+//! The plain version maps the file and copies from the map. But if the file is cut short meanwhile,
+//! touching a lost page raises SIGBUS, which would kill the process. So each copy first records its
+//! window; on a fault there, the handler maps zeros over it and sets a flag; the copy runs to its
+//! end, sees the flag and returns an error.
+//!
 //! No reference to mapped memory is ever made. Bytes are copied out once, so a block's checksum
 //! and its code bits always describe the same bytes. Only a window is mapped at a time, which
 //! keeps both resident and virtual memory flat.
@@ -17,6 +22,10 @@ use nix::libc;
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 
 const WINDOW: u64 = 8 << 20;
+const CACHE_LINE: usize = 64;
+/// One page ahead, because the CPU's own prefetcher stops at the end of a page.
+#[cfg(target_arch = "x86_64")]
+const PREFETCH_DISTANCE: usize = 4096;
 
 /// The window being copied from, for the fault handler. [`COPYING`] allows one at a time.
 static WINDOW_START: AtomicUsize = AtomicUsize::new(0);
@@ -94,15 +103,15 @@ impl Mapping {
 ///
 /// `from` must be readable for the length of `out`.
 unsafe fn copy_cache_lines(mut from: *const u8, out: &mut [u8]) {
-    let (lines, tail) = out.as_chunks_mut::<64>();
+    let (lines, tail) = out.as_chunks_mut::<CACHE_LINE>();
     // SAFETY: the reads cover exactly that length, any bytes are valid, and a prefetch never faults.
     unsafe {
         for line in lines {
             #[cfg(target_arch = "x86_64")]
             std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(
-                from.wrapping_add(4096).cast(),
+                from.wrapping_add(PREFETCH_DISTANCE).cast(),
             );
-            *line = from.cast::<[u8; 64]>().read();
+            *line = from.cast::<[u8; CACHE_LINE]>().read();
             from = from.add(line.len());
         }
         from.copy_to_nonoverlapping(tail.as_mut_ptr(), tail.len());

@@ -54,7 +54,10 @@ pub fn as_file(stream: impl AsFd) -> io::Result<File> {
 /// Lets a pipe hold a whole block, so that its two ends take turns less often.
 pub fn grow_pipe_buffer(_pipe: &File) {
     #[cfg(target_os = "linux")]
-    let _ = nix::fcntl::fcntl(_pipe, nix::fcntl::F_SETPIPE_SZ(1 << 20));
+    {
+        const PIPE_BUFFER_SIZE: libc::c_int = 1 << 20;
+        let _ = nix::fcntl::fcntl(_pipe, nix::fcntl::F_SETPIPE_SZ(PIPE_BUFFER_SIZE));
+    }
 }
 
 /// Opens a file found in a walk, without following a link or waiting on a FIFO put in its place.

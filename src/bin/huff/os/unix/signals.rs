@@ -1,8 +1,12 @@
 //! Leaving nothing behind when a signal ends the program.
 //!
-//! The handler removes the temporary file, then lets the signal take its usual course, so the
-//! parent sees what happened. A tree is too much to remove in a handler, so while one is being
-//! built the signal is only noted, and raised again once the tree is gone.
+//! A signal kills the process without running destructors, so a temporary file would stay. The
+//! handler therefore removes the file that [`RemoveOnSignal`] names, then lets the signal take its
+//! usual course, so the parent sees what happened.
+//!
+//! A tree is too much to remove in a handler. While [`DeferSignals`] lives, the handler only notes
+//! the signal. The work sees [`interrupted`] and fails as on any error, which removes the tree, and
+//! dropping the guard raises the signal again.
 #![allow(unsafe_code)]
 
 use std::ffi::{CString, c_char, c_int};
