@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader, Write};
 use huff::internal::{FrameHeader, encoder_with_header};
 
 use crate::samples::{self, BLOCK};
-use crate::sandbox::{Sandbox, assert_has, finish};
+use crate::sandbox::{Sandbox, assert_has};
 
 #[test]
 fn a_name_is_stored_and_used_only_on_request() {
@@ -59,13 +59,13 @@ fn a_trained_table_shrinks_short_messages_and_is_asked_for_by_id() {
 fn adaptive_mode_passes_each_line_on_while_the_pipe_stays_open() {
     let sandbox = Sandbox::new();
     // If a line were held back, the time limit would end the pipeline and the read would fail.
-    let mut child = sandbox.spawn("timeout 60 huff c --adaptive | huff d");
-    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    let mut running = sandbox.spawn("timeout 60 huff c --adaptive | huff d");
+    let mut lines = BufReader::new(running.child.stdout.take().unwrap()).lines();
     for number in 0..20 {
-        writeln!(child.stdin.as_mut().unwrap(), "line {number}").unwrap();
+        writeln!(running.child.stdin.as_mut().unwrap(), "line {number}").unwrap();
         assert_eq!(lines.next().unwrap().unwrap(), format!("line {number}"));
     }
-    finish(child, 0);
+    running.finish(0);
 }
 
 #[test]

@@ -7,18 +7,18 @@ use std::os::unix::process::ExitStatusExt;
 use std::time::{Duration, UNIX_EPOCH};
 
 use crate::samples::{self, BLOCK};
-use crate::sandbox::{Sandbox, assert_has, finish};
+use crate::sandbox::{Sandbox, assert_has};
 
 #[test]
 fn a_signal_leaves_the_folder_as_it_was() {
     let sandbox = Sandbox::with("out", b"old");
     for (name, number) in [("HUP", 1), ("INT", 2), ("TERM", 15)] {
         // Whatever runs the tests may have chosen to ignore some.
-        let mut child = sandbox.spawn("exec env --default-signal huff c -f -o out");
+        let mut running = sandbox.spawn("exec env --default-signal huff c -f -o out");
         assert_eq!(sandbox.temporary().metadata().unwrap().permissions().mode() & 0o777, 0o600);
-        let _open = child.stdin.take();
-        sandbox.ok(&format!("kill -{name} {}", child.id()));
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
+        let _open = running.child.stdin.take();
+        sandbox.ok(&format!("kill -{name} {}", running.child.id()));
+        assert_eq!(running.wait().status.signal(), Some(number));
         assert_eq!(
             (sandbox.names(), sandbox.read("out")),
             (vec!["out".to_owned()], b"old".to_vec())
@@ -29,10 +29,10 @@ fn a_signal_leaves_the_folder_as_it_was() {
 #[test]
 fn a_signal_that_the_parent_ignores_stays_ignored() {
     let sandbox = Sandbox::new();
-    let child = sandbox.spawn("trap '' HUP; exec huff c -o out");
+    let running = sandbox.spawn("trap '' HUP; exec huff c -o out");
     sandbox.temporary();
-    sandbox.ok(&format!("kill -HUP {}", child.id()));
-    finish(child, 0);
+    sandbox.ok(&format!("kill -HUP {}", running.child.id()));
+    running.finish(0);
     sandbox.ok("huff t out");
 }
 
@@ -77,10 +77,10 @@ fn without_force_nothing_is_replaced() {
     sandbox.fails("huff c a", &["a.huf: already exists", "-f"]);
     sandbox.fails("huff c a -o dangling", &["already exists"]);
 
-    let child = sandbox.spawn("huff c -o late");
+    let running = sandbox.spawn("huff c -o late");
     sandbox.temporary();
     sandbox.write("late", b"first");
-    assert_has(&finish(child, 1).stderr, &["late: already exists"]);
+    assert_has(&running.finish(1).stderr, &["late: already exists"]);
     assert_eq!(sandbox.ok("cat a.huf late").text(), "old\nfirst");
     assert_eq!(sandbox.names(), ["a", "a.huf", "dangling", "late"]);
 }
@@ -131,10 +131,10 @@ fn rm_removes_only_a_regular_file_that_is_safely_stored() {
 #[test]
 fn rm_keeps_a_source_that_changed() {
     let sandbox = Sandbox::with("log", &samples::text(40 * BLOCK));
-    let child = sandbox.spawn("huff c --adaptive --rm log");
+    let running = sandbox.spawn("huff c --adaptive --rm log");
     sandbox.temporary();
     File::options().append(true).open(sandbox.path("log")).unwrap().write_all(b"more").unwrap();
-    assert_has(&finish(child, 1).stderr, &["log: not removed", "changed"]);
+    assert_has(&running.finish(1).stderr, &["log: not removed", "changed"]);
     sandbox.ok("test -f log; huff t log.huf");
 }
 
@@ -171,16 +171,12 @@ fn meddled_with(
     input: &str,
     meddle: impl FnOnce(File),
 ) -> (Option<i32>, Vec<u8>, String) {
-    let mut child = sandbox.spawn(script);
+    let mut running = sandbox.spawn(script);
     let mut first = [0];
-    child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
+    running.child.stdout.as_mut().unwrap().read_exact(&mut first).unwrap();
     meddle(File::options().write(true).open(sandbox.path(input)).unwrap());
-    let output = child.wait_with_output().unwrap();
-    (
-        output.status.code(),
-        [&first, &output.stdout[..]].concat(),
-        String::from_utf8(output.stderr).unwrap(),
-    )
+    let output = running.wait();
+    (output.status.code(), [&first, &output.stdout[..]].concat(), output.stderr)
 }
 
 #[test]

@@ -112,12 +112,12 @@ fn a_failure_leaves_no_archive_and_no_tree() {
 fn a_signal_leaves_no_half_extracted_tree() {
     let sandbox = with_tree();
     let packed = sandbox.ok("huff c -c tree").stdout;
-    let mut child = sandbox.spawn("exec huff d -o out");
-    let mut input = child.stdin.take().unwrap();
+    let mut running = sandbox.spawn("exec huff d -o out");
+    let mut input = running.child.stdin.take().unwrap();
     input.write_all(&packed[..packed.len() - 9]).unwrap();
     sandbox.temporary();
-    sandbox.ok(&format!("kill {}", child.id()));
-    assert_eq!(child.wait().unwrap().signal(), Some(15));
+    sandbox.ok(&format!("kill {}", running.child.id()));
+    assert_eq!(running.wait().status.signal(), Some(15));
     assert_eq!(sandbox.names(), ["tree"]);
 }
 

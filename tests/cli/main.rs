@@ -13,3 +13,4 @@ mod manners;
 #[path = "../samples/mod.rs"]
 mod samples;
 mod sandbox;
+mod script;

@@ -4,10 +4,10 @@ use std::fs;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
-use serde_json::Value;
+use crate::script::{Ran, Running, TIME_LIMIT};
 
 /// Root passes every permission check, so under root the commands run as this user instead.
 const NOBODY: u32 = 65534;
@@ -15,21 +15,6 @@ const NOBODY: u32 = 65534;
 pub struct Sandbox {
     root: tempfile::TempDir,
     user: Option<u32>,
-}
-
-pub struct Ran {
-    pub stdout: Vec<u8>,
-    pub stderr: String,
-}
-
-impl Ran {
-    pub fn text(&self) -> &str {
-        str::from_utf8(&self.stdout).unwrap()
-    }
-
-    pub fn json(&self) -> Vec<Value> {
-        self.text().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
-    }
 }
 
 impl Sandbox {
@@ -78,9 +63,10 @@ impl Sandbox {
         names
     }
 
-    pub fn spawn(&self, script: &str) -> Child {
+    /// Starts `script`, which stops at the first command that fails.
+    pub fn spawn(&self, script: &str) -> Running {
         let mut command = Command::new("bash");
-        command.args(["-e", "-o", "pipefail", "-c", script]).current_dir(self.path(""));
+        command.current_dir(self.path(""));
         command.env(
             "PATH",
             format!("{}:{}", self.root.path().display(), std::env::var("PATH").unwrap()),
@@ -88,12 +74,15 @@ impl Sandbox {
         if let Some(user) = self.user {
             command.uid(user).gid(user);
         }
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()
+        // Outside the working folder, whose names the tests check.
+        let log = tempfile::NamedTempFile::new_in(self.root.path()).unwrap();
+        std::os::unix::fs::chown(log.path(), self.user, self.user).unwrap();
+        Running::start(command, script, log, TIME_LIMIT)
     }
 
     #[track_caller]
     pub fn exits(&self, status: i32, script: &str) -> Ran {
-        finish(self.spawn(script), status)
+        self.spawn(script).finish(status)
     }
 
     #[track_caller]
@@ -106,14 +95,16 @@ impl Sandbox {
     pub fn fails(&self, script: &str, words: &[&str]) -> Ran {
         let before = self.names();
         let ran = self.exits(1, script);
-        assert_has(&ran.stderr, words);
-        assert_eq!(self.names(), before, "{script}");
+        for word in words {
+            assert!(ran.stderr.contains(word), "{word:?} was not said\n{}", ran.transcript);
+        }
+        assert_eq!(self.names(), before, "the folder changed\n{}", ran.transcript);
         ran
     }
 
     /// Waits until a running huff has made its temporary file or folder, and returns that.
     pub fn temporary(&self) -> PathBuf {
-        let deadline = Instant::now() + Duration::from_secs(60);
+        let deadline = Instant::now() + TIME_LIMIT;
         loop {
             if let Some(name) = self.names().iter().find(|name| name.starts_with(".huff-")) {
                 return self.path(name);
@@ -129,14 +120,6 @@ impl Drop for Sandbox {
     fn drop(&mut self) {
         let _ = Command::new("chmod").args(["-R", "u+rwx"]).arg(self.path("")).status();
     }
-}
-
-#[track_caller]
-pub fn finish(child: Child, status: i32) -> Ran {
-    let output = child.wait_with_output().unwrap();
-    let stderr = String::from_utf8(output.stderr).unwrap();
-    assert_eq!(output.status.code(), Some(status), "{stderr}");
-    Ran { stdout: output.stdout, stderr }
 }
 
 #[track_caller]
