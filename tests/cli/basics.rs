@@ -9,11 +9,16 @@ fn a_file_goes_there_and_back_in_every_mode() {
     for (flags, method) in
         [("", "blocks"), ("--best", "blocks"), ("--classic", "classic"), ("--adaptive", "adaptive")]
     {
-        sandbox.ok(&format!("huff compress {flags} data; huff test data.huf; mv data kept; huff decompress data.huf; cmp data kept"));
-        assert_has(
-            sandbox.ok("huff list data.huf; rm data.huf").text(),
-            &["1572864", method, "data.huf"],
-        );
+        sandbox.ok(&format!(
+            "huff compress {flags} data
+             huff test data.huf
+             mv data kept
+             huff decompress data.huf
+             cmp data kept"
+        ));
+        let script = "huff list data.huf
+                      rm data.huf";
+        assert_has(sandbox.ok(script).text(), &["1572864", method, "data.huf"]);
     }
 }
 
@@ -21,13 +26,23 @@ fn a_file_goes_there_and_back_in_every_mode() {
 fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
     let sandbox = Sandbox::with("data", &samples::mixed(9 * BLOCK + 3));
     for mode in ["", "--classic", "--best"] {
-        sandbox.ok(&format!("huff c -f {mode} data; cat data | huff c {mode} | cmp - data.huf; huff {mode} <data | cmp - data.huf"));
+        sandbox.ok(&format!(
+            "huff c -f {mode} data
+             cat data | huff c {mode} | cmp - data.huf
+             huff {mode} <data | cmp - data.huf"
+        ));
         for flags in ["-T1", "-T 5", "--no-mmap"] {
-            sandbox.ok(&format!("huff c -c {mode} {flags} data | cmp - data.huf; huff d -c {flags} data.huf | cmp - data"));
+            sandbox.ok(&format!(
+                "huff c -c {mode} {flags} data | cmp - data.huf
+                 huff d -c {flags} data.huf | cmp - data"
+            ));
         }
         for name in huff::internal::available_kernels().iter().map(|kernel| kernel.name()) {
             let script = format!(
-                "export HUFF_BACKEND={name}; huff c -c {mode} data | cmp - data.huf; huff -d <data.huf | cmp - data; huff --version"
+                "export HUFF_BACKEND={name}
+                 huff c -c {mode} data | cmp - data.huf
+                 huff -d <data.huf | cmp - data
+                 huff --version"
             );
             assert_has(sandbox.ok(&script).text(), &[name]);
         }
@@ -37,13 +52,19 @@ fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
 
 #[test]
 fn it_is_a_filter_for_tar() {
-    Sandbox::with("data", samples::STORY).ok("tar -I huff -cf all.tar.huf data; mkdir out; tar -I huff -xf all.tar.huf -C out; cmp data out/data");
+    let script = "tar -I huff -cf all.tar.huf data
+                  mkdir out
+                  tar -I huff -xf all.tar.huf -C out
+                  cmp data out/data";
+    Sandbox::with("data", samples::STORY).ok(script);
 }
 
 #[test]
 fn the_report_gives_the_figures_and_keeps_out_of_the_way() {
     let sandbox = Sandbox::with("a", &samples::text(9000));
-    let report = sandbox.ok("cp a b; huff c a b").stderr;
+    let script = "cp a b
+                  huff c a b";
+    let report = sandbox.ok(script).stderr;
     let size = sandbox.read("a.huf").len();
     let (ratio, saved) = (
         format!("ratio {:.1} %", 9e5 / size as f64),
@@ -60,10 +81,18 @@ fn the_report_gives_the_figures_and_keeps_out_of_the_way() {
             "total of 2 files: 18000",
         ],
     );
-    assert_eq!(sandbox.ok("huff c -fq a; huff c -c a b; huff d <a.huf").stderr, "");
+    let script = "huff c -fq a
+                  huff c -c a b
+                  huff d <a.huf";
+    assert_eq!(sandbox.ok(script).stderr, "");
     assert_has(&sandbox.ok("huff c -cv a").stderr, &[&ratio]);
 
-    let objects = sandbox.ok("huff c -f --json a; huff d -f --json a.huf; huff t --json a.huf; huff l --json a.huf; huff c -c --json a 2>&1 >/dev/null").json();
+    let script = "huff c -f --json a
+                  huff d -f --json a.huf
+                  huff t --json a.huf
+                  huff l --json a.huf
+                  huff c -c --json a 2>&1 >/dev/null";
+    let objects = sandbox.ok(script).json();
     assert_eq!(objects.len(), 5);
     for object in objects {
         assert_eq!(
@@ -100,10 +129,10 @@ fn a_verbose_listing_shows_what_was_chosen() {
 #[test]
 fn the_code_lengths_of_english_take_at_most_60_bytes() {
     let sandbox = Sandbox::with("story", samples::STORY);
-    for listing in sandbox
-        .ok("for mode in --classic --best -k; do huff $mode <story | huff l -v --json; done")
-        .json()
-    {
+    let script = "for mode in --classic --best -k; do
+                      huff $mode <story | huff l -v --json
+                  done";
+    for listing in sandbox.ok(script).json() {
         let section = listing["headers"].as_array().unwrap().last().unwrap();
         assert_eq!(section["code_lengths"].as_array().unwrap().len(), 256);
         assert!(section["table_bytes"].as_u64().unwrap() <= 60);
@@ -113,7 +142,13 @@ fn the_code_lengths_of_english_take_at_most_60_bytes() {
 #[test]
 fn outputs_go_where_they_are_told() {
     let sandbox = Sandbox::with("a", samples::STORY);
-    sandbox.ok("huff c a -o packed; huff d packed -o b; cmp a b; huff c -C x/y a b; huff d -C z x/y/b.huf; cmp a z/b; huff c a -o - | cmp - packed");
+    sandbox.ok("huff c a -o packed
+                huff d packed -o b
+                cmp a b
+                huff c -C x/y a b
+                huff d -C z x/y/b.huf
+                cmp a z/b
+                huff c a -o - | cmp - packed");
     sandbox.ok("huff c -c a b | huff d | cmp - <(cat a b)");
     sandbox.fails("huff d packed", &["packed", "does not end in .huf", "-o"]);
     sandbox.fails("huff d -C new/folder a", &["not a .huf file"]);

@@ -9,7 +9,11 @@ fn it_reports_the_sizes_that_compress_would_write() {
     let sandbox = Sandbox::with("large.bin", &samples::mixed(17 << 20));
     sandbox.write("small.txt", samples::STORY);
     for mode in ["", "--classic"] {
-        let rows = sandbox.ok(&format!(": >empty; huff bench --json {mode} .")).json();
+        let script = format!(
+            ": >empty
+             huff bench --json {mode} ."
+        );
+        let rows = sandbox.ok(&script).json();
         assert_eq!(
             rows.iter().map(|row| row["type"].as_str().unwrap()).collect::<Vec<_>>(),
             ["(none)", "TXT", "BIN"]
@@ -28,8 +32,13 @@ fn it_reports_the_sizes_that_compress_would_write() {
 
 #[test]
 fn an_unreadable_file_is_reported_and_the_rest_go_on() {
-    let ran = Sandbox::with("a.txt", samples::STORY)
-        .exits(1, "cp a.txt b.TXT; cp a.txt locked; chmod 0 locked; huff bench . missing");
+    let ran = Sandbox::with("a.txt", samples::STORY).exits(
+        1,
+        "cp a.txt b.TXT
+         cp a.txt locked
+         chmod 0 locked
+         huff bench . missing",
+    );
     assert_has(&ran.stderr, &["locked", "missing"]);
     assert_has(
         ran.text(),

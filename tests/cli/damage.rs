@@ -11,7 +11,12 @@ fn every_prefix_and_flipped_bit_fails_in_every_mode() {
         ["-c a", "-c --classic a", "-c --adaptive a", "-c --table english --name a", "-c tree"];
     for command in commands {
         let sandbox = Sandbox::with("a", &samples::text(90));
-        let packed = sandbox.ok(&format!("mkdir tree; touch -d @9 tree; huff c {command}")).stdout;
+        let script = format!(
+            "mkdir tree
+             touch -d @9 tree
+             huff c {command}"
+        );
+        let packed = sandbox.ok(&script).stdout;
         let prefixes = (0..packed.len()).map(|len| packed[..len].to_vec());
         let flips = (0..8 * packed.len()).map(|bit| {
             let mut flipped = packed.clone();
@@ -62,10 +67,10 @@ fn other_formats_are_named() {
 #[test]
 fn trailing_bytes_and_bombs_are_stopped() {
     let sandbox = Sandbox::with("zeros", &vec![0; 4 << 20]);
-    let size = sandbox
-        .ok("huff c --rm zeros; cat zeros.huf; (cat zeros.huf; echo) >longer.huf")
-        .stdout
-        .len();
+    let script = "huff c --rm zeros
+                  cat zeros.huf
+                  (cat zeros.huf; echo) >longer.huf";
+    let size = sandbox.ok(script).stdout.len();
     sandbox.fails("huff d longer.huf", &["after the end", &format!("offset {size}")]);
     for command in ["d", "t", "d --salvage"] {
         sandbox.fails(
@@ -97,7 +102,9 @@ fn assert_salvages(packed: &[u8], original: &[u8], lost: std::ops::Range<usize>)
 /// The file for `original`, and where each of its blocks starts.
 fn with_block_starts(original: &[u8]) -> (Vec<u8>, Vec<usize>) {
     let sandbox = Sandbox::with("data", original);
-    let listing = sandbox.ok("huff c data; huff l -v --json data.huf").json().remove(0);
+    let script = "huff c data
+                  huff l -v --json data.huf";
+    let listing = sandbox.ok(script).json().remove(0);
     let blocks =
         listing["headers"].as_array().unwrap().iter().filter(|header| header["type"] == "block");
     (
@@ -143,8 +150,8 @@ fn salvage_puts_every_intact_block_in_its_place() {
     );
     let message = assert_salvages(&packed[..starts[4] + 99], &original[..4 * BLOCK], 0..0);
     assert_has(&message, &["lost any bytes from 2097152 on"]);
-    Sandbox::with("data.huf", &packed)
-        .ok("huff d --salvage data.huf; huff d -c data.huf | cmp - data");
+    Sandbox::with("data.huf", &packed).ok("huff d --salvage data.huf
+                                           huff d -c data.huf | cmp - data");
 }
 
 #[test]
@@ -165,6 +172,7 @@ fn salvage_gives_only_verified_bytes_of_the_other_modes() {
         &sandbox.read("data")[..BLOCK - (64 << 10)],
         0..0,
     );
-    sandbox.ok("huff c --classic --rm data; truncate -s -100 data.huf");
+    sandbox.ok("huff c --classic --rm data
+                truncate -s -100 data.huf");
     sandbox.fails("huff d --salvage data.huf", &["nothing was salvaged"]);
 }

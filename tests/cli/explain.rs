@@ -36,7 +36,9 @@ fn the_worked_examples_come_out_exactly_here_and_in_classic_files() {
             assert_eq!(&ours[key], value, "{key}");
         }
         if let Some(hex) = example["hex"].as_str() {
-            let packed = sandbox.ok("huff c --classic text; cat text.huf").stdout;
+            let script = "huff c --classic text
+                          cat text.huf";
+            let packed = sandbox.ok(script).stdout;
             // After the payload come the checksum and the end record.
             let payload = &packed[packed.len() - 10 - hex.len() / 2..packed.len() - 10];
             assert_eq!(payload.iter().map(|byte| format!("{byte:02X}")).collect::<String>(), hex);
@@ -73,7 +75,11 @@ fn a_sentence_fits_a_terminal() {
 fn empty_and_one_symbol_input_work_in_every_format() {
     let sandbox = Sandbox::new();
     for text in ["''", "aaa"] {
-        let ran = sandbox.ok(&format!("for how in --steps --nodes --csv --dot --chars --table=english --html=-; do huff explain --text {text} $how; done"));
+        let ran = sandbox.ok(&format!(
+            "for how in --steps --nodes --csv --dot --chars --table=english --html=-; do
+                 huff explain --text {text} $how
+             done"
+        ));
         assert!(!ran.text().contains("NaN") && !ran.text().contains("-0.0"), "{}", ran.text());
     }
     let (empty, one) = (explained(&sandbox, "</dev/null"), explained(&sandbox, "--text aaa"));
@@ -145,7 +151,9 @@ fn a_deep_tree_and_a_shared_table_show_the_code_that_is_used() {
 fn labels_stay_text_in_every_format() {
     let sandbox = Sandbox::new();
     let explain = |how| {
-        sandbox.ok(&format!(r#"huff explain --weights $'<script>=1,=1+1=2,q"]\\=4,e\e[2J\nx=8' --steps --nodes {how}"#)).text().to_owned()
+        let weights = r#"$'<script>=1,=1+1=2,q"]\\=4,e\e[2J\nx=8'"#;
+        let script = format!("huff explain --weights {weights} --steps --nodes {how}");
+        sandbox.ok(&script).text().to_owned()
     };
     assert_has(
         &explain("--csv --sort symbol"),

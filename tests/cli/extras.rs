@@ -10,9 +10,14 @@ use crate::sandbox::{Sandbox, assert_has};
 #[test]
 fn a_name_is_stored_and_used_only_on_request() {
     let sandbox = Sandbox::with("first", b"words");
-    sandbox.ok("cp first second; cmp <(huff c -c first) <(huff c -c second); huff c --name --rm \"$PWD/first\" -o moved.huf");
+    sandbox.ok("cp first second
+                cmp <(huff c -c first) <(huff c -c second)
+                huff c --name --rm \"$PWD/first\" -o moved.huf");
     assert_has(sandbox.ok("huff l moved.huf").text(), &["stored name: first"]);
-    sandbox.ok("huff d moved.huf; test ! -e first; huff d --name moved.huf; cmp first moved");
+    sandbox.ok("huff d moved.huf
+                test ! -e first
+                huff d --name moved.huf
+                cmp first moved");
 }
 
 #[test]
@@ -29,7 +34,10 @@ fn a_stored_name_is_never_a_path() {
     };
     for name in [&b"../up"[..], b"/tmp/up"] {
         assert_eq!(
-            named(name).ok("huff d --name -C out a.huf; find . -name up").text(),
+            named(name)
+                .ok("huff d --name -C out a.huf
+                     find . -name up")
+                .text(),
             "./out/up\n"
         );
     }
@@ -45,7 +53,9 @@ fn a_trained_table_shrinks_short_messages_and_is_asked_for_by_id() {
     let report = sandbox.ok("huff train lesson --sample 9000 -o table").stderr;
     let id = &format!("{:08x}", huff::Table::from_bytes(&sandbox.read("table")).unwrap().id());
     assert_has(&report, &[id, "9000 bytes"]);
-    sandbox.ok("huff train lesson -o other; huff c --table table message; huff d -c --table table message.huf | cmp - message");
+    sandbox.ok("huff train lesson -o other
+                huff c --table table message
+                huff d -c --table table message.huf | cmp - message");
     assert!(sandbox.read("message.huf").len() < sandbox.ok("huff <message").stdout.len());
     sandbox.ok("huff c -c --table table lesson | huff d --table table | cmp - lesson");
     sandbox.fails("huff t message.huf", &["needs the table with id", id, "--table"]);
@@ -113,11 +123,18 @@ fn a_range_needs_only_its_own_blocks_but_those_must_be_sound() {
     let sandbox = Sandbox::with("data", &samples::noise(3 * BLOCK));
     let spoil = "printf spoilt | dd of=data.huf bs=1 seek=1000 conv=notrunc status=none";
     sandbox.ok(&format!(
-        "huff c data; {spoil}; truncate -s -1000 data.huf; huff d --range 600K:9 data.huf"
+        "huff c data
+         {spoil}
+         truncate -s -1000 data.huf
+         huff d --range 600K:9 data.huf"
     ));
     sandbox.fails("huff d --range 0:9 data.huf", &["checksum"]);
     sandbox.fails(
-        &format!("huff c -f --classic data; {spoil}; huff d --range 0:2K data.huf -o out"),
+        &format!(
+            "huff c -f --classic data
+             {spoil}
+             huff d --range 0:2K data.huf -o out"
+        ),
         &["damaged"],
     );
 }

@@ -29,7 +29,10 @@ fn a_signal_leaves_the_folder_as_it_was() {
 #[test]
 fn a_signal_that_the_parent_ignores_stays_ignored() {
     let sandbox = Sandbox::new();
-    let running = sandbox.spawn("trap '' HUP; exec huff c -o out");
+    let running = sandbox.spawn(
+        "trap '' HUP
+         exec huff c -o out",
+    );
     sandbox.temporary();
     sandbox.ok(&format!("kill -HUP {}", running.child.id()));
     running.finish(0);
@@ -39,12 +42,17 @@ fn a_signal_that_the_parent_ignores_stays_ignored() {
 #[test]
 fn a_failed_write_keeps_the_source_and_the_old_target() {
     let sandbox = Sandbox::with("data", &samples::noise(3 * BLOCK));
-    sandbox.ok("huff c data; cp data kept; cp data.huf kept.huf");
+    sandbox.ok("huff c data
+                cp data kept
+                cp data.huf kept.huf");
     for command in ["c data", "c --classic data", "c --adaptive data", "d data.huf"] {
         // The second limit is reached only by the last write.
         for limit in [1, 1535] {
             sandbox.fails(
-                &format!("ulimit -f {limit}; huff {command} -f --rm"),
+                &format!(
+                    "ulimit -f {limit}
+                     huff {command} -f --rm"
+                ),
                 &["data", "cannot write", "too large"],
             );
         }
@@ -55,7 +63,8 @@ fn a_failed_write_keeps_the_source_and_the_old_target() {
     for command in ["l data.huf", "t --json data.huf", "explain --text a", "man"] {
         sandbox.fails(&format!("huff {command} >/dev/full"), &["standard output"]);
     }
-    sandbox.ok("cmp data kept; cmp data.huf kept.huf");
+    sandbox.ok("cmp data kept
+                cmp data.huf kept.huf");
 }
 
 #[test]
@@ -73,7 +82,8 @@ fn a_failed_read_is_not_the_end_of_the_input() {
 fn without_force_nothing_is_replaced() {
     let sandbox = Sandbox::with("a", b"new");
     sandbox.fails("huff c a -o .", &["is a folder"]);
-    sandbox.ok("echo old >a.huf; ln -s nowhere dangling");
+    sandbox.ok("echo old >a.huf
+                ln -s nowhere dangling");
     sandbox.fails("huff c a", &["a.huf: already exists", "-f"]);
     sandbox.fails("huff c a -o dangling", &["already exists"]);
 
@@ -88,7 +98,9 @@ fn without_force_nothing_is_replaced() {
 #[test]
 fn an_output_that_is_an_input_is_refused_by_any_route() {
     let sandbox = Sandbox::with("a", b"only copy");
-    sandbox.ok("ln a hard; ln -s a soft; ln -s . here");
+    sandbox.ok("ln a hard
+                ln -s a soft
+                ln -s . here");
     for script in [
         "a -o a",
         "a -o hard",
@@ -103,28 +115,55 @@ fn an_output_that_is_an_input_is_refused_by_any_route() {
     }
     assert_eq!(sandbox.read("a"), b"only copy");
     // Nor may it replace a later input, or an earlier output whose source is gone.
-    sandbox.exits(1, "echo later >a.huf; huff c -f a a.huf");
-    sandbox.exits(1, "mkdir x y; echo x >x/n; echo y >y/n; huff c -f --rm -C . x/n y/n");
-    assert_eq!(sandbox.ok("cat a.huf y/n; huff d -c n.huf").text(), "later\ny\nx\n");
+    sandbox.exits(
+        1,
+        "echo later >a.huf
+         huff c -f a a.huf",
+    );
+    sandbox.exits(
+        1,
+        "mkdir x y
+         echo x >x/n
+         echo y >y/n
+         huff c -f --rm -C . x/n y/n",
+    );
+    let script = "cat a.huf y/n
+                  huff d -c n.huf";
+    assert_eq!(sandbox.ok(script).text(), "later\ny\nx\n");
 }
 
 #[test]
 fn a_device_or_fifo_is_written_to_and_left_as_it_is() {
     let sandbox = Sandbox::with("a", samples::STORY);
-    sandbox.ok("mkfifo -m 620 pipe; huff d <pipe >b & huff c -f --rm a -o pipe; wait; cmp a b; test -p pipe; test $(stat -c %a pipe) = 620");
-    sandbox.ok("huff c --rm a -o /dev/null; test -f a");
+    sandbox.ok("mkfifo -m 620 pipe
+                huff d <pipe >b &
+                huff c -f --rm a -o pipe
+                wait
+                cmp a b
+                test -p pipe
+                test $(stat -c %a pipe) = 620");
+    sandbox.ok("huff c --rm a -o /dev/null
+                test -f a");
 }
 
 #[test]
 fn rm_removes_only_a_regular_file_that_is_safely_stored() {
     let sandbox = Sandbox::with("a", samples::STORY);
-    sandbox.ok("huff c --rm a; test ! -e a; huff d --rm a.huf; test ! -e a.huf; huff c --rm -k a; rm a.huf");
+    sandbox.ok("huff c --rm a
+                test ! -e a
+                huff d --rm a.huf
+                test ! -e a.huf
+                huff c --rm -k a
+                rm a.huf");
     assert_has(&sandbox.ok("huff c --rm -c a >b").stderr, &["a: warning: not removed"]);
-    assert_has(
-        &sandbox.ok("ln -s a link; huff c --rm link").stderr,
-        &["link: warning: not removed"],
+    let script = "ln -s a link
+                  huff c --rm link";
+    assert_has(&sandbox.ok(script).stderr, &["link: warning: not removed"]);
+    sandbox.fails(
+        "truncate -s -1 link.huf
+         huff d -f --rm link.huf -o c",
+        &["truncated"],
     );
-    sandbox.fails("truncate -s -1 link.huf; huff d -f --rm link.huf -o c", &["truncated"]);
     assert_eq!(sandbox.read("a"), samples::STORY);
 }
 
@@ -135,7 +174,8 @@ fn rm_keeps_a_source_that_changed() {
     sandbox.temporary();
     File::options().append(true).open(sandbox.path("log")).unwrap().write_all(b"more").unwrap();
     assert_has(&running.finish(1).stderr, &["log: not removed", "changed"]);
-    sandbox.ok("test -f log; huff t log.huf");
+    sandbox.ok("test -f log
+                huff t log.huf");
 }
 
 #[test]
@@ -143,7 +183,11 @@ fn mode_and_time_go_there_and_back() {
     let sandbox = Sandbox::with("a", b"a");
     let time = UNIX_EPOCH + Duration::new(981_173_106, 123_456_789);
     File::open(sandbox.path("a")).unwrap().set_modified(time).unwrap();
-    sandbox.ok("chmod 451 a; umask 027; huff c a; huff d a.huf -o b; huff c -o piped <a");
+    sandbox.ok("chmod 451 a
+                umask 027
+                huff c a
+                huff d a.huf -o b
+                huff c -o piped <a");
     for name in ["a.huf", "b"] {
         let metadata = sandbox.path(name).metadata().unwrap();
         assert_eq!(
@@ -158,7 +202,11 @@ fn mode_and_time_go_there_and_back() {
 fn the_longest_names_work() {
     let sandbox = Sandbox::new();
     sandbox.ok(&format!(
-        "n={}; echo a >$n; huff c --rm $n; huff d --rm $n.huf; mv $n ${{n}}x",
+        "n={}
+         echo a >$n
+         huff c --rm $n
+         huff d --rm $n.huf
+         mv $n ${{n}}x",
         "n".repeat(251)
     ));
     sandbox.fails("huff c n*", &["too long", "-o"]);
@@ -240,8 +288,12 @@ fn odd_sources_give_what_cat_would() {
              huff c -c {mode} /proc/version | same /proc/version
              huff c -c {mode} /sys/devices/system/cpu/online | same /sys/devices/system/cpu/online
              huff c -c {mode} <(cat a) | same a
-             rm -f pipe; mkfifo pipe; cat a >pipe & huff c -c {mode} pipe | same a
-             : >empty; huff c -c {mode} empty | same empty
+             rm -f pipe
+             mkfifo pipe
+             cat a >pipe &
+             huff c -c {mode} pipe | same a
+             : >empty
+             huff c -c {mode} empty | same empty
              {{ head -c 5000 >/dev/null; huff c {mode}; }} <a | same <(tail -c +5001 a)"
         ));
     }
@@ -250,5 +302,10 @@ fn odd_sources_give_what_cat_would() {
 #[test]
 fn it_works_in_less_address_space_than_the_file() {
     let sandbox = Sandbox::with("data", &samples::text(BLOCK));
-    sandbox.ok("truncate -s 200M data; ulimit -v 80000; for mode in -k --classic; do huff c -f -T2 $mode data; huff d -c -T2 data.huf | cmp - data; done");
+    sandbox.ok("truncate -s 200M data
+                ulimit -v 80000
+                for mode in -k --classic; do
+                    huff c -f -T2 $mode data
+                    huff d -c -T2 data.huf | cmp - data
+                done");
 }

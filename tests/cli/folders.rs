@@ -7,16 +7,31 @@ use crate::samples::{self, testdata};
 use crate::sandbox::{Sandbox, assert_has};
 
 /// Lists all that must be kept of the tree `$1`.
-const DESCRIBE: &str = r#"describe() { (cd "$1"; find . -printf '%p %y %m %T@ %l\n' -type f -printf '%p %n %s\n' | LC_ALL=C sort); }"#;
+const DESCRIBE: &str = r#"describe() {
+    (cd "$1" && find . -printf '%p %y %m %T@ %l\n' -type f -printf '%p %n %s\n' | LC_ALL=C sort)
+}"#;
 
 fn with_tree() -> Sandbox {
     let sandbox = Sandbox::with("big", &samples::mixed(2 << 20));
-    sandbox.ok(
-        r#"long=$(printf 'n%.0s' {1..200}); mkdir -p tree/{empty,locked,sub/$long}; mv big tree/sub; cd tree
-           echo a >a; echo deep >sub/$long/$long; echo odd >$'\xff\n'; echo in >locked/file; : >nothing
-           ln a sub/twin; ln sub/$long/$long z; ln -s ./sub//big link; ln -s /no/$long/ far; ln -s sub door
-           chmod 755 a; chmod 400 locked/file; touch -d '1960-01-01 00:00:00.25' nothing; touch -h -d @5.5 link; chmod 555 locked ."#,
-    );
+    sandbox.ok(r#"long=$(printf 'n%.0s' {1..200})
+                  mkdir -p tree/{empty,locked,sub/$long}
+                  mv big tree/sub
+                  cd tree
+                  echo a >a
+                  echo deep >sub/$long/$long
+                  echo odd >$'\xff\n'
+                  echo in >locked/file
+                  : >nothing
+                  ln a sub/twin
+                  ln sub/$long/$long z
+                  ln -s ./sub//big link
+                  ln -s /no/$long/ far
+                  ln -s sub door
+                  chmod 755 a
+                  chmod 400 locked/file
+                  touch -d '1960-01-01 00:00:00.25' nothing
+                  touch -h -d @5.5 link
+                  chmod 555 locked ."#);
     sandbox
 }
 
@@ -25,45 +40,71 @@ fn a_tree_comes_back_as_it_was() {
     let sandbox = with_tree();
     for mode in ["", "--classic", "--adaptive"] {
         sandbox.ok(&format!(
-            "{DESCRIBE}; huff c -f {mode} tree/; huff t tree.huf; huff d -C out{mode} tree.huf
-             diff -r --no-dereference tree out{mode}/tree; diff <(describe tree) <(describe out{mode}/tree)"
+            "{DESCRIBE}
+             huff c -f {mode} tree/
+             huff t tree.huf
+             huff d -C out{mode} tree.huf
+             diff -r --no-dereference tree out{mode}/tree
+             diff <(describe tree) <(describe out{mode}/tree)"
         ));
     }
-    sandbox.ok(&format!("{DESCRIBE}; mv tree kept; huff d --rm tree.huf; test ! -e tree.huf; diff <(describe tree) <(describe kept)"));
+    sandbox.ok(&format!(
+        "{DESCRIBE}
+         mv tree kept
+         huff d --rm tree.huf
+         test ! -e tree.huf
+         diff <(describe tree) <(describe kept)"
+    ));
 }
 
 #[test]
 fn inside_is_a_standard_sorted_tar_stream() {
     let sandbox = with_tree();
-    sandbox.ok(&format!("{DESCRIBE}; huff c tree; mkdir out; huff d -c tree.huf | tar xp -C out; diff <(describe tree) <(describe out/tree)"));
+    sandbox.ok(&format!(
+        "{DESCRIBE}
+         huff c tree
+         mkdir out
+         huff d -c tree.huf | tar xp -C out
+         diff <(describe tree) <(describe out/tree)"
+    ));
     assert!(
         sandbox
             .ok("huff d -c tree.huf | tar t")
             .text()
             .starts_with("tree/\ntree/a\ntree/door\ntree/empty/\n")
     );
-    sandbox.ok("huff c -c -T1 out/tree | cmp - tree.huf; (cd tree; huff c -c .) | cmp - tree.huf");
+    sandbox.ok("huff c -c -T1 out/tree | cmp - tree.huf
+                (cd tree && huff c -c .) | cmp - tree.huf");
     assert_has(
         sandbox.ok("huff l tree.huf").text(),
         &["(folder)", "tree/empty/", "tree/door -> sub", "hard link to tree/a", r"tree/\xff\n"],
     );
-    sandbox.ok(
-        "tar cf plain.tar tree; huff c plain.tar; huff d plain.tar.huf -o back; cmp plain.tar back",
-    );
+    sandbox.ok("tar cf plain.tar tree
+                huff c plain.tar
+                huff d plain.tar.huf -o back
+                cmp plain.tar back");
 }
 
 #[test]
 fn the_golden_folder_extracts() {
     let sandbox =
         Sandbox::with("folder.huf", &std::fs::read(testdata("golden/accept/folder.huf")).unwrap());
-    let script = "huff d folder.huf; cd folder; cat link; stat -c '%a %h %.9Y' note; test -d empty";
+    let script = "huff d folder.huf
+                  cd folder
+                  cat link
+                  stat -c '%a %h %.9Y' note
+                  test -d empty";
     assert_eq!(sandbox.ok(script).text(), "kept for ever\n640 2 1000000000.123456789\n");
 }
 
 #[test]
 fn only_the_members_named_are_extracted() {
     let sandbox = with_tree();
-    let found = sandbox.ok("huff c tree; huff d tree.huf -C out --member tree/locked/ --member sub/twin; cd out; find tree | sort; cat tree/sub/twin");
+    let found = sandbox.ok("huff c tree
+                            huff d tree.huf -C out --member tree/locked/ --member sub/twin
+                            cd out
+                            find tree | sort
+                            cat tree/sub/twin");
     assert_eq!(found.text(), "tree\ntree/locked\ntree/locked/file\ntree/sub\ntree/sub/twin\na\n");
     sandbox.fails("huff d tree.huf -o new --member tree/absent", &["no member tree/absent"]);
 }
@@ -71,26 +112,46 @@ fn only_the_members_named_are_extracted() {
 #[test]
 fn extraction_merges_and_replaces_files_only_by_force() {
     let sandbox = with_tree();
-    sandbox.ok("huff c tree; chmod u+w tree; echo mine >tree/mine; echo edited >tree/nothing; rmdir tree/empty");
+    sandbox.ok("huff c tree
+                chmod u+w tree
+                echo mine >tree/mine
+                echo edited >tree/nothing
+                rmdir tree/empty");
     sandbox.fails("huff d tree.huf", &["already exists", "-f"]);
-    sandbox.ok("test ! -e tree/empty; huff d -f tree.huf; test -d tree/empty; test ! -s tree/nothing; grep mine tree/mine; test ! -w tree/locked");
+    sandbox.ok("test ! -e tree/empty
+                huff d -f tree.huf
+                test -d tree/empty
+                test ! -s tree/nothing
+                grep mine tree/mine
+                test ! -w tree/locked");
     sandbox.fails(
-        "rm tree/nothing; mkdir tree/nothing; huff d -f tree.huf",
+        "rm tree/nothing
+         mkdir tree/nothing
+         huff d -f tree.huf",
         &["tree/nothing", "not a file"],
     );
 }
 
 #[test]
 fn a_private_folder_gets_a_private_archive() {
-    let modes = Sandbox::new()
-        .ok("umask 022; mkdir open; mkdir -m 700 shut; huff c open shut; stat -c %a *.huf");
+    let script = "umask 022
+                  mkdir open
+                  mkdir -m 700 shut
+                  huff c open shut
+                  stat -c %a *.huf";
+    let modes = Sandbox::new().ok(script);
     assert_eq!(modes.text(), "644\n600\n");
 }
 
 #[test]
 fn the_archive_leaves_out_itself_and_special_files() {
     let sandbox = Sandbox::new();
-    let ran = sandbox.ok("mkdir tree; mkfifo tree/pipe; huff c tree -o tree/in.huf; huff c -f tree -o tree/in.huf; huff c -c tree >tree/in.huf; huff d -c tree/in.huf | tar t");
+    let ran = sandbox.ok("mkdir tree
+                          mkfifo tree/pipe
+                          huff c tree -o tree/in.huf
+                          huff c -f tree -o tree/in.huf
+                          huff c -c tree >tree/in.huf
+                          huff d -c tree/in.huf | tar t");
     assert_eq!(ran.text(), "tree/\n");
     assert_has(&ran.stderr, &["tree/pipe: warning: skipped"]);
 }
@@ -98,14 +159,28 @@ fn the_archive_leaves_out_itself_and_special_files() {
 #[test]
 fn a_failure_leaves_no_archive_and_no_tree() {
     let sandbox = with_tree();
-    sandbox.ok("huff c tree -o whole.huf; head -c -1 whole.huf >cut.huf; cat whole.huf whole.huf >twice.huf");
+    sandbox.ok("huff c tree -o whole.huf
+                head -c -1 whole.huf >cut.huf
+                cat whole.huf whole.huf >twice.huf");
     sandbox.fails("huff d cut.huf", &["cut.huf: truncated"]);
     sandbox.fails("huff d twice.huf", &["more data follows"]);
     sandbox.fails("huff d --max-output 1M whole.huf", &["limit"]);
-    sandbox.fails("ulimit -f 100; huff d whole.huf", &["tree/sub/big", "too large"]);
-    sandbox.fails("ulimit -f 100; huff c tree", &["tree.huf: cannot write"]);
+    sandbox.fails(
+        "ulimit -f 100
+         huff d whole.huf",
+        &["tree/sub/big", "too large"],
+    );
+    sandbox.fails(
+        "ulimit -f 100
+         huff c tree",
+        &["tree.huf: cannot write"],
+    );
     sandbox.fails("huff c --rm tree", &["does not remove folders"]);
-    sandbox.fails("chmod 0 tree/a; huff c tree", &["tree/a: cannot read"]);
+    sandbox.fails(
+        "chmod 0 tree/a
+         huff c tree",
+        &["tree/a: cannot read"],
+    );
 }
 
 #[test]
@@ -124,13 +199,22 @@ fn a_signal_leaves_no_half_extracted_tree() {
 #[test]
 fn recursion_treats_each_file_by_itself() {
     let sandbox = Sandbox::new();
-    sandbox
-        .ok("mkdir -p t/sub; echo a >t/a; echo b >t/sub/b; ln -s a t/link; echo c | huff >t/c.huf");
+    sandbox.ok("mkdir -p t/sub
+                echo a >t/a
+                echo b >t/sub/b
+                ln -s a t/link
+                echo c | huff >t/c.huf");
     let list = "find t out -type f | sort | xargs";
-    let packed = sandbox.ok(&format!("huff c -r t -C out; huff c -r --rm t; huff t -r t; {list}"));
+    let packed = sandbox.ok(&format!(
+        "huff c -r t -C out
+         huff c -r --rm t
+         huff t -r t
+         {list}"
+    ));
     assert_eq!(packed.text(), "out/t/a.huf out/t/sub/b.huf t/a.huf t/c.huf t/sub/b.huf\n");
-    assert_eq!(
-        sandbox.ok(&format!("huff d -r --rm t out; {list}")).text(),
-        "out/t/a out/t/sub/b t/a t/c t/sub/b\n"
+    let script = format!(
+        "huff d -r --rm t out
+         {list}"
     );
+    assert_eq!(sandbox.ok(&script).text(), "out/t/a out/t/sub/b t/a t/c t/sub/b\n");
 }

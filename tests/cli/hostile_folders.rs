@@ -29,18 +29,18 @@ fn with_archive(members: &[(EntryType, &str, &str)]) -> Sandbox {
             .unwrap();
     }
     sandbox.write("a.huf", &encoder.finish().unwrap());
-    sandbox.ok("mkdir -m 700 outside; echo safe >outside/victim");
+    sandbox.ok("mkdir -m 700 outside
+                echo safe >outside/victim");
     sandbox
 }
 
 #[track_caller]
 fn assert_outside_is_untouched(sandbox: &Sandbox) {
-    assert_eq!(
-        sandbox
-            .ok("ls -A outside; cat outside/victim; stat -c %h outside/victim; stat -c %a outside")
-            .text(),
-        "victim\nsafe\n1\n700\n"
-    );
+    let script = "ls -A outside
+                  cat outside/victim
+                  stat -c %h outside/victim
+                  stat -c %a outside";
+    assert_eq!(sandbox.ok(script).text(), "victim\nsafe\n1\n700\n");
 }
 
 #[test]
@@ -70,17 +70,24 @@ fn links_already_in_the_destination_are_not_followed() {
     sandbox.ok("ln -s outside a");
     sandbox.fails("huff d -f a.huf", &["not a folder"]);
     sandbox.fails(
-        "rm a; mkdir a; ln -s ../outside a/door; huff d -f a.huf",
+        "rm a
+         mkdir a
+         ln -s ../outside a/door
+         huff d -f a.huf",
         &["a/door", "not a folder"],
     );
-    sandbox.ok("rm a/door; ln -s ../outside/victim a/file; huff d -f a.huf");
+    sandbox.ok("rm a/door
+                ln -s ../outside/victim a/file
+                huff d -f a.huf");
     assert_outside_is_untouched(&sandbox);
 }
 
 #[test]
 fn setuid_bits_and_devices_are_dropped() {
     let sandbox = with_archive(&[(Regular, "a/program", ""), (Char, "a/device", "")]);
-    assert_eq!(sandbox.ok("huff d a.huf; stat -c '%n %a' a a/*").text(), "a 755\na/program 755\n");
+    let script = "huff d a.huf
+                  stat -c '%n %a' a a/*";
+    assert_eq!(sandbox.ok(script).text(), "a 755\na/program 755\n");
 }
 
 #[test]
