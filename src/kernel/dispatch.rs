@@ -25,6 +25,7 @@ pub(super) use forward;
 macro_rules! impl_kernel {
     ($Cpu:ty, $name:literal, #[$enable:meta]) => {
         const _: () = {
+            use $crate::kernel::ops::find::*;
             use $crate::kernel::ops::*;
             use $crate::kernel::*;
 
@@ -67,6 +68,33 @@ macro_rules! impl_kernel {
                     fn join_planes(
                         planes: &[&[u8]], deltas: u8, transform: WordTransform, out: &mut [u8]
                     ) = planes::join;
+
+                    fn split_numbers(numbers: &[u32], classes: &mut [u8], raw: &mut [u8]) -> usize
+                        = numbers::split;
+                    fn join_numbers(
+                        classes: &[[u8; LANES]], raw: &[u8], position: usize, numbers: &mut [Lanes]
+                    ) -> Option<usize> = numbers::join;
+                    fn mark_repeats(offsets: &[u32], numbers: &mut [u32]) = repeats::mark;
+                    fn resolve_repeats(before: &mut Lanes, numbers: &mut [Lanes])
+                        = repeats::resolve;
+                    fn length_bytes(starts: &[u32], ends: &[u32], least: u32, out: &mut [u8])
+                        -> bool = copy::length_bytes;
+                    fn copy_matches(batch: Batch, state: &mut CopyState) -> Result<(), Damage>
+                        = copy::copy_matches;
+
+                    fn probe_repeats(
+                        bytes: &[u8], start: usize, density: Density, table: &mut [u32]
+                    ) -> usize = probe::probe;
+                    fn find_greedily(
+                        search: Search, short: &mut [u32], long: &mut [u32], out: &mut Sequences
+                    ) = greedy::find;
+                    fn find_lazily(
+                        search: Search, params: LazyParams, short: &mut [Row], long: &mut [Row],
+                        out: &mut Sequences
+                    ) = lazy::find;
+                    fn skim_greedily(search: Search, stride: usize, short: &mut [u32])
+                        = greedy::skim;
+                    fn skim_lazily(search: Search, stride: usize, short: &mut [Row]) = lazy::skim;
                 }
             }
         };

@@ -16,12 +16,25 @@ mod tests;
 #[cfg(any(test, feature = "cli"))]
 pub use backends::available;
 pub use backends::{active, any};
+pub use ops::copy::{Batch, COPY_SLACK, CopyState, ESCAPE, MIN_MATCH};
 pub use ops::count::{LOG_PLACES, Summary, log2};
+pub use ops::find::lazy::{LazyParams, ROW, Row};
+pub use ops::find::probe::Density;
+pub use ops::find::sequences::{Matches, Sequences, SequencesLen};
+pub use ops::find::{POSITION_BITS, Search};
+pub use ops::numbers::NUMBER_BITS;
 pub use ops::padded;
+pub use ops::repeats::FIRST_OFFSETS;
+
+use crate::error::Damage;
 
 /// How many bytes one step handles: as many as a `u64` has bits, so one word masks a group.
 pub const GROUP: usize = 64;
 pub type Group = [u8; GROUP];
+
+/// How many numbers one step handles.
+pub const LANES: usize = 8;
+pub type Lanes = [u32; LANES];
 
 /// The table that maps each byte to itself.
 pub static IDENTITY: [u8; 256] = {
@@ -96,6 +109,57 @@ pub trait Kernel: Sync {
     /// Undoes, in one pass, a byte delta on the planes whose bits are set in `deltas`, the split
     /// into planes, and the `transform` of the words.
     fn join_planes(&self, planes: &[&[u8]], deltas: u8, transform: WordTransform, out: &mut [u8]);
+
+    /// Writes the class of each number, and their raw bits, which it counts. `raw` needs eight
+    /// bytes to spare.
+    fn split_numbers(&self, numbers: &[u32], classes: &mut [u8], raw: &mut [u8]) -> usize;
+    /// Undoes that, from bit `position` of `raw` on, and returns the next position, or nothing if a
+    /// class is invalid. Bits past the end are zeros.
+    fn join_numbers(
+        &self,
+        classes: &[[u8; LANES]],
+        raw: &[u8],
+        position: usize,
+        numbers: &mut [Lanes],
+    ) -> Option<usize>;
+    /// Writes the number that stands for each of `offsets` after the first [`LANES`].
+    fn mark_repeats(&self, offsets: &[u32], numbers: &mut [u32]);
+    /// Undoes that in place, and moves the offsets that come `before` on.
+    fn resolve_repeats(&self, before: &mut Lanes, numbers: &mut [Lanes]);
+    /// Writes each of `ends` less its `starts` and `least` as a byte. Returns whether any is [`ESCAPE`].
+    fn length_bytes(&self, starts: &[u32], ends: &[u32], least: u32, out: &mut [u8]) -> bool;
+    /// Appends the literals and the match of each entry of `batch`.
+    fn copy_matches(&self, batch: Batch, state: &mut CopyState) -> Result<(), Damage>;
+
+    /// Looks up some positions from `start` on. Counts the groups that those seen before stand for.
+    fn probe_repeats(
+        &self,
+        bytes: &[u8],
+        start: usize,
+        density: Density,
+        table: &mut [u32],
+    ) -> usize;
+    /// Appends matches. Each table's length is a power of two, or for `long` zero.
+    fn find_greedily(
+        &self,
+        search: Search,
+        short: &mut [u32],
+        long: &mut [u32],
+        out: &mut Sequences,
+    );
+    /// The same with more care, and tables of rows.
+    fn find_lazily(
+        &self,
+        search: Search,
+        params: LazyParams,
+        short: &mut [Row],
+        long: &mut [Row],
+        out: &mut Sequences,
+    );
+    /// Records one position in every `stride` in the greedy finder's short table.
+    fn skim_greedily(&self, search: Search, stride: usize, short: &mut [u32]);
+    /// The same for the lazy finder.
+    fn skim_lazily(&self, search: Search, stride: usize, short: &mut [Row]);
 }
 
 /// What is done to each word before its bytes go to the planes.
@@ -114,10 +178,10 @@ pub struct Split {
     pub keep_left: bool,
 }
 
-/// The first `len` bytes of a reused buffer, which grows if it must and is never cleared.
-pub fn ensure_len(buffer: &mut Vec<u8>, len: usize) -> &mut [u8] {
+/// The first `len` items of a reused buffer, which grows if it must and is never cleared.
+pub fn ensure_len<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.len() < len {
-        buffer.resize(len, 0);
+        buffer.resize(len, T::default());
     }
     &mut buffer[..len]
 }

@@ -5,19 +5,24 @@ use std::arch::x86_64::*;
 use super::shuffle16::{self, Lane, Shuffle, cast, lane, lane_at};
 use super::simd_ops::{ByteSet, SimdOps, field_moves, low_bits};
 use crate::kernel::dispatch::impl_kernel;
+use crate::kernel::ops::find::COMPARED;
+use crate::kernel::ops::numbers::RAW_WINDOW;
+use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};
 use crate::kernel::ops::words::Word;
-use crate::kernel::{Group, Kernel};
+use crate::kernel::{Group, Kernel, LANES, Lanes, ROW};
 
-/// Only [`detect`] makes one, so a value proves that the CPU has every feature enabled here.
+/// Only [`detect`] and the AVX-512 back end make one, so a value proves
+/// that the CPU has every feature enabled here.
 #[derive(Clone, Copy)]
-struct Avx2(());
+pub(super) struct Avx2(pub(super) ());
 
-impl_kernel!(Avx2, "avx2", #[target_feature(enable = "avx2,bmi1,bmi2,popcnt")]);
+impl_kernel!(Avx2, "avx2", #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]);
 
 pub fn detect() -> Option<&'static dyn Kernel> {
     let present = is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi1")
         && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("lzcnt")
         && is_x86_feature_detected!("popcnt");
     present.then_some(&Avx2(()))
 }
@@ -27,8 +32,27 @@ cast!(group_of: [__m256i; 2] => Group);
 cast!(narrow: Lane => __m128i);
 cast!(lane_of: __m128i => Lane);
 cast!(lanes_of: __m256i => [Lane; 2]);
+cast!(wide: [u8; COMPARED] => __m256i);
+cast!(words: Lanes => __m256i);
+cast!(numbers_of: __m256i => Lanes);
+cast!(row_halves: [u32; ROW] => [__m256i; 2]);
+cast!(row_of: [__m256i; 2] => [u32; ROW]);
 
 impl Avx2 {
+    /// Takes each word from `negative` if that of `signs` is, and else from `other`.
+    #[inline(always)]
+    fn by_sign(self, signs: __m256i, negative: __m256i, other: __m256i) -> __m256i {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let [signs, negative, other] = [
+                _mm256_castsi256_ps(signs),
+                _mm256_castsi256_ps(negative),
+                _mm256_castsi256_ps(other),
+            ];
+            _mm256_castps_si256(_mm256_blendv_ps(other, negative, signs))
+        }
+    }
+
     #[inline(always)]
     fn twice(self, lane: Lane) -> __m256i {
         // SAFETY: `self` proves the features.
@@ -96,6 +120,12 @@ impl SimdOps for Avx2 {
     fn prefetch(self, address: *const u8) {
         // SAFETY: `self` proves the features, and a prefetch never faults.
         unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+    }
+
+    #[inline(always)]
+    fn prefetch_near(self, address: *const u8) {
+        // SAFETY: `self` proves the features, and a prefetch never faults.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
     }
 
     #[inline(always)]
@@ -193,5 +223,99 @@ impl SimdOps for Avx2 {
             }
         }
         group_of(halves)
+    }
+
+    #[inline(always)]
+    fn join_numbers(
+        self,
+        classes: [u8; LANES],
+        raw: &[u8; RAW_WINDOW],
+        skip: usize,
+    ) -> (Lanes, usize) {
+        const EACH_BYTE: u64 = u64::MAX / 255;
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let classes = _mm_cvtsi64_si128(i64::from_le_bytes(classes));
+            let quarters = _mm_and_si128(_mm_srli_epi16::<2>(classes), _mm_set1_epi8(0x3F));
+            let widths = _mm_subs_epu8(quarters, _mm_set1_epi8(1));
+            // The product has in each byte the sum of the widths up to it, which is under 256.
+            let ends = (_mm_cvtsi128_si64(widths) as u64).wrapping_mul(EACH_BYTE);
+            let starts = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((ends << 8) as i64));
+            let starts = _mm256_add_epi32(starts, _mm256_set1_epi32(skip as i32));
+
+            // A field lies in one word of the window and the next.
+            let (word, shift) =
+                (_mm256_srli_epi32::<5>(starts), _mm256_and_si256(starts, _mm256_set1_epi32(31)));
+            let low = _mm256_permutevar8x32_epi32(wide(raw.as_chunks().0[0]), word);
+            let high = _mm256_permutevar8x32_epi32(wide(raw[4..].as_chunks().0[0]), word);
+            let high = _mm256_sllv_epi32(high, _mm256_sub_epi32(_mm256_set1_epi32(32), shift));
+            let fields = _mm256_or_si256(_mm256_srlv_epi32(low, shift), high);
+
+            let (classes, widths) = (_mm256_cvtepu8_epi32(classes), _mm256_cvtepu8_epi32(widths));
+            let fields =
+                _mm256_andnot_si256(_mm256_sllv_epi32(_mm256_set1_epi32(-1), widths), fields);
+            let tops = _mm256_sub_epi32(classes, _mm256_slli_epi32::<2>(widths));
+            (
+                numbers_of(_mm256_or_si256(_mm256_sllv_epi32(tops, widths), fields)),
+                (ends >> 56) as usize,
+            )
+        }
+    }
+
+    #[inline(always)]
+    fn resolve_repeats(self, before: Lanes, numbers: Lanes) -> Lanes {
+        // Each lane points at the one that it repeats, or at itself. Those of `before` are negative.
+        // Following every pointer at once halves each chain, so three rounds reach all their ends.
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let (numbers, lanes) = (words(numbers), words([0, 1, 2, 3, 4, 5, 6, 7]));
+            let is_repeat = _mm256_cmpgt_epi32(_mm256_set1_epi32(REPEATS as i32), numbers);
+            let mut sources = _mm256_add_epi32(lanes, _mm256_andnot_si256(numbers, is_repeat));
+            for _ in 0..LANES.ilog2() {
+                sources =
+                    self.by_sign(sources, sources, _mm256_permutevar8x32_epi32(sources, sources));
+            }
+            let own = _mm256_sub_epi32(numbers, _mm256_set1_epi32(OFFSET_BIAS as i32));
+            let earlier = _mm256_permutevar8x32_epi32(words(before), sources);
+            numbers_of(self.by_sign(sources, earlier, _mm256_permutevar8x32_epi32(own, sources)))
+        }
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: [u8; COMPARED], b: [u8; COMPARED]) -> u32 {
+        // SAFETY: `self` proves the features.
+        unsafe { _mm256_movemask_epi8(_mm256_cmpeq_epi8(wide(a), wide(b))) as u32 }
+    }
+
+    #[inline(always)]
+    fn push_front(self, row: [u32; ROW], entry: u32) -> [u32; ROW] {
+        let ([low, high], turn) = (row_halves(row), words([7, 0, 1, 2, 3, 4, 5, 6]));
+        // SAFETY: `self` proves the features.
+        row_of(unsafe {
+            let (low, high) =
+                (_mm256_permutevar8x32_epi32(low, turn), _mm256_permutevar8x32_epi32(high, turn));
+            [
+                _mm256_blend_epi32::<1>(low, _mm256_set1_epi32(entry as i32)),
+                _mm256_blend_epi32::<1>(high, low),
+            ]
+        })
+    }
+
+    #[inline(always)]
+    fn just_below(self, row: [u32; ROW], entry: u32, reach: u32) -> u32 {
+        let mut mask = 0;
+        for (index, half) in row_halves(row).into_iter().enumerate() {
+            // Flipping the top bit of both sides makes the signed comparison an unsigned one.
+            // SAFETY: `self` proves the features.
+            mask |= unsafe {
+                let gaps = _mm256_sub_epi32(
+                    _mm256_set1_epi32(entry.wrapping_sub(1) as i32 ^ i32::MIN),
+                    half,
+                );
+                let is_near = _mm256_cmpgt_epi32(_mm256_set1_epi32(reach as i32 ^ i32::MIN), gaps);
+                _mm256_movemask_ps(_mm256_castsi256_ps(is_near)) << (LANES * index)
+            };
+        }
+        mask as u32
     }
 }

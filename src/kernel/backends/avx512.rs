@@ -3,10 +3,15 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
+use super::avx2::{self, Avx2};
+use super::shuffle16::cast;
 use super::simd_ops::{ByteSet, SimdOps, low_bits};
 use crate::kernel::dispatch::impl_kernel;
+use crate::kernel::ops::copy::{PERIOD_PLACES, SHUFFLED_PERIOD};
+use crate::kernel::ops::find::COMPARED;
+use crate::kernel::ops::numbers::RAW_WINDOW;
 use crate::kernel::ops::words::Word;
-use crate::kernel::{GROUP, Group, Kernel};
+use crate::kernel::{GROUP, Group, Kernel, LANES, Lanes, ROW};
 
 /// Only [`detect`] makes one, so a value proves that the CPU has every feature enabled here.
 #[derive(Clone, Copy)]
@@ -17,7 +22,7 @@ impl_kernel!(
     "avx512",
     #[target_feature(
         enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq",
-        enable = "gfni,bmi1,bmi2,popcnt"
+        enable = "gfni,avx2,bmi1,bmi2,lzcnt,popcnt"
     )]
 );
 
@@ -29,9 +34,7 @@ pub fn detect() -> Option<&'static dyn Kernel> {
         && is_x86_feature_detected!("avx512vbmi2")
         && is_x86_feature_detected!("avx512vpopcntdq")
         && is_x86_feature_detected!("gfni")
-        && is_x86_feature_detected!("bmi1")
-        && is_x86_feature_detected!("bmi2")
-        && is_x86_feature_detected!("popcnt");
+        && avx2::detect().is_some();
     present.then_some(&Avx512(()))
 }
 
@@ -46,6 +49,9 @@ const fn bytes(vector: __m512i) -> Group {
     // SAFETY: both types are 64 bytes, and any bits are valid in either.
     unsafe { transmute(vector) }
 }
+
+cast!(entries: [u32; ROW] => __m512i);
+cast!(row_of: __m512i => [u32; ROW]);
 
 /// A constant vector whose byte `$place` is `$value`.
 macro_rules! pattern {
@@ -65,8 +71,12 @@ macro_rules! pattern {
 impl SimdOps for Avx512 {
     #[inline(always)]
     fn prefetch(self, address: *const u8) {
-        // SAFETY: `self` proves the features, and a prefetch never faults.
-        unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
+        self.avx2().prefetch(address);
+    }
+
+    #[inline(always)]
+    fn prefetch_near(self, address: *const u8) {
+        self.avx2().prefetch_near(address);
     }
 
     #[inline(always)]
@@ -230,6 +240,51 @@ impl SimdOps for Avx512 {
             bytes(self.add::<W>(before, sums))
         }
     }
+
+    #[inline(always)]
+    fn join_numbers(
+        self,
+        classes: [u8; LANES],
+        raw: &[u8; RAW_WINDOW],
+        skip: usize,
+    ) -> (Lanes, usize) {
+        self.avx2().join_numbers(classes, raw, skip)
+    }
+
+    #[inline(always)]
+    fn resolve_repeats(self, before: Lanes, numbers: Lanes) -> Lanes {
+        self.avx2().resolve_repeats(before, numbers)
+    }
+
+    #[inline(always)]
+    fn repeat_period(self, start: [u8; SHUFFLED_PERIOD], period: usize) -> Group {
+        // SAFETY: `self` proves the features, and the load reads the 16 bytes of `start`.
+        bytes(unsafe {
+            let start = _mm512_broadcast_i32x4(_mm_loadu_si128(start.as_ptr().cast()));
+            _mm512_shuffle_epi8(start, vector(PERIOD_PLACES[period]))
+        })
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: [u8; COMPARED], b: [u8; COMPARED]) -> u32 {
+        self.avx2().equal_bytes(a, b)
+    }
+
+    #[inline(always)]
+    fn push_front(self, row: [u32; ROW], entry: u32) -> [u32; ROW] {
+        // SAFETY: `self` proves the features.
+        row_of(unsafe { _mm512_alignr_epi32::<15>(entries(row), _mm512_set1_epi32(entry as i32)) })
+    }
+
+    #[inline(always)]
+    fn just_below(self, row: [u32; ROW], entry: u32, reach: u32) -> u32 {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let gaps =
+                _mm512_sub_epi32(_mm512_set1_epi32(entry.wrapping_sub(1) as i32), entries(row));
+            _mm512_cmplt_epu32_mask(gaps, _mm512_set1_epi32(reach as i32)).into()
+        }
+    }
 }
 
 /// Where the bytes of one output group come from. A permute reads a pair of input groups.
@@ -255,6 +310,12 @@ impl Route {
 }
 
 impl Avx512 {
+    /// For what has no use for the wider registers.
+    #[inline(always)]
+    fn avx2(self) -> Avx2 {
+        Avx2(())
+    }
+
     #[inline(always)]
     fn gather<const GROUPS: usize>(
         self,

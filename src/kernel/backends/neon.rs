@@ -1,14 +1,17 @@
 //! The back end for 64-bit ARM: a group is four registers.
 //!
-//! Packing and byte planes keep their portable form, which the compiler turns into NEON here.
+//! Packing, byte planes and rows keep their portable form, which the compiler turns into NEON here.
+//! So do raw bits, which take one unaligned load each.
 
 use std::arch::aarch64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane};
 use super::simd_ops::{ByteSet, SimdOps};
 use crate::kernel::dispatch::impl_kernel;
+use crate::kernel::ops::find::COMPARED;
+use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};
 use crate::kernel::ops::words::Word;
-use crate::kernel::{Group, Kernel};
+use crate::kernel::{Group, Kernel, LANES, Lanes, ROW};
 
 /// Only [`detect`] makes one, so a value proves that the CPU has NEON.
 #[derive(Clone, Copy)]
@@ -26,6 +29,11 @@ cast!(quarters: Group => [uint8x16_t; 4]);
 cast!(group_of: [uint8x16_t; 4] => Group);
 cast!(table_of_32: ByteSet => uint8x16x2_t);
 cast!(table_of_64: Group => uint8x16x4_t);
+cast!(halves: [u8; COMPARED] => [uint8x16_t; 2]);
+cast!(words: Lanes => [uint32x4_t; 2]);
+cast!(numbers_of: [uint32x4_t; 2] => Lanes);
+cast!(row_quarters: [u32; ROW] => [uint32x4_t; 4]);
+cast!(table_of_words: [[uint32x4_t; 2]; 2] => uint8x16x4_t);
 
 impl Neon {
     /// Gathers a bit from each byte, which is all ones or all zeros.
@@ -113,5 +121,55 @@ impl SimdOps for Neon {
     fn at_least(self, group: Group, pivot: u8) -> u64 {
         // SAFETY: `self` proves the features.
         self.mask_of(quarters(group).map(|bytes| unsafe { vcgeq_u8(bytes, vdupq_n_u8(pivot)) }))
+    }
+
+    #[inline(always)]
+    fn resolve_repeats(self, before: Lanes, numbers: Lanes) -> Lanes {
+        // Each lane points at the one that it repeats, or at itself, in `before` and then these.
+        // Following every pointer at once halves each chain, so three rounds reach all their ends.
+        let [low, high] = words(numbers);
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let small = vqmovn_u16(vcombine_u16(vqmovn_u32(low), vqmovn_u32(high)));
+            let back = vand_u8(vmvn_u8(small), vclt_u8(small, vdup_n_u8(REPEATS as u8)));
+            let lanes = vector(const { lane!(|place| place) });
+            let mut sources = vaddq_u8(lanes, vcombine_u8(vdup_n_u8(0), back));
+            for _ in 0..LANES.ilog2() {
+                sources = vqtbl1q_u8(sources, sources);
+            }
+            let bias = vdupq_n_u32(OFFSET_BIAS);
+            let table =
+                table_of_words([words(before), [vsubq_u32(low, bias), vsubq_u32(high, bias)]]);
+            let spreads =
+                const { [lane!(|place| LANES + place / 4), lane!(|place| LANES + 4 + place / 4)] };
+            numbers_of(spreads.map(|spread| {
+                let starts = vshlq_n_u8::<2>(vqtbl1q_u8(sources, vector(spread)));
+                let places = vaddq_u8(starts, vector(const { lane!(|place| place % 4) }));
+                vreinterpretq_u32_u8(vqtbl4q_u8(table, places))
+            }))
+        }
+    }
+
+    #[inline(always)]
+    fn equal_bytes(self, a: [u8; COMPARED], b: [u8; COMPARED]) -> u32 {
+        let (a, b) = (halves(a), halves(b));
+        // SAFETY: `self` proves the features.
+        let [low, high] = unsafe { [vceqq_u8(a[0], b[0]), vceqq_u8(a[1], b[1])] };
+        self.mask_of([low, high, low, high]) as u32
+    }
+
+    #[inline(always)]
+    fn just_below(self, row: [u32; ROW], entry: u32, reach: u32) -> u32 {
+        // SAFETY: `self` proves the features.
+        let flags = unsafe {
+            let [a, b, c, d] = row_quarters(row).map(|old| {
+                vmovn_u32(vcltq_u32(
+                    vsubq_u32(vdupq_n_u32(entry.wrapping_sub(1)), old),
+                    vdupq_n_u32(reach),
+                ))
+            });
+            vcombine_u8(vmovn_u16(vcombine_u16(a, b)), vmovn_u16(vcombine_u16(c, d)))
+        };
+        u32::from(self.mask_of([flags; 4]) as u16)
     }
 }

@@ -3,6 +3,7 @@
 //! They have no instruction that compresses or expands by a mask. Instead, tables turn each
 //! eight bits of the mask into the indices for a shuffle.
 
+use crate::kernel::ops::copy::PERIOD_PLACES;
 use crate::kernel::ops::words::{self, Word};
 use crate::kernel::{GROUP, Group};
 
@@ -165,6 +166,15 @@ pub fn sum_zigzags<W: Word>(cpu: impl Shuffle, mut group: Group, carry: &mut Gro
     group
 }
 
+#[inline(always)]
+pub fn repeat_period(cpu: impl Shuffle, start: Lane, period: usize) -> Group {
+    let mut group = PERIOD_PLACES[period];
+    for lane in group.as_chunks_mut().0 {
+        *lane = cpu.shuffle(start, *lane);
+    }
+    group
+}
+
 /// How many bits of `mask` are set below lane `index`. The compiler sees that this keeps a lane
 /// inside its group, and drops the bounds checks.
 #[inline(always)]
@@ -199,6 +209,11 @@ macro_rules! shared_ops {
         #[inline(always)]
         fn sum_zigzags<W: Word>(self, group: Group, carry: &mut Group) -> Group {
             shuffle16::sum_zigzags::<W>(self, group, carry)
+        }
+
+        #[inline(always)]
+        fn repeat_period(self, start: Lane, period: usize) -> Group {
+            shuffle16::repeat_period(self, start, period)
         }
     };
 }

@@ -3,8 +3,12 @@
 use std::array;
 
 use super::slide::Slide;
+use crate::kernel::ops::copy::{PERIOD_PLACES, SHUFFLED_PERIOD};
+use crate::kernel::ops::find::COMPARED;
+use crate::kernel::ops::numbers::{RAW_WINDOW, class_base, raw_width};
+use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};
 use crate::kernel::ops::words::{self, Word};
-use crate::kernel::{GROUP, Group};
+use crate::kernel::{GROUP, Group, LANES, Lanes, ROW};
 
 /// A set of byte values: `b` is a member if bit `b / 32` of entry `b % 32` is set.
 pub type ByteSet = [u8; 32];
@@ -16,6 +20,10 @@ pub trait SimdOps: Copy + Sync {
     /// Hints that the cache line at `address`, which need not be valid, will be wanted soon.
     #[inline(always)]
     fn prefetch(self, _address: *const u8) {}
+
+    /// The same for one that will be wanted at once.
+    #[inline(always)]
+    fn prefetch_near(self, _address: *const u8) {}
 
     /// Replaces each byte, which is below `1 << BITS`, by its entry in `table`.
     #[inline(always)]
@@ -140,6 +148,65 @@ pub trait SimdOps: Copy + Sync {
         sum.write(&mut carry[..W::BYTES]);
         group
     }
+
+    /// The numbers of these valid `classes`, whose raw bits start `skip` (0 to 7) bits into `raw`,
+    /// and how many of those they take.
+    #[inline(always)]
+    fn join_numbers(
+        self,
+        classes: [u8; LANES],
+        raw: &[u8; RAW_WINDOW],
+        skip: usize,
+    ) -> (Lanes, usize) {
+        let mut position = skip;
+        let numbers = classes.map(|class| {
+            let (bits, width) =
+                (u32::read(&raw[position / 8..]) >> (position % 8), raw_width(class));
+            position += width as usize;
+            class_base(class) | bits & low_bits(width as usize) as u32
+        });
+        (numbers, position - skip)
+    }
+
+    /// The offsets that `numbers` stand for, given the offsets `before` them.
+    #[inline(always)]
+    fn resolve_repeats(self, before: Lanes, numbers: Lanes) -> Lanes {
+        const { assert!(REPEATS == LANES) };
+        let mut both = [before, numbers.map(|number| number.wrapping_sub(OFFSET_BIAS))];
+        let offsets = both.as_flattened_mut();
+        for (lane, number) in (LANES..).zip(numbers) {
+            let back = if (number as usize) < REPEATS { number as usize + 1 } else { 0 };
+            offsets[lane] = offsets[lane - back];
+        }
+        both[1]
+    }
+
+    /// The first `period` bytes of `start`, over and over.
+    #[inline(always)]
+    fn repeat_period(self, start: [u8; SHUFFLED_PERIOD], period: usize) -> Group {
+        PERIOD_PLACES[period].map(|place| start[usize::from(place) % SHUFFLED_PERIOD])
+    }
+
+    /// The mask of the places at which `a` and `b` agree.
+    #[inline(always)]
+    fn equal_bytes(self, a: [u8; COMPARED], b: [u8; COMPARED]) -> u32 {
+        let words = a.as_chunks().0.iter().zip(b.as_chunks().0);
+        let masks = words.map(|(a, b)| zero_bytes(u64::from_le_bytes(*a) ^ u64::from_le_bytes(*b)));
+        masks.enumerate().map(|(index, mask)| u32::from(mask) << (8 * index)).sum()
+    }
+
+    /// Puts `entry` first, and drops the last.
+    #[inline(always)]
+    fn push_front(self, row: [u32; ROW], entry: u32) -> [u32; ROW] {
+        array::from_fn(|place| if place == 0 { entry } else { row[place - 1] })
+    }
+
+    /// The mask of the entries that are less than `entry` by 1 to `reach`, with wrapping.
+    #[inline(always)]
+    fn just_below(self, row: [u32; ROW], entry: u32, reach: u32) -> u32 {
+        let is_near = |old: u32| entry.wrapping_sub(1).wrapping_sub(old) < reach;
+        (0..ROW).map(|place| u32::from(is_near(row[place])) << place).sum()
+    }
 }
 
 pub const fn low_bits(count: usize) -> u64 {
@@ -160,10 +227,20 @@ pub const fn field_moves(bits: usize) -> [(usize, u64); 3] {
 /// Gathers 64 flags, each 0 or 1, into a mask.
 #[inline(always)]
 fn mask_of(flags: Group) -> u64 {
-    // The product has the flag of byte `i` at bit `56 + i`, and no two terms collide.
-    const GATHER: u64 = 0x0102_0408_1020_4080;
     let words = flags.as_chunks().0;
-    u64::from_le_bytes(array::from_fn(|index| {
-        (u64::from_le_bytes(words[index]).wrapping_mul(GATHER) >> 56) as u8
-    }))
+    u64::from_le_bytes(array::from_fn(|index| gather_flags(u64::from_le_bytes(words[index]))))
+}
+
+#[inline(always)]
+fn gather_flags(flags: u64) -> u8 {
+    // The product has the flag of byte `i` at bit `56 + i`, and no two terms collide.
+    (flags.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
+}
+
+/// The mask of the bytes of `word` that are zero.
+#[inline(always)]
+fn zero_bytes(word: u64) -> u8 {
+    // The sum carries into the top bit of each byte that has any of its other bits set.
+    const LOW_SEVEN: u64 = u64::MAX / 255 * 0x7F;
+    gather_flags(!(((word & LOW_SEVEN) + LOW_SEVEN) | word | LOW_SEVEN) >> 7)
 }

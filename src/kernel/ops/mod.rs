@@ -3,20 +3,24 @@
 //! Every entry point takes the back end first, and is always inlined, so that it is compiled anew
 //! with that CPU's instructions. Some need no more than that, and ignore the argument.
 
+pub mod copy;
 pub mod count;
+pub mod find;
 pub mod node_order;
+pub mod numbers;
 pub mod planes;
+pub mod repeats;
 pub mod words;
 
 /// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.
 const PREFETCH_DISTANCE: usize = 32 << 10;
 
-/// The start of `bytes`, with zeros after it if it is short.
+/// The start of `items`, with zeros after it if it is short.
 #[inline(always)]
-pub fn padded<const LEN: usize>(bytes: &[u8]) -> [u8; LEN] {
-    let mut copy = [0; LEN];
-    let len = bytes.len().min(LEN);
-    copy[..len].copy_from_slice(&bytes[..len]);
+pub fn padded<T: Copy + Default, const LEN: usize>(items: &[T]) -> [T; LEN] {
+    let mut copy = [T::default(); LEN];
+    let len = items.len().min(LEN);
+    copy[..len].copy_from_slice(&items[..len]);
     copy
 }
 

@@ -1,0 +1,228 @@
+//! The fast finder, which takes the first match that it sees.
+//!
+//! Plainly: at each position, swap an entry into the table. If the old entry has the same tag,
+//! compare the bytes, grow the match both ways, and go on from its end. Three things are added:
+//!
+//! - Positions are looked up a batch at a time, and the first hit is picked without a branch. No
+//!   CPU could predict which one it is.
+//! - After a match, one comparison shows where in the next 32 bytes a recent offset fits again.
+//!   Such a repeat costs few bits, so it is taken unless the table has a match well before it.
+//! - With a second table that hashes eight bytes, a hit there wins over any in the first.
+
+use std::hint::select_unpredictable;
+
+use super::sequences::{LITERAL_COPY, Recorder, Sequences};
+use super::{COMPARED, Hasher, POSITION_BITS, Search, TAG_SHIFT, WORD, Window, len_before};
+use crate::kernel::backends::SimdOps;
+
+/// The place of a hit in its batch fits between the position and the tag of an entry.
+const BATCH: usize = 1 << (TAG_SHIFT - POSITION_BITS);
+
+/// No shorter match is taken.
+const SHORTEST: usize = 4;
+
+/// A repeat wins over a hit that starts up to this many bytes before it.
+const REPEAT_LEAD: usize = 2;
+
+/// A round that starts at some position reads no further than this beyond it, except through
+/// checked calls. The furthest is the comparison at a repeat that starts a comparison later.
+const REACH: usize = 2 * COMPARED;
+const _: () = assert!(BATCH + COMPARED <= REACH && LITERAL_COPY <= REACH);
+
+/// The last position at which each hash was seen.
+struct Table<'a> {
+    entries: &'a mut [u32],
+    hasher: Hasher,
+}
+
+impl<'a> Table<'a> {
+    #[inline(always)]
+    fn new(entries: &'a mut [u32], hashed: usize) -> Self {
+        Self { hasher: Hasher::new(hashed, entries.len()), entries }
+    }
+
+    /// Records `word` at `position`. Returns the new entry less the old, which is the offset
+    /// between them if their tags agree, and otherwise reaches into the bits of the tag.
+    #[inline(always)]
+    fn swap(&mut self, word: u64, position: usize) -> u32 {
+        let (slot, new) = self.hasher.locate(word, position);
+        // SAFETY: the hasher was made for this many slots.
+        new.wrapping_sub(std::mem::replace(unsafe { self.entries.get_unchecked_mut(slot) }, new))
+    }
+
+    /// Records a batch. Returns the place of its first hit above that hit's offset, or with no hit
+    /// a number whose place is past the batch.
+    #[inline(always)]
+    fn first_hit(&mut self, words: [u64; BATCH], position: usize) -> usize {
+        let mut keys = [0; BATCH];
+        for (place, key) in keys.iter_mut().enumerate() {
+            *key = self.swap(words[place], position + place) as usize + (place << POSITION_BITS);
+        }
+        keys[0].min(keys[1]).min(keys[2].min(keys[3]))
+    }
+}
+
+struct Finder<'a> {
+    short: Table<'a>,
+    long: Option<Table<'a>>,
+    /// The last two offsets that differ. Neither is over `position`.
+    repeats: [usize; 2],
+    position: usize,
+    patience: u32,
+    recorder: Recorder<'a>,
+}
+
+#[inline(always)]
+pub fn find(
+    cpu: impl SimdOps,
+    search: Search,
+    short: &mut [u32],
+    long: &mut [u32],
+    out: &mut Sequences,
+) {
+    // Each call gets a loop of its own, with no test for the second table.
+    if long.is_empty() {
+        find_with(cpu, search, short, None, out);
+    } else {
+        find_with(cpu, search, short, Some(Table::new(long, WORD)), out);
+    }
+}
+
+#[inline(always)]
+fn find_with<'a>(
+    cpu: impl SimdOps,
+    search: Search<'a>,
+    short: &'a mut [u32],
+    long: Option<Table<'a>>,
+    out: &'a mut Sequences,
+) {
+    let Search { bytes, start, repeats, hashed, patience, .. } = search;
+    let position = start.max(1);
+    let mut finder = Finder {
+        short: Table::new(short, hashed),
+        long,
+        repeats: repeats.map(|offset| (offset as usize).clamp(1, position)),
+        position,
+        patience,
+        recorder: out.recorder(bytes, start),
+    };
+    finder.run(Window::<_, false> { cpu, bytes }, bytes.len().saturating_sub(REACH));
+    finder.run(Window::<_, true> { cpu, bytes }, bytes.len().saturating_sub(BATCH + WORD));
+    finder.recorder.finish();
+}
+
+impl Finder<'_> {
+    /// Finds matches from positions below `limit`. Unless the window is checked, that is at least
+    /// [`REACH`] before its end.
+    #[inline(always)]
+    fn run<const CHECKED: bool>(&mut self, window: Window<impl SimdOps, CHECKED>, limit: usize) {
+        assert!(CHECKED || limit <= window.bytes.len().saturating_sub(REACH));
+        while self.position < limit {
+            // SAFETY: the position is below the limit.
+            let Some((start, offset, len)) = (unsafe { self.next_match(window, limit) }) else {
+                return;
+            };
+            let back = len_before(window.bytes, start, offset, start - self.recorder.anchor());
+            let end = start + len;
+            self.recorder.push(start - back, end, offset);
+            let [last, before] = self.repeats;
+            self.repeats = [offset, select_unpredictable(offset == last, before, last)];
+            self.position = end;
+            if end < limit {
+                // The strings inside a match are in the table already, but not those across its end.
+                // SAFETY: the positions are below the limit.
+                unsafe {
+                    self.record(window, end - (SHORTEST - 1));
+                    if self.long.is_some() {
+                        self.record(window, end - 1);
+                    }
+                }
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// As for [`Window::word`].
+    #[inline(always)]
+    unsafe fn record<const CHECKED: bool>(
+        &mut self,
+        window: Window<impl SimdOps, CHECKED>,
+        position: usize,
+    ) {
+        // SAFETY: as the caller promises.
+        let word = unsafe { window.word(position) };
+        self.short.swap(word, position);
+        if let Some(long) = &mut self.long {
+            long.swap(word, position);
+        }
+    }
+
+    /// The start, offset and length of the next match, unless the search reaches `limit` first.
+    ///
+    /// # Safety
+    ///
+    /// The position is below `limit`, which is as [`Self::run`] needs it.
+    #[inline(always)]
+    unsafe fn next_match<const CHECKED: bool>(
+        &mut self,
+        window: Window<impl SimdOps, CHECKED>,
+        limit: usize,
+    ) -> Option<(usize, usize, usize)> {
+        let (from, [last, before]) = (self.position, self.repeats);
+        // SAFETY: `from` is below the limit, and no repeat is over it.
+        let fits = unsafe {
+            [starts_of_runs(window.equal(from, last)), starts_of_runs(window.equal(from, before))]
+        };
+        let gap = (fits[0] | fits[1]).trailing_zeros();
+        let repeat = select_unpredictable(fits[0].trailing_zeros() == gap, last, before);
+        let repeat_start = select_unpredictable(gap == u32::BITS, usize::MAX, from + gap as usize);
+
+        while self.position + REPEAT_LEAD < repeat_start {
+            let position = self.position;
+            let mut words = [0; BATCH];
+            for (place, word) in words.iter_mut().enumerate() {
+                // SAFETY: `position` is below the limit.
+                *word = unsafe { window.word(position + place) };
+            }
+            let mut key = self.short.first_hit(words, position);
+            if let Some(long) = &mut self.long {
+                let far = long.first_hit(words, position);
+                key = select_unpredictable(far < 1 << TAG_SHIFT, far, key);
+            }
+            let (hit, offset) = (position + (key >> POSITION_BITS), key % (1 << POSITION_BITS));
+            if key < 1 << TAG_SHIFT && offset.wrapping_sub(1) < hit {
+                let is_repeat = repeat_start <= hit + REPEAT_LEAD;
+                let start = select_unpredictable(is_repeat, repeat_start, hit);
+                let offset = select_unpredictable(is_repeat, repeat, offset);
+                // SAFETY: `start` is at most a batch and the lead past a position below the limit,
+                // and neither kind of offset is over it.
+                let len = unsafe { window.match_len(start, offset) };
+                if len >= SHORTEST {
+                    return Some((start, offset, len));
+                }
+            }
+            self.position += BATCH + ((position - self.recorder.anchor()) >> self.patience);
+            if self.position >= limit {
+                return None;
+            }
+        }
+        // SAFETY: a repeat starts less than a comparison past `from`.
+        Some((repeat_start, repeat, unsafe { window.match_len(repeat_start, repeat) }))
+    }
+}
+
+/// The mask of the places at which [`SHORTEST`] set bits start.
+#[inline(always)]
+fn starts_of_runs(equal: u32) -> u32 {
+    let pairs = equal & equal >> 1;
+    pairs & pairs >> (SHORTEST - 2)
+}
+
+#[inline(always)]
+pub fn skim(_: impl SimdOps, search: Search, stride: usize, entries: &mut [u32]) {
+    let mut table = Table::new(entries, search.hashed);
+    for position in (search.start..search.bytes.len().saturating_sub(WORD)).step_by(stride) {
+        table.swap(super::word_at(search.bytes, position), position);
+    }
+}

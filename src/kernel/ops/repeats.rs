@@ -1,0 +1,42 @@
+//! Offsets that repeat one of the last few.
+//!
+//! In records and logs, match after match reaches back by the same few distances. So an offset is
+//! written as a number: 0 to 7 stand for the offset of the match 1 to 8 before, and any other is
+//! the offset plus 7. Unlike a move-to-front list, this can be undone eight matches at a time.
+
+use crate::kernel::Lanes;
+use crate::kernel::backends::SimdOps;
+
+/// How many matches back a repeat can reach.
+pub const REPEATS: usize = 8;
+
+/// The offsets that the repeats at the start of a span refer to.
+pub const FIRST_OFFSETS: Lanes = [1; REPEATS];
+
+/// What is added to an offset that is not a repeat.
+pub const OFFSET_BIAS: u32 = REPEATS as u32 - 1;
+
+#[inline(always)]
+pub fn mark(_: impl SimdOps, offsets: &[u32], numbers: &mut [u32]) {
+    let offsets = &offsets[..REPEATS + numbers.len()];
+    for (index, slot) in numbers.iter_mut().enumerate() {
+        let offset = offsets[index + REPEATS];
+        let mut number = offset + OFFSET_BIAS;
+        for place in 0..REPEATS {
+            if offsets[index + place] == offset {
+                number = (REPEATS - 1 - place) as u32;
+            }
+        }
+        *slot = number;
+    }
+}
+
+#[inline(always)]
+pub fn resolve(cpu: impl SimdOps, before: &mut Lanes, numbers: &mut [Lanes]) {
+    let mut offsets = *before;
+    for numbers in numbers {
+        offsets = cpu.resolve_repeats(offsets, *numbers);
+        *numbers = offsets;
+    }
+    *before = offsets;
+}
