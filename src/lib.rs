@@ -1,7 +1,7 @@
 //! Fast, checksummed Huffman compression: the library behind the `huff` archiver.
 //!
-//! It does best on arrays of numbers, such as model weights, audio and images. It finds no
-//! repeated strings, so for text a tool like zstd is smaller.
+//! It finds repeated strings in text and the order in arrays of numbers, such as model weights,
+//! audio and images. [`Options::level`] trades time for size.
 //!
 //! ```
 //! let tone = (0..40_000).map(|n| ((n as f32 / 50.0).sin() * 9000.0) as i16);

@@ -1,5 +1,6 @@
 use std::num::NonZero;
 
+use crate::params::{BEST_LEVEL, DEFAULT_LEVEL};
 use crate::{Filter, Table};
 
 /// How the bytes are coded. A decoder learns this from the file.
@@ -30,7 +31,7 @@ pub enum Mode {
 #[must_use]
 pub struct Options {
     pub(crate) mode: Mode,
-    pub(crate) best: bool,
+    pub(crate) level: u8,
     pub(crate) filter: Filter,
     pub(crate) table: Option<Table>,
     pub(crate) threads: usize,
@@ -38,11 +39,11 @@ pub struct Options {
 }
 
 impl Options {
-    /// Block mode with automatic filters, on the calling thread, with no limit on output.
+    /// Block mode at level 1 with automatic filters, on the calling thread, with no limit on output.
     pub const fn new() -> Self {
         Self {
             mode: Mode::Blocks,
-            best: false,
+            level: DEFAULT_LEVEL,
             filter: Filter::Auto,
             table: None,
             threads: 1,
@@ -55,9 +56,21 @@ impl Options {
         Self { mode, ..self }
     }
 
-    /// Counts every byte and searches harder. The output is never larger. Block mode only.
+    /// Sets how hard to search, from 0 to 9; more is taken as 9. Block mode only.
+    ///
+    /// Level 1, the default, is the fastest that finds repeated strings. Higher levels are smaller
+    /// and slower to compress. Level 0 only filters and Huffman-codes, and huff 1.0 reads its files.
+    pub fn level(self, level: u8) -> Self {
+        Self { level: level.min(BEST_LEVEL), ..self }
+    }
+
+    /// Sets level 9, whose output is never larger than the default's. `false` undoes that.
     pub fn best(self, best: bool) -> Self {
-        Self { best, ..self }
+        match (best, self.level) {
+            (true, _) => self.level(BEST_LEVEL),
+            (false, BEST_LEVEL) => self.level(DEFAULT_LEVEL),
+            (false, _) => self,
+        }
     }
 
     /// Sets how the bytes are reshaped before coding. Block mode only.

@@ -1,10 +1,24 @@
-//! How hard the encoder works. Every such choice is made here.
+//! What each level does. Every choice of effort is made here.
 
-/// All that the encoder of a block needs to know of its level.
+use crate::format::block::MAX_BLOCK;
+use crate::kernel::LazyParams;
+
+pub const DEFAULT_LEVEL: u8 = 1;
+pub const BEST_LEVEL: u8 = 9;
+
+/// All that the encoder needs to know of its level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Params {
+    /// Blocks end at the multiples of this.
+    pub block_size: usize,
+    /// Whether a large frame ends with an index.
+    pub has_index: bool,
     pub filters: FilterSearch,
-    pub sections: SectionParams,
+    pub planes: SectionParams,
+    /// Absent if no matches are looked for.
+    pub matches: Option<MatchParams>,
+    /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
+    pub rival_level: Option<u8>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,6 +27,34 @@ pub enum FilterSearch {
     Likely,
     /// Try every filter at every alignment, and count the leaders exactly.
     Exhaustive,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct MatchParams {
+    pub strategy: Strategy,
+    /// The sizes of the table for the short hash, and of that for eight bytes, which may be zero.
+    pub entries: [usize; 2],
+    /// The short hash covers bytes that would take this many bits as literals, and at least
+    /// `shortest` of them.
+    pub hashed_bits: u32,
+    pub shortest: usize,
+    /// The search takes longer strides after each 2 to this power of literals in a row.
+    pub patience: u32,
+    /// The same in bytes that look like noise.
+    pub noisy_patience: u32,
+    /// A stretch is searched if the probe hopes to save one part in this many, or with none, always.
+    pub least_gain: Option<u64>,
+    /// For the stream of literals, and for those of lengths and offsets.
+    pub literals: SectionParams,
+    pub sequences: SectionParams,
+    /// For literals that are most of their span, where few matches must pay for all the work.
+    pub sparse_literals: SectionParams,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Strategy {
+    Greedy,
+    Lazy(LazyParams),
 }
 
 /// How a stream is cut into sections and coded.
@@ -24,6 +66,8 @@ pub struct SectionParams {
     pub cut_bits: u64,
     /// Streams of this many bytes or more put speed first.
     pub speed_from: usize,
+    /// Below this size, the padding of each node outweighs what node order gains.
+    pub node_order_from: usize,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -34,19 +78,119 @@ pub enum Priority {
     Size,
 }
 
-impl Params {
-    pub const QUICK: Self = Self {
-        filters: FilterSearch::Likely,
-        sections: SectionParams { piece: 16 << 10, cut_bits: 8 * 384, speed_from: 16 << 10 },
-    };
-    pub const THOROUGH: Self = Self {
-        filters: FilterSearch::Exhaustive,
-        sections: SectionParams { piece: 2 << 10, cut_bits: 8 * 16, speed_from: usize::MAX },
-    };
-}
-
 impl SectionParams {
+    const QUICK: Self =
+        Self { piece: 16 << 10, cut_bits: 8 * 384, speed_from: 16 << 10, node_order_from: 2048 };
+    const THOROUGH: Self =
+        Self { piece: 2 << 10, cut_bits: 8 * 16, speed_from: usize::MAX, ..Self::QUICK };
+
     pub fn priority(self, stream_len: usize) -> Priority {
         if stream_len >= self.speed_from { Priority::Speed } else { Priority::Size }
+    }
+}
+
+impl MatchParams {
+    /// Level 1. Its table fits the second-level cache of any recent CPU, beside some of the block.
+    const GREEDY: Self = Self {
+        strategy: Strategy::Greedy,
+        entries: [1 << 15, 0],
+        hashed_bits: 30,
+        shortest: 6,
+        patience: 7,
+        noisy_patience: 4,
+        least_gain: Some(16),
+        // Literals drift faster than lengths and offsets do. The streams are short, so they are
+        // counted in full, and even the shortest decode faster in node order.
+        literals: SectionParams {
+            piece: 2 << 10,
+            cut_bits: 8 * 96,
+            speed_from: usize::MAX,
+            node_order_from: 256,
+        },
+        sequences: SectionParams {
+            piece: 8 << 10,
+            cut_bits: 8 * 128,
+            speed_from: usize::MAX,
+            node_order_from: 256,
+        },
+        sparse_literals: SectionParams::QUICK,
+    };
+
+    const fn lazy(entries: [usize; 2], [candidates, lookahead, recorded_ends]: [usize; 3]) -> Self {
+        let strategy =
+            Strategy::Lazy(LazyParams { candidates, lookahead, recorded_ends, enough: 128 });
+        Self {
+            strategy,
+            entries,
+            hashed_bits: 20,
+            shortest: 4,
+            patience: 8,
+            noisy_patience: 8,
+            least_gain: Some(128),
+            ..Self::GREEDY
+        }
+    }
+}
+
+impl Params {
+    const HUFFMAN_ONLY: Self = Self {
+        block_size: MAX_BLOCK,
+        has_index: false,
+        filters: FilterSearch::Likely,
+        planes: SectionParams::QUICK,
+        matches: None,
+        rival_level: None,
+    };
+
+    /// docs/algorithm.md has this table in words.
+    pub fn of_level(level: u8) -> Self {
+        use MatchParams as Matches;
+        const MIB: usize = 1 << 20;
+        let with = |block_size, matches| Self {
+            block_size,
+            has_index: true,
+            matches: Some(matches),
+            ..Self::HUFFMAN_ONLY
+        };
+        let greedy = |entries, hashed_bits| Matches {
+            entries,
+            hashed_bits,
+            shortest: 5,
+            noisy_patience: 7,
+            least_gain: Some(48),
+            ..Matches::GREEDY
+        };
+        match level {
+            0 => Self::HUFFMAN_ONLY,
+            1 => with(MIB, Matches::GREEDY),
+            2 => with(2 * MIB, greedy([1 << 15, 1 << 15], 24)),
+            3 => with(2 * MIB, greedy([1 << 16, 1 << 17], 20)),
+            4 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [2, 0, 4]) }),
+            5 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [3, 1, 4]) }),
+            6 => with(2 * MIB, Matches::lazy([1 << 18, 0], [8, 1, 8])),
+            7 => with(4 * MIB, Matches::lazy([1 << 18, 1 << 19], [4, 1, 16])),
+            8 => with(4 * MIB, Matches::lazy([1 << 19, 1 << 19], [8, 2, 32])),
+            BEST_LEVEL.. => {
+                let streams = SectionParams { node_order_from: 512, ..SectionParams::THOROUGH };
+                let matches = Matches {
+                    least_gain: None,
+                    literals: streams,
+                    sequences: streams,
+                    sparse_literals: streams,
+                    ..Matches::lazy([1 << 18, 1 << 20], [16, 2, 32])
+                };
+                Self {
+                    filters: FilterSearch::Exhaustive,
+                    planes: SectionParams::THOROUGH,
+                    rival_level: Some(DEFAULT_LEVEL),
+                    ..with(4 * MIB, matches)
+                }
+            }
+        }
+    }
+
+    /// How many bytes a block that starts at `offset` takes, if the input lasts.
+    pub fn block_len_at(&self, offset: u64) -> usize {
+        crate::format::block::len_to_multiple(offset, self.block_size)
     }
 }

@@ -8,7 +8,9 @@ use crate::archive::records::{Record, Records, buffered};
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::{BodyReader, Section};
 use crate::format::frame::FrameHeader;
+use crate::format::matches::STREAM_NAMES;
 use crate::format::section::{CodeSource, Coding};
+use crate::format::span::{Model, SpanHeader};
 use crate::huffman::Lengths;
 
 #[derive(Default)]
@@ -42,8 +44,21 @@ pub enum Item {
         lead: usize,
         delta_planes: Vec<usize>,
     },
+    Matches {
+        size: usize,
+        matches: usize,
+        literals: usize,
+        /// The extra lengths, and the raw bits of the offsets.
+        raw_bytes: usize,
+    },
+    Index {
+        position: u64,
+        entries_bytes: u32,
+    },
     Section {
+        /// The number of its stream in the span, and that stream's name unless it is a plane.
         plane: usize,
+        stream: Option<&'static str>,
         coding: &'static str,
         size: u64,
         payload_bytes: u64,
@@ -79,6 +94,10 @@ pub fn list(
                 summary.frames += 1;
                 visit.as_mut().map_or(Ok(()), |visit| visit(Item::Frame { position, header }))?;
             }
+            Record::Index(entries_bytes) => {
+                let item = Item::Index { position, entries_bytes };
+                visit.as_mut().map_or(Ok(()), |visit| visit(item))?;
+            }
             Record::Block(header) => {
                 let (kind, method) = names(header.kind);
                 summary.method =
@@ -112,6 +131,7 @@ fn names(kind: BlockKind) -> (&'static str, &'static str) {
     match kind {
         BlockKind::Stored => ("stored", "blocks"),
         BlockKind::Coded => ("coded", "blocks"),
+        BlockKind::Long => ("long", "blocks"),
         BlockKind::Classic => ("classic", "classic"),
         BlockKind::Adaptive => ("adaptive", "adaptive"),
     }
@@ -130,41 +150,66 @@ fn visit_body(
             let code = Some(code_fields(&CodeSource::Own(code), pad_bits));
             let (coding, payload_bytes) =
                 (coding_name(Coding::SymbolOrder), header.body_len - header_len as u64);
-            visit(Item::Section { plane: 0, coding, size: header.size, payload_bytes, code })?;
+            visit(Item::Section {
+                plane: 0,
+                stream: None,
+                coding,
+                size: header.size,
+                payload_bytes,
+                code,
+            })?;
             records.skip_block(header, header.body_len - bytes.len() as u64)
         }
-        BlockKind::Coded => visit_spans(
-            BodyReader::new(records.read_block(header, buffer)?.body, header.size as usize),
-            visit,
-        ),
+        BlockKind::Coded | BlockKind::Long => {
+            visit_spans(BodyReader::new(header, records.read_block(header, buffer)?.body), visit)
+        }
     }
 }
 
 fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
     while let Some(span) = reader.span()? {
-        let (filter, plane_size) = (span.header.filter, span.header.plane_size());
-        let delta_planes = (0..filter.stride).filter(|&plane| filter.has_delta(plane)).collect();
-        visit(Item::Span {
-            size: span.header.size,
-            filter: filter.name().unwrap_or_default().to_owned(),
-            lead: filter.lead,
-            delta_planes,
-        })?;
-        let mut done = 0;
-        while done < plane_size * filter.stride {
-            let Section { header, size, payload } =
-                reader.section(plane_size - done % plane_size)?;
-            visit(Item::Section {
-                plane: done / plane_size,
-                coding: coding_name(header.coding),
-                size: size as u64,
-                payload_bytes: payload.len() as u64,
-                code: header.source.map(|source| code_fields(&source, header.pad_bits)),
-            })?;
-            done += size;
+        let (item, streams) = describe_span(span.header);
+        visit(item)?;
+        for (plane, (stream, mut left)) in streams.into_iter().enumerate() {
+            while left > 0 {
+                let Section { header, size, payload } = reader.section(left)?;
+                visit(Item::Section {
+                    plane,
+                    stream,
+                    coding: coding_name(header.coding),
+                    size: size as u64,
+                    payload_bytes: payload.len() as u64,
+                    code: header.source.map(|source| code_fields(&source, header.pad_bits)),
+                })?;
+                left -= size;
+            }
         }
     }
     Ok(())
+}
+
+/// A span's item, and the name and size of each of its streams.
+fn describe_span(span: SpanHeader) -> (Item, Vec<(Option<&'static str>, usize)>) {
+    let size = span.size;
+    match span.model {
+        Model::Planes(filter) => {
+            let item = Item::Span {
+                size,
+                filter: filter.name().unwrap_or_default().to_owned(),
+                lead: filter.lead,
+                delta_planes: (0..filter.stride).filter(|&plane| filter.has_delta(plane)).collect(),
+            };
+            (item, vec![(None, span.streams_len() / filter.stride); filter.stride])
+        }
+        Model::Matches(header) => {
+            let streams = STREAM_NAMES.map(Some).into_iter().zip(header.stream_sizes());
+            let (matches, literals) = (header.matches, header.literals);
+            (
+                Item::Matches { size, matches, literals, raw_bytes: span.raw_len() },
+                streams.collect(),
+            )
+        }
+    }
 }
 
 fn coding_name(coding: Coding) -> &'static str {

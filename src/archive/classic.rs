@@ -6,7 +6,7 @@ use super::read_fully;
 use super::records::Records;
 use crate::coder::symbol_order;
 use crate::error::{Damage, require};
-use crate::format::block::{BlockHeader, BlockKind};
+use crate::format::block::{BlockHeader, BlockKind, Seal};
 use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
 use crate::format::wire::crc;
@@ -79,12 +79,12 @@ impl Plan {
         Ok(Some(Self { code, header, section_header, original_crc }))
     }
 
-    pub fn size(&self) -> u64 {
+    fn size(&self) -> u64 {
         self.header.size
     }
 
-    /// The second pass. Returns the block's checksum.
-    pub fn write(&self, input: &mut impl Read, output: &mut impl Write) -> Result<u32> {
+    /// The second pass.
+    pub fn write(&self, input: &mut impl Read, output: &mut impl Write) -> Result<Seal> {
         let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(Error::Write);
         write(&[&self.header.to_bytes()[..], &self.section_header].concat())?;
         let (mut encoder, mut buffer) = (symbol_order::Encoder::new(&self.code), Vec::new());
@@ -95,7 +95,7 @@ impl Plan {
         }
         let checksum = self.header.checksum(self.original_crc, &self.section_header);
         write(&[encoder.finish().0.as_slice(), &checksum.to_le_bytes()].concat())?;
-        Ok(checksum)
+        Ok(Seal { header: self.header, checksum })
     }
 }
 

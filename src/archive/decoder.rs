@@ -3,6 +3,7 @@
 use std::fmt;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
+use super::index::Indexes;
 use super::records::{Checkpoint, buffered};
 use super::unpack::Unpacker;
 use crate::{Error, Options, Result};
@@ -39,6 +40,8 @@ pub struct Decoder<R: Read> {
     pub(super) broken: bool,
     /// Checkpoints that a seek can start from, in order.
     pub(super) seek_index: Vec<Checkpoint>,
+    /// The indexes in the file, once a seek has been far enough to look for them.
+    pub(super) indexes: Option<Indexes>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -51,6 +54,7 @@ impl<R: Read> Decoder<R> {
             position: 0,
             broken: false,
             seek_index: Vec::new(),
+            indexes: None,
         })
     }
 

@@ -3,13 +3,14 @@
 use std::fmt;
 use std::io::{self, Read, Write};
 
-use super::pack::Packer;
-use crate::format::block::{MAX_BLOCK, room_at};
+use super::pack::{Packer, block_len};
+use crate::format::block::{MAX_LONG_BLOCK, len_to_multiple};
 use crate::format::frame::FrameHeader;
 use crate::{Error, Mode, Options, Result};
 
-/// Blocks gathered for each thread before `write` codes them, so that starting threads pays.
-const BLOCKS_PER_THREAD: usize = 8;
+/// Bytes gathered for each thread before `write` codes them, so that starting threads pays. It is
+/// a whole number of blocks at every level.
+const BYTES_PER_THREAD: usize = MAX_LONG_BLOCK;
 
 /// A writer that compresses what it is given into another writer.
 ///
@@ -106,11 +107,12 @@ impl<W: Write> Write for Encoder<W> {
         if options.threads == 0 {
             options.threads = options.thread_count();
         }
-        let first_block = room_at(self.packer.size());
-        let batch = match (self.packer.options.mode, self.packer.options.thread_count()) {
-            (Mode::Classic, _) => usize::MAX,
-            (_, 1) => first_block,
-            (_, threads) => first_block + (threads * BLOCKS_PER_THREAD - 1) * MAX_BLOCK,
+        let (options, offset) = (&self.packer.options, self.packer.size());
+        let batch = match (options.mode, options.thread_count()) {
+            (Mode::Classic, _) | (_, 1) => block_len(options, offset),
+            (_, threads) => {
+                len_to_multiple(offset, BYTES_PER_THREAD) + (threads - 1) * BYTES_PER_THREAD
+            }
         };
         let taken = bytes.len().min(batch.saturating_sub(self.held.len()));
         self.guarded(|encoder| {

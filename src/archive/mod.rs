@@ -3,6 +3,7 @@
 pub mod classic;
 pub mod decoder;
 pub mod encoder;
+mod index;
 mod pack;
 mod pipeline;
 pub mod records;

@@ -3,19 +3,36 @@
 use std::io::{Read, Seek, Write};
 
 use super::{Adaptive, classic, pipeline, read_fully, read_some};
-use crate::block::encode::{MAX_ADAPTIVE_BLOCK, adaptive_block, independent_block};
-use crate::format::block::{MAX_BLOCK, room_at};
+use crate::block::encode::{MAX_ADAPTIVE_BLOCK, adaptive_block, independent_blocks};
+use crate::format::block::{MAX_BLOCK, MAX_LONG_BLOCK, Seal, len_to_multiple};
 use crate::format::frame::{FrameHeader, Tally};
 use crate::kernel::{self, Kernel};
+use crate::params::Params;
 use crate::{Error, Mode, Options, Result};
+
+/// A frame gets an index if it is over both of these, in original and in compressed bytes. In a
+/// smaller one, a range takes few reads without it.
+const INDEX_FROM: (u64, u64) = (MAX_LONG_BLOCK as u64, 32 << 10);
 
 pub struct Packer {
     kernel: &'static dyn Kernel,
     pub options: Options,
     /// The frame header, until it goes out with the first block.
     unsent: Vec<u8>,
-    tally: Tally,
+    ledger: Ledger,
     adaptive: Adaptive,
+}
+
+/// What the end record needs to know of the blocks.
+struct Ledger {
+    tally: Tally,
+    index: Vec<u8>,
+}
+
+impl Ledger {
+    fn add(&mut self, seals: &[Seal]) {
+        self.index.extend(seals.iter().filter_map(|&seal| self.tally.add_block(seal)).flatten());
+    }
 }
 
 #[derive(Default)]
@@ -25,7 +42,7 @@ struct Job {
     size: usize,
     input: Vec<u8>,
     output: Vec<u8>,
-    checksum: u32,
+    seals: Vec<Seal>,
 }
 
 impl Packer {
@@ -34,14 +51,14 @@ impl Packer {
             kernel: kernel::active()?,
             options: options.clone(),
             unsent: header.to_bytes(),
-            tally: Tally::new(header),
+            ledger: Ledger { tally: Tally::new(header), index: Vec::new() },
             adaptive: Adaptive::default(),
         })
     }
 
     /// How many bytes have been packed.
     pub fn size(&self) -> u64 {
-        self.tally.size
+        self.ledger.tally.size()
     }
 
     /// Appends the blocks for `bytes`. In classic mode, they must be the whole input.
@@ -54,16 +71,16 @@ impl Packer {
         }
         out.append(&mut self.unsent);
         while !bytes.is_empty() {
-            let offset = self.tally.size;
+            let offset = self.size();
             let block;
-            (block, bytes) = bytes.split_at(bytes.len().min(block_len(self.options.mode, offset)));
-            let checksum = match self.options.mode {
+            (block, bytes) = bytes.split_at(bytes.len().min(block_len(&self.options, offset)));
+            let seals = match self.options.mode {
                 Mode::Adaptive => {
-                    adaptive_block(self.adaptive.model_at(offset), offset, block, out)
+                    vec![adaptive_block(self.adaptive.model_at(offset), offset, block, out)]
                 }
-                _ => independent_block(self.kernel, &self.options, offset, block, out),
+                _ => independent_blocks(self.kernel, &self.options, offset, block, out),
             };
-            self.tally.add_block(block.len() as u64, checksum);
+            self.ledger.add(&seals);
         }
         Ok(())
     }
@@ -74,18 +91,18 @@ impl Packer {
         input: &mut (impl Read + Send),
         output: &mut (impl Write + Send),
     ) -> Result<()> {
-        let Self { kernel, options, unsent, tally, adaptive } = self;
+        let Self { kernel, options, unsent, ledger, adaptive } = self;
         let is_adaptive = options.mode == Mode::Adaptive;
-        let (mut offset, mut ended) = (tally.size, false);
+        let (mut offset, mut ended) = (ledger.tally.size(), false);
         let read = |job: &mut Job| {
             if ended {
-                return Ok(false);
+                return Ok(0);
             }
             if job.input.is_empty() {
                 // Asking for zeros gets untouched pages, which a small input never pays for.
-                job.input = vec![0; MAX_BLOCK];
+                job.input = vec![0; block_len(options, 0)];
             }
-            let buffer = &mut job.input[..block_len(options.mode, offset)];
+            let buffer = &mut job.input[..block_len(options, offset)];
             job.output.clear();
             job.output.append(unsent);
             if is_adaptive {
@@ -93,12 +110,8 @@ impl Packer {
                 // they are coded here, in order.
                 job.size = read_some(input, buffer)?;
                 if job.size > 0 {
-                    job.checksum = adaptive_block(
-                        adaptive.model_at(offset),
-                        offset,
-                        &buffer[..job.size],
-                        &mut job.output,
-                    );
+                    let (model, bytes) = (adaptive.model_at(offset), &buffer[..job.size]);
+                    job.seals = vec![adaptive_block(model, offset, bytes, &mut job.output)];
                 }
             } else {
                 job.size = read_fully(input, buffer)?;
@@ -109,11 +122,11 @@ impl Packer {
             }
             job.offset = offset;
             offset += job.size as u64;
-            Ok(job.size > 0)
+            Ok(job.size)
         };
         let work = |job: &mut Job| {
             if !is_adaptive {
-                job.checksum = independent_block(
+                job.seals = independent_blocks(
                     *kernel,
                     options,
                     job.offset,
@@ -124,7 +137,7 @@ impl Packer {
             Ok(())
         };
         let write = |job: &Job| {
-            tally.add_block(job.size as u64, job.checksum);
+            ledger.add(&job.seals);
             output.write_all(&job.output).map_err(Error::Write)?;
             if is_adaptive { output.flush().map_err(Error::Write) } else { Ok(()) }
         };
@@ -139,8 +152,7 @@ impl Packer {
     ) -> Result<()> {
         if let Some(plan) = classic::Plan::new(self.kernel, input)? {
             output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)?;
-            let checksum = plan.write(input, output)?;
-            self.tally.add_block(plan.size(), checksum);
+            self.ledger.add(&[plan.write(input, output)?]);
         }
         Ok(())
     }
@@ -148,14 +160,19 @@ impl Packer {
     /// Appends the end record.
     pub fn finish(&mut self, out: &mut Vec<u8>) {
         out.append(&mut self.unsent);
-        self.tally.write_end(out);
+        let Ledger { tally, index } = &self.ledger;
+        let is_large = tally.size() > INDEX_FROM.0 && tally.so_far.position > INDEX_FROM.1;
+        let may_index =
+            self.options.mode == Mode::Blocks && Params::of_level(self.options.level).has_index;
+        tally.write_end((is_large && may_index).then_some(index), out);
     }
 }
 
 /// How long a block that starts at `offset` is, if the input lasts.
-fn block_len(mode: Mode, offset: u64) -> usize {
-    match mode {
-        Mode::Adaptive => room_at(offset).min(MAX_ADAPTIVE_BLOCK),
-        _ => room_at(offset),
+pub fn block_len(options: &Options, offset: u64) -> usize {
+    match options.mode {
+        Mode::Blocks => Params::of_level(options.level).block_len_at(offset),
+        Mode::Adaptive => len_to_multiple(offset, MAX_BLOCK).min(MAX_ADAPTIVE_BLOCK),
+        Mode::Classic => usize::MAX,
     }
 }

@@ -18,18 +18,21 @@ const JOBS_PER_THREAD: usize = 2;
 /// A slice shorter than this is done in place sooner than threads can start and copy it.
 pub const THREADS_FROM: usize = 3 << 20;
 
-/// Runs until `read` returns false. The error returned is the earliest in the stream, and all
+/// A first block of this size takes long enough that a second thread should not wait for it.
+const LONG_JOB: usize = 1 << 20;
+
+/// Runs until `read`, which gives the original size of its job, returns zero. The error returned is the earliest in the stream, and all
 /// before it has been written. Jobs are reused, so `read` gets the buffers of an earlier one.
 pub fn run<Job: Default + Send>(
     options: &Options,
-    read: impl FnMut(&mut Job) -> Result<bool> + Send,
+    read: impl FnMut(&mut Job) -> Result<usize> + Send,
     work: impl Fn(&mut Job) -> Result<()> + Sync,
     write: impl FnMut(&Job) -> Result<()> + Send,
 ) -> Result<()> {
     let pipeline = Pipeline {
         options,
         threads: OnceLock::new(),
-        input: Mutex::new(Input { read, next: 0, ended: false }),
+        input: Mutex::new(Input { read, next: 0, helpers: 0, ended: false }),
         work,
         write: Mutex::new(write),
         queue: Mutex::new(Queue {
@@ -59,6 +62,8 @@ struct Pipeline<'a, Job, Read, Work, Write> {
 struct Input<Read> {
     read: Read,
     next: u64,
+    /// How many threads have been asked for, besides the first.
+    helpers: usize,
     ended: bool,
 }
 
@@ -92,7 +97,7 @@ fn spin_for<T>(mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
 impl<Job, Read, Work, Write> Pipeline<'_, Job, Read, Work, Write>
 where
     Job: Default + Send,
-    Read: FnMut(&mut Job) -> Result<bool> + Send,
+    Read: FnMut(&mut Job) -> Result<usize> + Send,
     Work: Fn(&mut Job) -> Result<()> + Sync,
     Write: FnMut(&Job) -> Result<()> + Send,
 {
@@ -106,18 +111,18 @@ where
             }
             let (number, got) = (input.next, (input.read)(&mut job));
             input.next += 1;
-            input.ended = !matches!(got, Ok(true));
-            // Each block after the first brings one more thread, so a small input starts none.
-            let wants_help = !input.ended && number > 0;
+            input.ended = !matches!(got, Ok(1..));
+            // Each further block brings one more thread, so a small input starts none.
+            let wants_help = !input.ended && (number > 0 || matches!(got, Ok(LONG_JOB..)));
+            input.helpers = input.helpers.saturating_add(wants_help.into());
+            let helpers = input.helpers;
             drop(input);
-            if wants_help
-                && number < *self.threads.get_or_init(|| self.options.thread_count()) as u64
-            {
+            if wants_help && helpers < *self.threads.get_or_init(|| self.options.thread_count()) {
                 // If the system has no thread to give, those there are do the work.
                 let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
             }
             let outcome = match got {
-                Ok(true) => (self.work)(&mut job).map(|()| Some(job)),
+                Ok(1..) => (self.work)(&mut job).map(|()| Some(job)),
                 other => other.map(|_| None),
             };
             self.hand_in(number, outcome);

@@ -5,14 +5,15 @@ use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
 use super::read_fully;
 use crate::block::decode::Block;
 use crate::error::require;
-use crate::format::block::{BlockHeader, MAX_FRAME};
+use crate::format::block::{BlockHeader, MAX_FRAME, Seal};
 use crate::format::frame::{self, FrameHeader, Tally};
-use crate::format::wire::Fields;
+use crate::format::index::{Digest, Trailer};
+use crate::format::wire::{Fields, crc};
 use crate::kernel::ensure_len;
 use crate::{Error, Result};
 
 /// Big enough for any header. Bodies bypass it, and a hop from header to header wastes little.
-const BUFFER: usize = 1024;
+const BUFFER: usize = 4096;
 
 pub fn buffered<R: Read>(input: R) -> BufReader<R> {
     BufReader::with_capacity(BUFFER, input)
@@ -22,6 +23,8 @@ pub enum Record {
     Frame(FrameHeader),
     /// The body and checksum are still to be read.
     Block(BlockHeader),
+    /// An end record with an index of this many bytes, which has been checked.
+    Index(u32),
 }
 
 /// All that is known between two records, so a walk can go on from a copy of it.
@@ -38,7 +41,24 @@ pub struct Checkpoint {
 impl Checkpoint {
     /// The original bytes before it in its own frame.
     pub fn frame_size(&self) -> u64 {
-        self.tally.map_or(0, |tally| tally.size)
+        self.tally.map_or(0, Tally::size)
+    }
+
+    /// The compressed and the original bytes before its frame, if it is in one.
+    pub fn frame_start(&self) -> Option<(u64, u64)> {
+        let so_far = self.tally?.so_far;
+        Some((self.position - so_far.position, self.produced - so_far.offset))
+    }
+
+    /// The checkpoint at the last entry of `index`, which is of the same frame.
+    pub fn moved_to(&self, index: Digest) -> Option<Self> {
+        let (position, produced) = self.frame_start()?;
+        let produced = Some(produced + index.last.offset).filter(|&sum| sum <= MAX_FRAME)?;
+        Some(Self {
+            position: position + index.last.position,
+            produced,
+            tally: Some(Tally::at(index)),
+        })
     }
 }
 
@@ -63,7 +83,7 @@ impl<R: BufRead> Records<R> {
         Self { input, checkpoint: Checkpoint::default(), record_start: 0, max_output }
     }
 
-    /// The next frame header or block header, or nothing after the last frame's end record.
+    /// The next frame header, block header or index, or nothing after the last frame's end record.
     pub fn next(&mut self) -> Result<Option<Record>> {
         self.next_unplaced().map_err(|error| error.in_record(self.record_start))
     }
@@ -74,17 +94,37 @@ impl<R: BufRead> Records<R> {
             return self.next_frame();
         };
         let kind = self.byte()?;
-        if kind == frame::END {
+        if let frame::END | frame::INDEXED_END = kind {
             tally.read_end(self)?;
             self.checkpoint.tally = None;
-            return self.next_unplaced();
+            return if kind == frame::END {
+                self.next_unplaced()
+            } else {
+                self.check_index(tally).map(Some)
+            };
         }
         let header = BlockHeader::read(kind, self)?;
-        require(header.offset == tally.size, "a block is lost, repeated or out of order")?;
+        require(header.offset == tally.size(), "a block is lost, repeated or out of order")?;
         if self.checkpoint.produced + header.size > self.max_output.min(MAX_FRAME) {
             return Err(Error::OutputLimit { limit: self.max_output.min(MAX_FRAME) });
         }
         Ok(Some(Record::Block(header)))
+    }
+
+    /// Reads the rest of an indexed end record.
+    fn check_index(&mut self, tally: Tally) -> Result<Record> {
+        const UNTRUE: &str = "the index does not match the blocks";
+        let len = tally.trailer(0).entries_len;
+        require(self.varint()? == len.into(), UNTRUE)?;
+        let (mut entries, mut trailer) = (vec![0; len as usize], [0; Trailer::LEN]);
+        self.read_exact(&mut entries)?;
+        let expected = tally.trailer(self.checkpoint.position - self.record_start);
+        self.read_exact(&mut trailer)?;
+        require(
+            crc(0, &entries) == expected.entries_crc && Trailer::parse(&trailer) == Some(expected),
+            UNTRUE,
+        )?;
+        Ok(Record::Index(len))
     }
 
     fn next_frame(&mut self) -> Result<Option<Record>> {
@@ -122,7 +162,7 @@ impl<R: BufRead> Records<R> {
         let checksum = self.word()?;
         self.checkpoint.produced += header.size;
         if let Some(tally) = &mut self.checkpoint.tally {
-            tally.add_block(header.size, checksum);
+            tally.add_block(Seal { header, checksum });
         }
         Ok(checksum)
     }
@@ -167,10 +207,7 @@ impl<R: Read + Seek> Records<BufReader<R>> {
         let result = self.end_block(header).map(drop);
         if let Err(Error::Truncated { offset }) = result {
             // A seek can pass the end, so ask where that really is.
-            let here = self.input.stream_position().map_err(Error::Read)?;
-            let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-            self.checkpoint.position = offset.saturating_sub(here.saturating_sub(end));
-            return Err(Error::Truncated { offset: self.checkpoint.position });
+            return Err(Error::Truncated { offset: self.move_to_end()?.min(offset) });
         }
         result
     }
@@ -181,8 +218,17 @@ impl<R: Read + Seek> Records<BufReader<R>> {
         Ok(())
     }
 
+    /// Returns the length of the stream.
+    pub fn move_to_end(&mut self) -> Result<u64> {
+        let here = self.input.stream_position().map_err(Error::Read)?;
+        let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
+        self.checkpoint.position =
+            self.checkpoint.position.saturating_add(end).saturating_sub(here);
+        Ok(self.checkpoint.position)
+    }
+
     /// Moves by a distance, because the stream need not start where its reader does.
-    fn move_to(&mut self, position: u64) -> Result<()> {
+    pub fn move_to(&mut self, position: u64) -> Result<()> {
         self.input
             .seek_relative(position.wrapping_sub(self.checkpoint.position) as i64)
             .map_err(Error::Read)?;

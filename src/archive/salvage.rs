@@ -1,7 +1,13 @@
 //! Getting the intact blocks out of a damaged file.
 //!
-//! The first pass decodes as usual until that fails, then searches the rest for blocks that pass
-//! their checksum. The second writes them in order, with zeros for what is lost.
+//! The first pass decodes as usual until that fails. From there it searches for headers, byte by
+//! byte where it must. Each block says where it belongs and has its own checksum, so one that
+//! verifies can be placed without its neighbours or the index.
+//!
+//! The hard part is that a file may hold another .huf file as it is, whose blocks verify too. So a
+//! header found by searching is believed only if a long chain of headers follows from it.
+//!
+//! The second pass writes the blocks in order, with zeros for what is lost.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
@@ -10,8 +16,9 @@ use super::records::buffered;
 use super::unpack::Unpacker;
 use super::{copy, read_fully};
 use crate::block::decode::Block;
-use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK};
+use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK, MAX_LONG_BLOCK};
 use crate::format::frame::{self, FrameHeader};
+use crate::format::index::Trailer;
 use crate::format::wire::Fields;
 use crate::kernel::{self, ensure_len};
 use crate::{Decoder, Error, Options, Result};
@@ -20,6 +27,9 @@ use crate::{Decoder, Error, Options, Result};
 const MAX_HEADER: usize = 1040;
 /// No block is shorter than this.
 const MIN_BLOCK: u64 = 8;
+/// No byte of a file stands for more original bytes than this.
+const MOST_EXPANSION: u64 = 300_000;
+const _: () = assert!(MOST_EXPANSION * 14 >= MAX_LONG_BLOCK as u64);
 
 pub struct Salvaged {
     /// What stops the file from decoding as usual.
@@ -102,7 +112,11 @@ struct Map {
 enum Record {
     Frame,
     Block(BlockHeader),
-    End { size: u64 },
+    End {
+        size: u64,
+        /// Present if it has an index.
+        entries_len: Option<u32>,
+    },
 }
 
 struct Search<'a, R> {
@@ -154,7 +168,7 @@ impl<R: Read + Seek> Search<'_, R> {
                 Record::Block(header) if !in_step && header.offset < map.frame_size => break,
                 Record::Block(header) => {
                     // The gap before it becomes zeros, so it must be one this file could hold.
-                    let is_credible = header.offset / MAX_BLOCK as u64 <= self.len / MIN_BLOCK;
+                    let is_credible = header.offset / MOST_EXPANSION <= self.len;
                     map.between_frames = false;
                     if !is_credible || self.verified_block(position)?.is_none() {
                         // Its length may be the damaged part. If so, search on from its start.
@@ -166,10 +180,10 @@ impl<R: Read + Seek> Search<'_, R> {
                     map.blocks.push((map.frame_start + header.offset, position));
                     map.frame_size = map.frame_size.max(header.offset + header.size);
                 }
-                Record::End { size } => {
+                Record::End { size, .. } => {
                     // The size has no checksum, so believe only what the lost bytes could hold.
-                    let most = (skipped / MIN_BLOCK)
-                        .saturating_mul(MAX_BLOCK as u64)
+                    let most = (skipped - skipped % MIN_BLOCK)
+                        .saturating_mul(MOST_EXPANSION)
                         .saturating_add(map.frame_size);
                     let is_last =
                         end == self.len || matches!(self.record_at(end)?, Some((Record::Frame, _)));
@@ -197,8 +211,7 @@ impl<R: Read + Seek> Search<'_, R> {
             self.seek(position)?;
             let len = read_fully(self.input, &mut window)?;
             for (at, &byte) in (position..).zip(&window[..len]) {
-                if byte != frame::MAGIC[0]
-                    && byte != frame::END
+                if ![frame::MAGIC[0], frame::END, frame::INDEXED_END].contains(&byte)
                     && BlockKind::from_byte(byte).is_none()
                 {
                     continue;
@@ -253,10 +266,23 @@ impl<R: Read + Seek> Search<'_, R> {
         let mut rest = &bytes[..len];
         let record = Record::parse(&mut rest).ok();
         let header_end = position + (len - rest.len()) as u64;
-        Ok(record.map(|record| match record {
-            Record::Block(header) => (record, header_end + header.body_len + 4),
-            _ => (record, header_end),
-        }))
+        let end = match record {
+            Some(Record::Block(header)) => header_end + header.body_len + 4,
+            Some(Record::End { entries_len: Some(len), .. }) => self.index_end(header_end, len)?,
+            _ => header_end,
+        };
+        Ok(record.map(|record| (record, end)))
+    }
+
+    /// Where an index that starts at `start` ends. A damaged length could pass over whole frames,
+    /// so unless the trailer agrees with it, the search goes on from the start.
+    fn index_end(&mut self, start: u64, entries_len: u32) -> Result<u64> {
+        let (entries_end, mut bytes) = (start + u64::from(entries_len), [0; Trailer::LEN]);
+        self.seek(entries_end.min(self.len))?;
+        read_fully(self.input, &mut bytes)?;
+        let agrees =
+            Trailer::parse(&bytes).is_some_and(|trailer| trailer.entries_len == entries_len);
+        Ok(if agrees { entries_end + Trailer::LEN as u64 } else { start })
     }
 
     /// The original bytes of the independent block at `position`, if it is intact.
@@ -264,7 +290,7 @@ impl<R: Read + Seek> Search<'_, R> {
         let Some((Record::Block(header), end)) = self.record_at(position)? else {
             return Ok(None);
         };
-        if end > self.len || !matches!(header.kind, BlockKind::Stored | BlockKind::Coded) {
+        if end > self.len || !header.kind.is_independent() {
             return Ok(None);
         }
         self.seek(end - 4 - header.body_len)?;
@@ -295,9 +321,11 @@ impl Record {
             return FrameHeader::read(bytes).map(|_| Self::Frame);
         }
         match bytes.byte()? {
-            frame::END => {
-                let size = bytes.varint()?;
-                bytes.word().map(|_| Self::End { size })
+            kind @ (frame::END | frame::INDEXED_END) => {
+                let (size, _checksum) = (bytes.varint()?, bytes.word()?);
+                let entries_len =
+                    (kind == frame::INDEXED_END).then(|| bytes.varint()).transpose()?;
+                Ok(Self::End { size, entries_len: entries_len.map(|len| len as u32) })
             }
             kind => BlockHeader::read(kind, bytes).map(Self::Block),
         }
@@ -308,7 +336,7 @@ impl Record {
         match self {
             Self::Frame => None,
             Self::Block(header) => Some(header.offset),
-            Self::End { size } => Some(size),
+            Self::End { size, .. } => Some(size),
         }
     }
 }

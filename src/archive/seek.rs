@@ -1,14 +1,18 @@
-//! Seeking in the original bytes, by hopping from block header to block header.
+//! Seeking in the original bytes, by the index if there is one, and then from header to header.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::Adaptive;
+use super::index::Indexes;
 use super::records::{Checkpoint, Record};
 use crate::format::block::BlockKind;
 use crate::{Decoder, Result};
 
 /// A checkpoint is kept about this often, in original bytes, so that later seeks hop little.
 const CHECKPOINT_GAP: u64 = 16 << 20;
+
+/// A shorter way takes fewer reads to hop than an index takes to fetch.
+const INDEX_FROM: u64 = 2 << 20;
 
 impl<R: Read + Seek> Seek for Decoder<R> {
     /// As with a file, a position past the end is allowed, and reads nothing.
@@ -52,12 +56,18 @@ impl<R: Read + Seek> Decoder<R> {
     fn hop_to(&mut self, target: u64) -> Result<u64> {
         self.broken = false;
         self.guarded(|decoder| {
-            let Self { unpacker, seek_index, .. } = decoder;
+            let Self { unpacker, seek_index, indexes, .. } = decoder;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
             let records = &mut unpacker.records;
             let known = &seek_index
                 [..seek_index.partition_point(|checkpoint| checkpoint.produced <= target)];
             let mut start: Checkpoint = known.last().copied().unwrap_or_default();
+            if indexes.is_none() && target - start.produced >= INDEX_FROM {
+                *indexes = Some(Indexes::read(records)?);
+            }
+            let jump =
+                |from| indexes.as_ref().and_then(|all| all.jump(from, target)).unwrap_or(from);
+            start = jump(start);
             records.return_to(start)?;
 
             // After an adaptive block, the rest of the frame depends on it.
@@ -65,7 +75,11 @@ impl<R: Read + Seek> Decoder<R> {
             let reached = loop {
                 match records.next()? {
                     None => break records.checkpoint.produced,
-                    Some(Record::Frame(_)) => depends = false,
+                    Some(Record::Frame(_)) => {
+                        depends = false;
+                        records.return_to(jump(records.checkpoint))?;
+                    }
+                    Some(Record::Index(_)) => {}
                     Some(Record::Block(header)) => {
                         let end = records.checkpoint.produced + header.size;
                         if end > target {

@@ -2,6 +2,7 @@
 
 use super::pack::Packer;
 use super::pipeline::THREADS_FROM;
+use super::records::{Record, Records, buffered};
 use super::unpack::Unpacker;
 use crate::format::frame::FrameHeader;
 use crate::{Options, Result};
@@ -43,7 +44,7 @@ pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -
 
 /// Restores the original from a .huf file in memory, or from several joined.
 ///
-/// The output can be 40,000 times the input, so set [`Options::max_output`] if that is untrusted.
+/// The output can be 300,000 times the input, so set [`Options::max_output`] if that is untrusted.
 ///
 /// ```
 /// let options = huff::Options::new().max_output(1 << 20);
@@ -69,7 +70,7 @@ pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options)
 
 fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<usize> {
     let mut unpacker = Unpacker::new(packed, options)?;
-    if options.threads != 1 && packed.len() > THREADS_FROM {
+    if options.threads != 1 && is_worth_threads(packed) {
         original.clear();
         return Ok(unpacker.unpack_stream(original)? as usize);
     }
@@ -80,4 +81,18 @@ fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<us
             piece => size += piece,
         }
     }
+}
+
+/// Whether the headers say that the original is large. Damage is left for decoding to report.
+fn is_worth_threads(packed: &[u8]) -> bool {
+    let mut records = Records::new(buffered(std::io::Cursor::new(packed)), u64::MAX);
+    while let Ok(Some(record)) = records.next() {
+        if let Record::Block(header) = record
+            && (records.skip_block(header, header.body_len).is_err()
+                || records.checkpoint.produced > THREADS_FROM as u64)
+        {
+            break;
+        }
+    }
+    records.checkpoint.produced > THREADS_FROM as u64
 }

@@ -75,13 +75,16 @@ impl<R: BufRead> Unpacker<R> {
             let header = match self.records.next()? {
                 None => return Ok(Step::Decoded(0)),
                 Some(Record::Block(header)) => header,
+                Some(Record::Index(_)) => continue,
                 Some(Record::Frame(_)) => {
                     self.adaptive = Adaptive::default();
                     continue;
                 }
             };
             match header.kind {
-                BlockKind::Stored | BlockKind::Coded => return Ok(Step::Independent(header)),
+                BlockKind::Stored | BlockKind::Coded | BlockKind::Long => {
+                    return Ok(Step::Independent(header));
+                }
                 BlockKind::Classic => {
                     self.classic =
                         Some(Box::new(classic::Reader::start(&mut self.records, header)?))
@@ -112,7 +115,7 @@ impl<R: BufRead + Send> Unpacker<R> {
                     (header.size as usize, Some((header, checksum, self.records.record_start)))
                 }
             };
-            Ok(job.size > 0)
+            Ok(job.size)
         };
         let work = |job: &mut Job| {
             let Some((header, checksum, start)) = job.pending else {

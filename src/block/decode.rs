@@ -5,9 +5,10 @@ use std::cell::RefCell;
 use crate::coder::adaptive::Model;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::BodyReader;
+use crate::format::span::{self, SpanHeader};
 use crate::format::wire::crc;
 use crate::kernel::Kernel;
-use crate::model::planes;
+use crate::model::{matches, planes};
 use crate::sections::SectionReader;
 use crate::{Result, Table};
 
@@ -15,6 +16,7 @@ use crate::{Result, Table};
 struct Scratch {
     work: Vec<u8>,
     streams: Vec<u8>,
+    matches: matches::ReadScratch,
 }
 
 thread_local! {
@@ -31,23 +33,36 @@ pub struct Block<'a> {
 }
 
 impl Block<'_> {
-    /// Decodes a stored or coded block into `out`, which is exactly its size.
+    /// Decodes an independent block into `out`, which is exactly its size.
     pub fn decode(self, kernel: &dyn Kernel, table: Option<&Table>, out: &mut [u8]) -> Result<()> {
         if self.header.kind == BlockKind::Stored {
             out.copy_from_slice(self.body);
             return Ok(self.header.verify(crc(0, out), &[], self.checksum)?);
         }
-        SCRATCH.with_borrow_mut(|Scratch { work, streams }| {
-            let body = BodyReader::new(self.body, out.len());
+        SCRATCH.with_borrow_mut(|Scratch { work, streams, matches }| {
+            let body = BodyReader::new(self.header, self.body);
             let mut sections = SectionReader::new(kernel, table, body, work);
             let (mut original_crc, mut done) = (0, 0);
             while let Some(span) = sections.body.span()? {
-                let out = &mut out[done..][..span.header.size];
-                planes::read(&mut sections, span.header.filter, span.raw, streams, out)?;
-                original_crc = crc(original_crc, out);
-                done += out.len();
+                let SpanHeader { size, model } = span.header;
+                let out = &mut out[..done + size];
+                match model {
+                    span::Model::Planes(filter) => {
+                        planes::read(&mut sections, filter, span.raw, streams, &mut out[done..])
+                    }
+                    span::Model::Matches(header) => matches::read(
+                        &mut sections,
+                        header,
+                        span.raw,
+                        (streams, matches),
+                        out,
+                        done,
+                    ),
+                }?;
+                original_crc = crc(original_crc, &out[done..]);
+                done += size;
             }
-            Ok(self.header.verify(original_crc, &sections.body.inner_headers, self.checksum)?)
+            Ok(self.header.verify(original_crc, sections.body.covered(), self.checksum)?)
         })
     }
 

@@ -1,11 +1,12 @@
-//! From original bytes to one whole block.
+//! From original bytes to whole blocks.
 
 use std::cell::RefCell;
 
 use crate::Options;
 use crate::coder::adaptive::{self, Model};
-use crate::format::block::{BlockKind, MAX_BLOCK};
+use crate::format::block::{BlockKind, MAX_BLOCK, Seal, len_to_multiple};
 use crate::format::body::BodyWriter;
+use crate::format::index;
 use crate::format::wire::crc;
 use crate::kernel::Kernel;
 use crate::model::choose;
@@ -15,6 +16,9 @@ use crate::sections::{self, SectionWriter};
 /// The most bytes in an adaptive block. Even at their longest, their bits fit the limit on a body.
 pub const MAX_ADAPTIVE_BLOCK: usize = 64 << 10;
 const _: () = assert!(MAX_ADAPTIVE_BLOCK * adaptive::MAX_BITS / 8 < MAX_BLOCK);
+
+/// A stored block has no length field, which in any other takes about this many bytes.
+const LENGTH_FIELD: usize = 3;
 
 #[derive(Default)]
 struct Scratch {
@@ -27,38 +31,57 @@ thread_local! {
     static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
-/// Appends the block for `bytes`, which start at `offset` in their frame. Returns its checksum.
-pub fn independent_block(
+/// Appends independent blocks for `bytes`, which start at `offset` in their frame and fit one block
+/// of the level. Noise, or a rival level, can still make several.
+pub fn independent_blocks(
     kernel: &dyn Kernel,
     options: &Options,
     offset: u64,
     bytes: &[u8],
     out: &mut Vec<u8>,
-) -> u32 {
-    let start = out.len();
-    let mut checksum = block_with(kernel, options, &Params::QUICK, offset, bytes, out);
-    if options.best {
-        // The search goes by estimates, so only a comparison can promise that it is no larger.
-        let quick_end = out.len();
-        let thorough = block_with(kernel, options, &Params::THOROUGH, offset, bytes, out);
-        if out.len() - quick_end < quick_end - start {
-            out.drain(start..quick_end);
-            checksum = thorough;
-        } else {
-            out.truncate(quick_end);
-        }
+) -> Vec<Seal> {
+    let (params, start) = (Params::of_level(options.level), out.len());
+    let write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
+        blocks_with(kernel, options, params, offset, bytes, out)
+    };
+    let Some(rival) = params.rival_level.map(Params::of_level) else {
+        return write(&params, (offset, bytes), out);
+    };
+    // The rival is only measured, because keeping both would take too much memory.
+    let mut rival_len = 0;
+    for piece in cut(offset, bytes, rival.block_size) {
+        write(&rival, piece, out);
+        rival_len += out.drain(start..).len();
     }
-    checksum
+    let seals = write(&params, (offset, bytes), out);
+    // Other blocks make another index, so a gain must cover the most that its entries could add.
+    let may_be_indexed = offset > 0 || bytes.len() == params.block_size;
+    let index_cost = if may_be_indexed { (seals.len() + 1) * index::MAX_ENTRY } else { 0 };
+    if out.len() - start + index_cost <= rival_len {
+        return seals;
+    }
+    out.truncate(start);
+    cut(offset, bytes, rival.block_size).flat_map(|piece| write(&rival, piece, out)).collect()
 }
 
-fn block_with(
+/// Cuts `bytes`, which start at `offset`, at the multiples of `size`.
+fn cut(mut offset: u64, mut bytes: &[u8], size: usize) -> impl Iterator<Item = (u64, &[u8])> {
+    std::iter::from_fn(move || {
+        let len = bytes.len().min(len_to_multiple(offset, size));
+        let piece = (offset, bytes.split_off(..len).filter(|_| len > 0)?);
+        offset += len as u64;
+        Some(piece)
+    })
+}
+
+fn blocks_with(
     kernel: &dyn Kernel,
     options: &Options,
     params: &Params,
     offset: u64,
     bytes: &[u8],
     out: &mut Vec<u8>,
-) -> u32 {
+) -> Vec<Seal> {
     let start = out.len();
     SCRATCH.with_borrow_mut(|scratch| {
         let body = BodyWriter::start(BlockKind::Coded, offset, bytes.len(), out);
@@ -66,19 +89,21 @@ fn block_with(
         let mut sections = SectionWriter::new(kernel, table, body, &mut scratch.sections);
         let original_crc =
             choose::write_spans(&mut sections, params, options.filter, bytes, &mut scratch.models);
-        // A stored block has no length field, which takes up to three bytes.
-        if sections.body.len() + 3 <= bytes.len() {
-            return sections.body.finish(original_crc);
+        if sections.body.len() + LENGTH_FIELD <= bytes.len() {
+            return vec![sections.body.finish(original_crc)];
         }
         out.truncate(start);
-        let mut body = BodyWriter::start(BlockKind::Stored, offset, bytes.len(), out);
-        body.payload(bytes);
-        body.finish(original_crc)
+        let stored = |(offset, piece): (u64, &[u8])| {
+            let mut body = BodyWriter::start(BlockKind::Stored, offset, piece.len(), out);
+            body.payload(piece);
+            body.finish(if piece.len() == bytes.len() { original_crc } else { crc(0, piece) })
+        };
+        cut(offset, bytes, MAX_BLOCK).map(stored).collect()
     })
 }
 
-/// Appends an adaptive block for at most [`MAX_ADAPTIVE_BLOCK`] bytes. Returns its checksum.
-pub fn adaptive_block(model: &mut Model, offset: u64, bytes: &[u8], out: &mut Vec<u8>) -> u32 {
+/// Appends an adaptive block for at most [`MAX_ADAPTIVE_BLOCK`] bytes.
+pub fn adaptive_block(model: &mut Model, offset: u64, bytes: &[u8], out: &mut Vec<u8>) -> Seal {
     let body = BodyWriter::start(BlockKind::Adaptive, offset, bytes.len(), out);
     model.encode(bytes, body.out);
     body.finish(crc(0, bytes))

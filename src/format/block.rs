@@ -4,8 +4,13 @@ use super::wire::{Fields, crc, put_varint, verify};
 use crate::error::{Damage, require};
 use crate::{Error, Result};
 
-/// Apart from a classic block, no block's bytes cross a multiple of this, and no body is longer.
+/// The bytes of a stored, coded or adaptive block do not cross a multiple of this, and its body is
+/// no longer.
 pub const MAX_BLOCK: usize = 512 << 10;
+
+/// The same for a long block.
+pub const MAX_LONG_BLOCK: usize = 4 << 20;
+const _: () = assert!(MAX_LONG_BLOCK <= 1 << crate::kernel::POSITION_BITS);
 
 /// The most that a frame can hold, so that sums of sizes never overflow.
 pub const MAX_FRAME: u64 = 1 << 62;
@@ -15,15 +20,24 @@ pub const MAX_FRAME: u64 = 1 << 62;
 pub enum BlockKind {
     Stored = b'S',
     Coded = b'H',
+    Long = b'L',
     Classic = b'C',
     Adaptive = b'A',
 }
 
 impl BlockKind {
     pub fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Stored, Self::Coded, Self::Classic, Self::Adaptive]
+        [Self::Stored, Self::Coded, Self::Long, Self::Classic, Self::Adaptive]
             .into_iter()
             .find(|&kind| kind as u8 == byte)
+    }
+
+    /// Whether such a block needs no other and is held in memory whole, so any thread can decode it.
+    pub fn is_independent(self) -> bool {
+        match self {
+            Self::Stored | Self::Coded | Self::Long => true,
+            Self::Classic | Self::Adaptive => false,
+        }
     }
 }
 
@@ -36,9 +50,16 @@ pub struct BlockHeader {
     pub body_len: u64,
 }
 
-/// How many bytes a block that starts at `offset` may hold.
-pub fn room_at(offset: u64) -> usize {
-    MAX_BLOCK - (offset % MAX_BLOCK as u64) as usize
+/// What a frame needs to know of a block that has been written.
+#[derive(Debug, Clone, Copy)]
+pub struct Seal {
+    pub header: BlockHeader,
+    pub checksum: u32,
+}
+
+/// How far it is from `offset` to the next multiple of `size`.
+pub fn len_to_multiple(offset: u64, size: usize) -> usize {
+    size - (offset % size as u64) as usize
 }
 
 impl BlockHeader {
@@ -63,32 +84,34 @@ impl BlockHeader {
             offset.saturating_add(size).max(body_len) <= MAX_FRAME,
             "a size is over the limit of 2^62 bytes",
         )?;
-        if kind == BlockKind::Classic {
-            require(size / 8 < body_len, "a block claims more bytes than it has bits")?;
-        } else {
-            let fits = size <= room_at(offset) as u64 && body_len <= MAX_BLOCK as u64;
-            require(fits, "a block is over the limit of 512 KiB")?;
-        }
-        Ok(Self { kind, offset, size, body_len })
+        let header = Self { kind, offset, size, body_len };
+        match kind {
+            BlockKind::Classic => {
+                require(size / 8 < body_len, "a block claims more bytes than it has bits")
+            }
+            BlockKind::Long => {
+                require(header.fits(MAX_LONG_BLOCK), "a block is over the limit of 4 MiB")
+            }
+            BlockKind::Stored | BlockKind::Coded | BlockKind::Adaptive => {
+                require(header.fits(MAX_BLOCK), "a block is over the limit of 512 KiB")
+            }
+        }?;
+        Ok(header)
     }
 
-    /// The block's checksum, from the CRC of its original bytes and the headers inside its body.
+    pub fn fits(self, limit: usize) -> bool {
+        self.size <= len_to_multiple(self.offset, limit) as u64 && self.body_len <= limit as u64
+    }
+
+    /// The block's checksum, from the CRC of its original bytes and the `covered` parts of its body:
+    /// all of a long block's, and the headers inside any other's.
     ///
-    /// Covering the headers catches even a change that would decode to the same bytes.
-    pub fn checksum(self, original_crc: u32, inner_headers: &[u8]) -> u32 {
-        crc(crc(original_crc, inner_headers), &self.to_bytes())
+    /// Covering those catches even a change that would decode to the same bytes.
+    pub fn checksum(self, original_crc: u32, covered: &[u8]) -> u32 {
+        crc(crc(original_crc, covered), &self.to_bytes())
     }
 
-    pub fn verify(
-        self,
-        original_crc: u32,
-        inner_headers: &[u8],
-        stored: u32,
-    ) -> Result<(), Damage> {
-        verify(
-            self.checksum(original_crc, inner_headers),
-            stored,
-            "a block's checksum does not match",
-        )
+    pub fn verify(self, original_crc: u32, covered: &[u8], stored: u32) -> Result<(), Damage> {
+        verify(self.checksum(original_crc, covered), stored, "a block's checksum does not match")
     }
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::block::{BlockHeader, BlockKind};
+use super::block::{BlockHeader, BlockKind, MAX_BLOCK, Seal};
 use super::section::{Coding, Extent, SectionHeader};
-use super::span::SpanHeader;
+use super::span::{Model, SpanHeader};
 use super::wire::HEADER_CUT_SHORT;
 use crate::Result;
 use crate::error::require;
@@ -23,19 +23,27 @@ pub struct Section<'a> {
 
 /// Yields each span, and after it the sections of its streams.
 pub struct BodyReader<'a> {
+    kind: BlockKind,
+    body: &'a [u8],
     rest: &'a [u8],
     /// The original bytes that no span has claimed yet.
     block_left: usize,
     /// The bytes of this span's streams that no section has claimed yet.
     span_left: usize,
     /// A copy of every header read, for the checksum.
-    pub inner_headers: Vec<u8>,
+    inner_headers: Vec<u8>,
 }
 
 impl<'a> BodyReader<'a> {
-    pub fn new(body: &'a [u8], size: usize) -> Self {
+    pub fn new(header: BlockHeader, body: &'a [u8]) -> Self {
+        let (kind, block_left) = (header.kind, header.size as usize);
         let inner_headers = Vec::with_capacity(body.len().min(1024));
-        Self { rest: body, block_left: size, span_left: 0, inner_headers }
+        Self { kind, body, rest: body, block_left, span_left: 0, inner_headers }
+    }
+
+    /// What the checksum covers of the body, once all of it has been read.
+    pub fn covered(&self) -> &[u8] {
+        if self.kind == BlockKind::Long { self.body } else { &self.inner_headers }
     }
 
     pub fn span(&mut self) -> Result<Option<Span<'a>>> {
@@ -43,11 +51,11 @@ impl<'a> BodyReader<'a> {
             require(self.rest.is_empty(), "a block has bytes after its last section")?;
             return Ok(None);
         }
-        let left = self.block_left;
-        let header = self.header(|input| SpanHeader::read(input, left))?;
+        let (kind, left) = (self.kind, self.block_left);
+        let header = self.header(|input| SpanHeader::read(input, kind, left))?;
         self.block_left -= header.size;
-        self.span_left = header.plane_size() * header.filter.stride;
-        let raw = self.rest.split_off(..header.size - self.span_left).ok_or(HEADER_CUT_SHORT)?;
+        self.span_left = header.streams_len();
+        let raw = self.rest.split_off(..header.raw_len()).ok_or(HEADER_CUT_SHORT)?;
         Ok(Some(Span { header, raw }))
     }
 
@@ -108,8 +116,11 @@ impl<'a> BodyWriter<'a> {
         debug_assert_eq!(self.span_left, 0);
         let left = self.block_left;
         self.header(|out| header.write(left, out));
+        if !matches!(header.model, Model::Planes(_)) {
+            self.header.kind = BlockKind::Long;
+        }
         self.block_left -= header.size;
-        self.span_left = header.plane_size() * header.filter.stride;
+        self.span_left = header.streams_len();
     }
 
     /// The extent for the header of the next section, unless that is the last.
@@ -134,13 +145,58 @@ impl<'a> BodyWriter<'a> {
         self.out.len() - self.header_at.end
     }
 
-    /// Returns the block's checksum.
-    pub fn finish(mut self, original_crc: u32) -> u32 {
-        self.header.body_len = self.len() as u64;
-        // The true length nearly always takes as many bytes as the guess, so nothing moves.
-        self.out.splice(self.header_at, self.header.to_bytes());
-        let checksum = self.header.checksum(original_crc, &self.inner_headers);
-        self.out.extend(checksum.to_le_bytes());
-        checksum
+    /// The place between two spans that it has reached.
+    pub fn mark(&self) -> Mark {
+        let (kind, block_left) = (self.header.kind, self.block_left);
+        Mark { len: self.len(), headers_len: self.inner_headers.len(), kind, block_left }
     }
+
+    /// Removes the spans after `mark`.
+    pub fn take_back(&mut self, mark: Mark) -> Spans {
+        let end = self.mark();
+        (self.header.kind, self.block_left) = (mark.kind, mark.block_left);
+        let bytes = self.out.split_off(self.header_at.end + mark.len);
+        Spans { start: mark, end, bytes, headers: self.inner_headers.split_off(mark.headers_len) }
+    }
+
+    /// Puts spans back where they were, in place of any written since.
+    pub fn restore(&mut self, Spans { start, end, bytes, headers }: Spans) {
+        self.out.truncate(self.header_at.end + start.len);
+        self.inner_headers.truncate(start.headers_len);
+        self.payload(&bytes);
+        self.inner_headers.extend(headers);
+        (self.header.kind, self.block_left) = (end.kind, end.block_left);
+    }
+
+    /// A coded block becomes a long one only if it must, so that huff 1.0 reads all that it can.
+    pub fn finish(self, original_crc: u32) -> Seal {
+        let mut header = BlockHeader { body_len: self.len() as u64, ..self.header };
+        if header.kind == BlockKind::Coded && !header.fits(MAX_BLOCK) {
+            header.kind = BlockKind::Long;
+        }
+        let body = &self.out[self.header_at.end..];
+        let covered = if header.kind == BlockKind::Long { body } else { &self.inner_headers };
+        let checksum = header.checksum(original_crc, covered);
+        // The true length often takes as many bytes as the guess, and then nothing moves.
+        self.out.splice(self.header_at, header.to_bytes());
+        self.out.extend(checksum.to_le_bytes());
+        Seal { header, checksum }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Mark {
+    /// The length of the body up to it.
+    pub len: usize,
+    headers_len: usize,
+    kind: BlockKind,
+    block_left: usize,
+}
+
+/// Spans that were written and taken back.
+pub struct Spans {
+    start: Mark,
+    end: Mark,
+    bytes: Vec<u8>,
+    headers: Vec<u8>,
 }

@@ -1,13 +1,16 @@
 //! The start and end of a frame, and the running checksum that ties its blocks together.
 
+use super::block::{BlockKind, Seal};
+use super::index::{Digest, Entry, Trailer};
 use super::wire::{Fields, crc, put_varint, verify};
 use crate::error::require;
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89HUF";
 pub const VERSION: u8 = 1;
-/// The kind byte of the end record.
+/// The kind byte of an end record, and of one that holds an index.
 pub const END: u8 = b'E';
+pub const INDEXED_END: u8 = b'I';
 
 const FOLDER: u8 = 1;
 const NAMED: u8 = 2;
@@ -55,34 +58,70 @@ impl FrameHeader {
 /// What the end record must say of a frame's records so far.
 #[derive(Debug, Clone, Copy)]
 pub struct Tally {
-    /// The original bytes in the blocks.
-    pub size: u64,
-    checksum: u32,
+    pub so_far: Entry,
+    index: Digest,
+    /// Decoding cannot start at an adaptive block or after one, so none of those is listed.
+    has_adaptive: bool,
 }
 
 impl Tally {
     pub fn new(header: &FrameHeader) -> Self {
-        Self { size: 0, checksum: crc(0, &header.to_bytes()) }
+        let bytes = header.to_bytes();
+        let so_far = Entry { position: bytes.len() as u64, offset: 0, checksum: crc(0, &bytes) };
+        Self { so_far, index: Digest::default(), has_adaptive: false }
     }
 
-    pub fn add_block(&mut self, size: u64, checksum: u32) {
-        self.size += size;
-        self.checksum = crc(self.checksum, &checksum.to_le_bytes());
+    /// The tally just before the last block that `index` lists.
+    pub fn at(index: Digest) -> Self {
+        Self { so_far: index.last, index, has_adaptive: false }
     }
 
-    pub fn write_end(self, out: &mut Vec<u8>) {
-        out.push(END);
-        put_varint(out, self.size);
-        out.extend(self.checksum.to_le_bytes());
+    /// The original bytes in the blocks.
+    pub fn size(self) -> u64 {
+        self.so_far.offset
     }
 
-    /// Reads and checks what follows the end record's kind byte.
+    /// Returns the block's entry in the index, if it gets one.
+    pub fn add_block(&mut self, Seal { header, checksum }: Seal) -> Option<Vec<u8>> {
+        self.has_adaptive |= header.kind == BlockKind::Adaptive;
+        let entry = if self.has_adaptive { None } else { self.index.offer(self.so_far) };
+        let checksum = checksum.to_le_bytes();
+        self.so_far = Entry {
+            position: self.so_far.position
+                + header.body_len
+                + (header.to_bytes().len() + checksum.len()) as u64,
+            offset: self.so_far.offset + header.size,
+            checksum: crc(self.so_far.checksum, &checksum),
+        };
+        entry
+    }
+
+    /// Appends the end record, with an index if its `entries` are given.
+    pub fn write_end(self, entries: Option<&[u8]>, out: &mut Vec<u8>) {
+        let start = out.len();
+        out.push(if entries.is_some() { INDEXED_END } else { END });
+        put_varint(out, self.size());
+        out.extend(self.so_far.checksum.to_le_bytes());
+        if let Some(entries) = entries {
+            put_varint(out, entries.len() as u64);
+            out.extend(entries);
+            out.extend(self.trailer((out.len() - start) as u64).to_bytes());
+        }
+    }
+
+    /// Reads and checks the fields that both kinds of end record have after their kind byte.
     pub fn read_end(self, input: &mut impl Fields) -> Result<()> {
         require(
-            input.varint()? == self.size,
+            input.varint()? == self.size(),
             "the blocks do not add up to the size in the end record",
         )?;
-        Ok(verify(self.checksum, input.word()?, "the end record's checksum does not match")?)
+        Ok(verify(self.so_far.checksum, input.word()?, "the end record's checksum does not match")?)
+    }
+
+    /// The trailer that an index must have, where the end record has `before` bytes before it.
+    pub fn trailer(self, before: u64) -> Trailer {
+        let frame_len = self.so_far.position + before + Trailer::LEN as u64;
+        Trailer { entries_crc: self.index.crc, frame_len, entries_len: self.index.len as u32 }
     }
 }
 

@@ -6,7 +6,9 @@
 pub mod block;
 pub mod body;
 pub mod frame;
+pub mod index;
 pub mod lengths;
+pub mod matches;
 pub mod section;
 pub mod span;
 pub mod table;

@@ -1,62 +1,63 @@
-//! A span's header: how much of the block it covers, and with which filter.
+//! A span's header: how much of the block it covers, and with which model.
 
+use super::block::BlockKind;
+use super::matches::MatchesHeader;
 use super::wire::{Fields, put_varint};
 use crate::error::require;
 use crate::filter::{FilterParams, WordTransform};
 use crate::{Error, Result};
 
+/// In the first byte: the mark of a block's last span, and the rest of it for a span of matches.
 const LAST: u8 = 0x80;
-
-/// The number that stands for a transform in bits 4 to 6 of a span's first byte.
-fn transform_number(transform: WordTransform) -> u8 {
-    match transform {
-        WordTransform::Kept => 0,
-        WordTransform::Delta => 1,
-        WordTransform::Rotated => 2,
-    }
-}
-
-fn transform_of(number: u8) -> Option<WordTransform> {
-    match number {
-        0 => Some(WordTransform::Kept),
-        1 => Some(WordTransform::Delta),
-        2 => Some(WordTransform::Rotated),
-        _ => None,
-    }
-}
+const MATCHES: u8 = 0x40;
 
 #[derive(Debug, Clone, Copy)]
 pub struct SpanHeader {
     pub size: usize,
-    pub filter: FilterParams,
+    pub model: Model,
+}
+
+/// How a span's bytes were turned into streams.
+#[derive(Debug, Clone, Copy)]
+pub enum Model {
+    Planes(FilterParams),
+    Matches(MatchesHeader),
 }
 
 impl SpanHeader {
     /// The last span of a block covers what is left, so its size is not written.
     pub fn write(self, block_left: usize, out: &mut Vec<u8>) {
-        let FilterParams { stride, transform, lead, plane_deltas } = self.filter;
-        let is_last = self.size == block_left;
-        out.push(stride as u8 | transform_number(transform) << 4 | (u8::from(is_last) * LAST));
-        if !is_last {
+        let model = match self.model {
+            Model::Planes(filter) => filter_byte(filter),
+            Model::Matches(_) => MATCHES,
+        };
+        if self.size == block_left {
+            out.push(model | LAST);
+        } else {
+            out.push(model);
             put_varint(out, self.size as u64);
         }
-        if stride > 1 {
-            out.extend([lead as u8, plane_deltas]);
+        match self.model {
+            Model::Planes(FilterParams { stride: 1, .. }) => {}
+            Model::Planes(filter) => out.extend([filter.lead as u8, filter.plane_deltas]),
+            Model::Matches(header) => header.write(out),
         }
     }
 
-    /// Reads the header of a span in a block that has `left` bytes to go.
-    pub fn read(input: &mut &[u8], left: usize) -> Result<Self> {
+    /// Reads the header of a span in a block of this `kind` that has `left` bytes to go.
+    pub fn read(input: &mut &[u8], kind: BlockKind, left: usize) -> Result<Self> {
         let first = input.byte()?;
-        let mut filter = transform_of(first >> 4 & 7)
-            .map(|transform| FilterParams::new(usize::from(first & 15), transform))
-            .filter(|filter| filter.name().is_some())
-            .ok_or(Error::unsupported("filter", first & !LAST))?;
-        let size = if first & LAST != 0 {
-            left
-        } else {
-            input.size(1..=left - 1, "a span does not fit its block")?
+        let read_size = |input: &mut &[u8]| match first & LAST {
+            0 => input.size(1..=left - 1, "a span does not fit its block"),
+            _ => Ok(left),
         };
+        if first & !LAST == MATCHES && kind == BlockKind::Long {
+            let size = read_size(input)?;
+            return Ok(Self { size, model: Model::Matches(MatchesHeader::read(input, size)?) });
+        }
+        let mut filter =
+            filter_of(first & !LAST).ok_or(Error::unsupported("filter", first & !LAST))?;
+        let size = read_size(input)?;
         if filter.stride > 1 {
             (filter.lead, filter.plane_deltas) = (input.byte()?.into(), input.byte()?);
         }
@@ -66,11 +67,42 @@ impl SpanHeader {
             usize::from(plane_deltas) >> stride == 0,
             "a span has a delta on a plane it lacks",
         )?;
-        Ok(Self { size, filter })
+        Ok(Self { size, model: Model::Planes(filter) })
     }
 
-    /// The size of each plane.
-    pub fn plane_size(self) -> usize {
-        (self.size - self.filter.lead) / self.filter.stride
+    /// How many bytes lie between the header and the first section.
+    pub fn raw_len(self) -> usize {
+        match self.model {
+            Model::Planes(filter) => self.size - filter.word_range(self.size).len(),
+            Model::Matches(header) => header.extras_len + header.bits_len,
+        }
     }
+
+    /// The size of all its streams together.
+    pub fn streams_len(self) -> usize {
+        match self.model {
+            Model::Planes(filter) => filter.word_range(self.size).len(),
+            Model::Matches(header) => header.stream_sizes().iter().sum(),
+        }
+    }
+}
+
+fn filter_byte(filter: FilterParams) -> u8 {
+    let transform = match filter.transform {
+        WordTransform::Kept => 0,
+        WordTransform::Delta => 1,
+        WordTransform::Rotated => 2,
+    };
+    transform << 4 | filter.stride as u8
+}
+
+fn filter_of(byte: u8) -> Option<FilterParams> {
+    let transform = match byte >> 4 {
+        0 => WordTransform::Kept,
+        1 => WordTransform::Delta,
+        2 => WordTransform::Rotated,
+        _ => return None,
+    };
+    Some(FilterParams::new(usize::from(byte & 15), transform))
+        .filter(|filter| filter.name().is_some())
 }

@@ -4,15 +4,12 @@ use super::runs;
 use super::split::{self, Part};
 use crate::Table;
 use crate::coder::{node_order, symbol_order};
-use crate::format::body::BodyWriter;
+use crate::format::body::{self, BodyWriter, Spans};
 use crate::format::section::{CodeSource, Coding, REMEMBERED_CODES, SectionHeader};
 use crate::huffman::estimate::is_nearly_a_run;
 use crate::huffman::{Code, english};
 use crate::kernel::{Kernel, SAMPLE_STEP, Summary};
 use crate::params::{Priority, SectionParams};
-
-/// Below this size, the padding and set-up of each node outweigh what node order gains.
-const NODE_ORDER_FROM: usize = 2048;
 
 /// How many of the block's latest codes a section tries to use again.
 const CODES_TRIED: usize = 8;
@@ -38,6 +35,20 @@ pub struct SectionWriter<'a> {
     table: Option<&'a Table>,
     scratch: &'a mut Scratch,
     /// The codes that the block has written so far.
+    codes: Vec<WrittenCode>,
+}
+
+/// A place between two spans, to which the writer can go back.
+#[derive(Clone, Copy)]
+pub struct Mark {
+    body: body::Mark,
+    codes: usize,
+}
+
+/// Spans that were taken back, with the codes that they brought.
+pub struct Attempt {
+    spans: Spans,
+    codes_before: usize,
     codes: Vec<WrittenCode>,
 }
 
@@ -73,13 +84,34 @@ impl<'a> SectionWriter<'a> {
         Self { kernel, body, table, scratch, codes: Vec::new() }
     }
 
+    pub fn mark(&self) -> Mark {
+        Mark { body: self.body.mark(), codes: self.codes.len() }
+    }
+
+    pub fn len_since(&self, mark: Mark) -> usize {
+        self.body.len() - mark.body.len
+    }
+
+    /// Removes the spans after `mark`, so that another way of writing them can be tried.
+    pub fn take_back(&mut self, mark: Mark) -> Attempt {
+        let codes = self.codes.split_off(mark.codes);
+        Attempt { spans: self.body.take_back(mark.body), codes_before: mark.codes, codes }
+    }
+
+    /// Puts spans back where they were, in place of any written since.
+    pub fn restore(&mut self, attempt: Attempt) {
+        self.body.restore(attempt.spans);
+        self.codes.truncate(attempt.codes_before);
+        self.codes.extend(attempt.codes);
+    }
+
     /// Writes the next stream of the span. An empty one has no sections.
     pub fn write_stream(&mut self, mut stream: &[u8], params: SectionParams) {
         let priority = params.priority(stream.len());
         for part in split::parts(self.kernel, stream, params) {
             let bytes;
             (bytes, stream) = stream.split_at(part.len);
-            self.write_section(bytes, &part, priority);
+            self.write_section(bytes, &part, priority, params);
         }
     }
 
@@ -88,7 +120,13 @@ impl<'a> SectionWriter<'a> {
         write_uncoded(Coding::Run, stream, &mut self.body);
     }
 
-    fn write_section(&mut self, bytes: &[u8], part: &Part, priority: Priority) {
+    fn write_section(
+        &mut self,
+        bytes: &[u8],
+        part: &Part,
+        priority: Priority,
+        params: SectionParams,
+    ) {
         let (mut worthwhile, mut weights) = (8 * bytes.len() as u64, part.counts);
         if priority == Priority::Speed {
             worthwhile -= worthwhile / CODING_GAIN;
@@ -104,7 +142,7 @@ impl<'a> SectionWriter<'a> {
             return runs::write(bytes, value as u8, &mut self.body);
         }
         let offer = self.cheapest_code(&weights, part, priority);
-        if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer) {
+        if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer, params) {
             write_uncoded(Coding::Stored, bytes, &mut self.body);
         }
     }
@@ -144,7 +182,13 @@ impl<'a> SectionWriter<'a> {
     }
 
     /// Writes nothing and returns false if the bytes do not get smaller after all.
-    fn write_coded(&mut self, bytes: &[u8], part: &Part, offer: Offer) -> bool {
+    fn write_coded(
+        &mut self,
+        bytes: &[u8],
+        part: &Part,
+        offer: Offer,
+        params: SectionParams,
+    ) -> bool {
         let code = match (&offer.source, self.table) {
             (CodeSource::Own(code), _) => code,
             (CodeSource::Earlier(index), _) => &self.codes[usize::from(*index)].code,
@@ -153,7 +197,7 @@ impl<'a> SectionWriter<'a> {
         };
         let Scratch { work, payload: buffer } = self.scratch;
         let (coding, (payload, pad_bits)) =
-            if bytes.len() < NODE_ORDER_FROM || !node_order::accepts(code) {
+            if bytes.len() < params.node_order_from || !node_order::accepts(code) {
                 (Coding::SymbolOrder, symbol_order::encode(code, bytes, buffer))
             } else {
                 (Coding::NodeOrder, node_order::encode(self.kernel, code, bytes, work, buffer))

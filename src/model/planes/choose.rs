@@ -37,7 +37,16 @@ pub struct FilterChooser {
     sample: Vec<u8>,
     scratch: Scratch,
     /// The last quick choice in this block, and the stride that it was made for.
-    last: Option<(usize, Candidate)>,
+    last: Option<(usize, FilterChoice)>,
+}
+
+/// A filter for a span, and the estimates behind it.
+#[derive(Clone, Copy)]
+pub struct FilterChoice {
+    pub filter: FilterParams,
+    /// What the span would take with that filter, and with none.
+    pub bits: u64,
+    pub plain_bits: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -59,31 +68,33 @@ impl FilterChooser {
         span: &[u8],
         wanted: Filter,
         search: FilterSearch,
-    ) -> FilterParams {
-        let shortest = if wanted == Filter::Auto { SHORTEST_FILTERED } else { 2 * MAX_STRIDE };
-        if wanted == Filter::None || span.len() < shortest {
-            return FilterParams::PLAIN;
-        }
+    ) -> FilterChoice {
         let bytes = take_sample(span, &mut self.sample);
         let mut trial = Trial { kernel, bytes, size: span.len(), scratch: &mut self.scratch };
-        match (wanted.params(), search) {
-            (Some(forced), _) => trial.best_details(forced).filter,
-            (None, FilterSearch::Exhaustive) => trial.exhaustive_choice(span).filter,
+        let shortest = if wanted == Filter::Auto { SHORTEST_FILTERED } else { 2 * MAX_STRIDE };
+        let wanted = if span.len() < shortest { Filter::None } else { wanted };
+        let chosen = match (wanted.params(), search) {
+            (Some(forced), _) => trial.best_details(forced),
+            (None, FilterSearch::Exhaustive) => trial.exhaustive_choice(span),
             (None, FilterSearch::Likely) => {
                 let stride = trial.likely_stride();
                 // If the last filter does just as well here, the data has not changed its kind.
-                let still_fits = |&(of, last): &(usize, Candidate)| {
+                let still_fits = |&(of, last): &(usize, FilterChoice)| {
                     of == stride
                         && trial.judge(last.filter).bits.abs_diff(last.bits) < last.bits / DRIFT
                 };
-                let (_, chosen) = self
+                let (_, choice) = self
                     .last
                     .filter(still_fits)
                     .unwrap_or_else(|| (stride, trial.quick_choice(stride)));
-                self.last = Some((stride, chosen));
-                chosen.filter
+                self.last = Some((stride, choice));
+                return choice;
             }
-        }
+        };
+        let Candidate { filter, bits } = chosen;
+        let is_plain = filter == FilterParams::PLAIN;
+        let plain_bits = if is_plain { bits } else { trial.judge(FilterParams::PLAIN).bits };
+        FilterChoice { filter, bits, plain_bits }
     }
 }
 
@@ -119,7 +130,7 @@ impl<'a> Trial<'a> {
     fn exhaustive_choice(&mut self, span: &'a [u8]) -> Candidate {
         let filters = FILTERS.iter().filter_map(|(_, filter)| filter.params());
         let mut candidates: Vec<_> = filters.map(|filter| self.best_details(filter)).collect();
-        candidates.sort_by_key(|candidate| (candidate.bits, candidate.filter.stride > 1));
+        candidates.sort_by_key(|candidate| candidate.bits);
         let within_reach = candidates[0].bits + candidates[0].bits / FINALIST_GAP;
         let finalists = candidates.iter().enumerate().filter(|&(rank, candidate)| {
             rank < FINALISTS && candidate.bits <= within_reach
@@ -134,7 +145,7 @@ impl<'a> Trial<'a> {
     }
 
     /// Guesses where words start, and so tries only a few filters.
-    fn quick_choice(&mut self, stride: usize) -> Candidate {
+    fn quick_choice(&mut self, stride: usize) -> FilterChoice {
         let (planes, plane_bits) = self.planes(stride);
         // Bytes grow more predictable towards the top of a word, so the steepest rise in cost is
         // where the next word starts.
@@ -145,6 +156,7 @@ impl<'a> Trial<'a> {
 
         // Each costs more time than the one before, so it must be smaller by a margin.
         let mut chosen = if stride == 1 { planes } else { self.judge(FilterParams::PLAIN) };
+        let plain_bits = chosen.bits;
         let mut offer = |candidate: Candidate| {
             let margin =
                 if chosen.filter == FilterParams::PLAIN { FILTER_GAIN } else { TRANSFORM_GAIN };
@@ -159,7 +171,7 @@ impl<'a> Trial<'a> {
                 offer(self.judge(filter));
             }
         }
-        chosen
+        FilterChoice { filter: chosen.filter, bits: chosen.bits, plain_bits }
     }
 
     /// The shortest distance at which bytes resemble each other about as much as at any.

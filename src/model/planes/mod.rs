@@ -5,11 +5,11 @@
 
 mod choose;
 
-pub use choose::FilterChooser;
+pub use choose::{FilterChoice, FilterChooser};
 
 use crate::Result;
 use crate::filter::{FilterParams, MAX_STRIDE, WordTransform};
-use crate::format::span::SpanHeader;
+use crate::format::span::{Model, SpanHeader};
 use crate::kernel::{GROUP, Kernel, ensure_groups, ensure_len};
 use crate::params::SectionParams;
 use crate::sections::{SectionReader, SectionWriter};
@@ -60,7 +60,7 @@ pub fn write(
     scratch: &mut Scratch,
 ) {
     let words = filter.word_range(bytes.len());
-    sections.body.span(SpanHeader { size: bytes.len(), filter });
+    sections.body.span(SpanHeader { size: bytes.len(), model: Model::Planes(filter) });
     sections.body.payload(&bytes[..words.start]);
     sections.body.payload(&bytes[words.end..]);
     let planes = reshape(sections.kernel, filter, &bytes[words], scratch);

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use huff::internal::FILTERS;
 use huff::{Filter, Mode, Options};
 
 use crate::files::input::Access;
@@ -111,25 +112,9 @@ pub struct Limit {
 }
 
 fn filter_parser() -> impl TypedValueParser<Value = Filter> {
-    const FILTERS: [(&str, Filter); 13] = [
-        ("auto", Filter::Auto),
-        ("none", Filter::None),
-        ("planes2", Filter::Planes2),
-        ("planes3", Filter::Planes3),
-        ("planes4", Filter::Planes4),
-        ("planes8", Filter::Planes8),
-        ("delta8", Filter::Delta8),
-        ("delta16", Filter::Delta16),
-        ("delta32", Filter::Delta32),
-        ("delta64", Filter::Delta64),
-        ("rotate16", Filter::Rotate16),
-        ("rotate32", Filter::Rotate32),
-        ("rotate64", Filter::Rotate64),
-    ];
-    let named = |given: String| {
-        FILTERS.into_iter().find(|(name, _)| *name == given).map(|(_, filter)| filter)
-    };
-    PossibleValuesParser::new(FILTERS.map(|(name, _)| name))
+    let named =
+        |given: String| FILTERS.iter().find(|(name, _)| *name == given).map(|&(_, filter)| filter);
+    PossibleValuesParser::new(FILTERS.iter().map(|(name, _)| name))
         .map(move |given| named(given).unwrap_or_default())
 }
 

@@ -182,9 +182,18 @@ fn describe(item: Item, detail: Detail) -> String {
             };
             format!("    span: size {size}, filter {filter}{lead}{deltas}")
         }
-        Item::Section { plane, coding, size, payload_bytes, code } => {
+        Item::Matches { size, matches, literals, raw_bytes } => {
+            format!(
+                "    span: size {size}, {matches} matches, {literals} literals, {raw_bytes} raw bytes"
+            )
+        }
+        Item::Index { position, entries_bytes } => {
+            format!("  index at {position}: entries in {entries_bytes} bytes")
+        }
+        Item::Section { plane, stream, coding, size, payload_bytes, code } => {
+            let stream = stream.map_or_else(|| format!("plane {plane}"), str::to_owned);
             let mut line = format!(
-                "      section: plane {plane}, {coding}, original size {size}, payload {payload_bytes} bytes"
+                "      section: {stream}, {coding}, original size {size}, payload {payload_bytes} bytes"
             );
             if let Some(CodeFields { pad_bits, source, table_bytes, lengths }) = code {
                 line += &format!(", pad bits {pad_bits}, {source}");
@@ -212,15 +221,25 @@ fn item_json(item: Item) -> Value {
             json!({ "type": "block", "position": position, "kind": kind, "offset": offset, "size": size, "body_bytes": body_bytes })
         }
         Item::Span { size, filter, lead, delta_planes } => {
-            json!({ "type": "span", "size": size, "filter": filter, "lead": lead, "delta_planes": delta_planes })
+            json!({ "type": "span", "size": size, "filter": filter, "lead": lead, "delta_planes": delta_planes, "model": "planes" })
         }
-        Item::Section { plane, coding, size, payload_bytes, code } => {
+        // Scripts expect every span to have the keys of a filter.
+        Item::Matches { size, matches, literals, raw_bytes } => {
+            json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "matches", "matches": matches, "literals": literals, "raw_bytes": raw_bytes })
+        }
+        Item::Index { position, entries_bytes } => {
+            json!({ "type": "index", "position": position, "entries_bytes": entries_bytes })
+        }
+        Item::Section { plane, stream, coding, size, payload_bytes, code } => {
             let mut object = json!({ "type": "section", "plane": plane, "coding": coding, "size": size, "payload_bytes": payload_bytes });
             if let Some(code) = code {
                 object["pad_bits"] = json!(code.pad_bits);
                 object["table_bytes"] = json!(code.table_bytes);
                 object["code_lengths"] =
                     json!(code.lengths.as_deref().map(|lengths| lengths.as_slice()));
+            }
+            if let Some(stream) = stream {
+                object["stream"] = json!(stream);
             }
             object
         }

@@ -1,0 +1,121 @@
+//! The tables of the match finders, and what they have seen of a block.
+
+use std::ops::Range;
+
+use crate::kernel::{Density, GROUP, Kernel, ROW, Row, Search, Sequences};
+use crate::params::{MatchParams, Strategy};
+
+/// Of a stretch that was not searched, one position in this many is recorded. That is enough to
+/// find a long copy of it.
+const SKIM_STRIDE: usize = 16;
+
+/// Bytes that cost six bits each are varied enough for a sparse probe.
+const SPARSE_PROBE_FROM: u32 = 6 * 16;
+
+/// Bytes that cost six and a half bits each are more like weights or noise than like any text.
+const NOISY_FROM: u32 = 6 * 16 + 8;
+
+const LONGEST_HASHED: usize = 8;
+
+/// A small block clears only a small part of each table.
+const FEWEST_ENTRIES: usize = 256;
+
+#[derive(Default)]
+pub struct MatchFinder {
+    /// What has been found and not yet written.
+    pub found: Sequences,
+    probed: Vec<u32>,
+    entries: [Vec<u32>; 2],
+    rows: [Vec<Row>; 2],
+    block_len: usize,
+    /// The tables know the block up to here. Until the first search, they are not even cleared.
+    seen: usize,
+    /// How many bytes the short hash covered in the first search. It must not change after that.
+    hashed: usize,
+    repeats: [u32; 2],
+}
+
+fn reset<T: Clone + Default>(table: &mut Vec<T>, len: usize) {
+    table.clear();
+    table.resize(len, T::default());
+}
+
+impl MatchFinder {
+    /// Blocks go to any thread, so nothing may be left of the block before.
+    pub fn start_block(&mut self, len: usize) {
+        self.found.remove_first(self.found.len());
+        (self.block_len, self.seen, self.repeats) = (len, 0, [1; 2]);
+        reset(&mut self.probed, (len / GROUP / 2).next_power_of_two().max(FEWEST_ENTRIES));
+    }
+
+    /// About how many groups of `block[stretch]` repeat something that an earlier probe saw. It
+    /// notices about half of those that lie in long matches.
+    pub fn probe(
+        &mut self,
+        kernel: &dyn Kernel,
+        block: &[u8],
+        stretch: Range<usize>,
+        literal_cost: u32,
+    ) -> usize {
+        let density =
+            if literal_cost < SPARSE_PROBE_FROM { Density::Dense } else { Density::Sparse };
+        kernel.probe_repeats(&block[..stretch.end], stretch.start, density, &mut self.probed)
+    }
+
+    /// Appends the matches of `block[stretch]`, in which a literal takes about `literal_cost`
+    /// sixteenths of a bit.
+    pub fn search(
+        &mut self,
+        kernel: &dyn Kernel,
+        params: MatchParams,
+        block: &[u8],
+        stretch: Range<usize>,
+        literal_cost: u32,
+    ) {
+        if self.seen == 0 {
+            self.clear_tables(params);
+            // The cheaper the literals, the longer a match must be to pay for its offset.
+            let paying_len = (16 * params.hashed_bits).div_ceil(literal_cost.max(1)) as usize;
+            self.hashed = paying_len.clamp(params.shortest, LONGEST_HASHED);
+        }
+        let search = Search {
+            bytes: &block[..stretch.end],
+            start: stretch.start,
+            repeats: self.repeats,
+            hashed: self.hashed,
+            literal_cost,
+            patience: if literal_cost < NOISY_FROM {
+                params.patience
+            } else {
+                params.noisy_patience
+            },
+        };
+        let skipped = Search { bytes: &block[..stretch.start], start: self.seen, ..search };
+        match params.strategy {
+            Strategy::Greedy => {
+                let [short, long] = &mut self.entries;
+                kernel.skim_greedily(skipped, SKIM_STRIDE, short);
+                kernel.find_greedily(search, short, long, &mut self.found);
+            }
+            Strategy::Lazy(lazy) => {
+                let [short, long] = &mut self.rows;
+                kernel.skim_lazily(skipped, SKIM_STRIDE, short);
+                kernel.find_lazily(search, lazy, short, long, &mut self.found);
+            }
+        }
+        self.seen = stretch.end;
+        if let [.., before, last] = *self.found.first(self.found.len()).offsets {
+            self.repeats = [last, before];
+        }
+    }
+
+    fn clear_tables(&mut self, params: MatchParams) {
+        let most = self.block_len.next_power_of_two().max(FEWEST_ENTRIES);
+        for (index, entries) in params.entries.into_iter().enumerate() {
+            match params.strategy {
+                Strategy::Greedy => reset(&mut self.entries[index], entries.min(most)),
+                Strategy::Lazy(_) => reset(&mut self.rows[index], entries.min(2 * most) / ROW),
+            }
+        }
+    }
+}

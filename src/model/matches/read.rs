@@ -1,0 +1,78 @@
+//! From the streams of a span of matches to its bytes.
+
+use crate::Result;
+use crate::error::{Damage, require};
+use crate::format::matches::MatchesHeader;
+use crate::format::wire::Fields;
+use crate::kernel::{Batch, COPY_SLACK, CopyState, FIRST_OFFSETS, GROUP, LANES, ensure_groups};
+use crate::sections::SectionReader;
+
+/// Offsets are expanded this many at a time, so that they stay in the nearest cache.
+const BATCH: usize = 512;
+
+/// Buffers that decoding reuses.
+#[derive(Default)]
+pub struct ReadScratch {
+    extras: Vec<u32>,
+}
+
+/// Decodes a span into `out[start..]`. The bytes of `out` before that are the block so far.
+pub fn read(
+    sections: &mut SectionReader,
+    header: MatchesHeader,
+    raw: &[u8],
+    (buffer, scratch): (&mut Vec<u8>, &mut ReadScratch),
+    out: &mut [u8],
+    start: usize,
+) -> Result<()> {
+    let (kernel, count) = (sections.kernel, header.matches);
+    let (mut varints, bits) = raw.split_at(header.extras_len);
+    scratch.extras.clear();
+    while !varints.is_empty() {
+        scratch
+            .extras
+            .push(varints.size(0..=out.len(), "an extra length is over its block's")? as u32);
+    }
+
+    let (per_match, literals_room) =
+        (count.next_multiple_of(GROUP), out.len() - start + COPY_SLACK);
+    let groups = ensure_groups(buffer, (3 * per_match + literals_room).div_ceil(GROUP));
+    let (streams, literals) = groups.as_flattened_mut().split_at_mut(3 * per_match);
+    sections.read_stream(header.literals, literals)?;
+    for stream in streams.chunks_mut(per_match) {
+        sections.read_stream(count, stream)?;
+        // Classes are taken a whole vector at a time, and class 0 takes no raw bits.
+        stream[count..].fill(0);
+    }
+    let [literal_lens, match_lens, classes] = [0, 1, 2].map(|index| &streams[index * per_match..]);
+
+    let mut state = CopyState { out, done: start, literals, extras: &scratch.extras };
+    let (mut offsets, mut before, mut bits_used) = ([[0; LANES]; BATCH / LANES], FIRST_OFFSETS, 0);
+    for first in (0..count).step_by(BATCH) {
+        let batch = first..count.min(first + BATCH);
+        let offsets = &mut offsets[..batch.len().div_ceil(LANES)];
+        let classes = &classes[first..].as_chunks().0[..offsets.len()];
+        bits_used = kernel
+            .join_numbers(classes, bits, bits_used, offsets)
+            .ok_or(Damage("an offset's class is too large"))?;
+        kernel.resolve_repeats(&mut before, offsets);
+        let batch = Batch {
+            literal_lens: &literal_lens[batch.clone()],
+            match_lens: &match_lens[batch],
+            offsets: offsets.as_flattened(),
+        };
+        kernel.copy_matches(batch, &mut state)?;
+    }
+
+    let tail = &mut state.out[state.done..];
+    let literals_used = literals.len() - state.literals.len() + tail.len();
+    require(
+        literals_used == header.literals,
+        "the literals and matches do not add up to their span",
+    )?;
+    tail.copy_from_slice(&state.literals[..tail.len()]);
+    require(state.extras.is_empty(), "a span has extra lengths left over")?;
+    require(bits_used.div_ceil(8) == bits.len(), "the raw bits do not end where the header says")?;
+    let padding = bits.get(bits_used / 8).map_or(0, |last| last >> (bits_used % 8));
+    Ok(require(padding == 0, "a pad bit is not zero")?)
+}
