@@ -9,6 +9,7 @@ mod extras;
 mod faults;
 mod folders;
 mod hostile_folders;
+mod levels;
 mod manners;
 #[path = "../samples/mod.rs"]
 mod samples;

@@ -9,6 +9,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use huff::internal::FILTERS;
 use huff::{Filter, Mode, Options};
 
+use super::level::Level;
 use crate::files::input::Access;
 use crate::files::output::Overwrite;
 use crate::report::Verbosity;
@@ -65,6 +66,7 @@ pub struct Shared {
 pub struct Targets {
     /// Write to PATH; - is standard output
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["stdout", "directory", "recursive"])]
+    #[arg(allow_negative_numbers = true)]
     pub output: Option<PathBuf>,
     /// Write to standard output
     #[arg(short = 'c', long, conflicts_with = "directory")]
@@ -89,18 +91,17 @@ pub struct Targets {
 // How to compress.
 #[derive(Args)]
 pub struct Coding {
-    /// Count every byte and search harder: never larger, about ten times slower
-    #[arg(long)]
-    pub best: bool,
+    #[command(flatten)]
+    pub level: Level,
     /// How to reshape numbers before coding them: as byte planes, as differences of words, or as
     /// floats rotated so the exponent fills a byte [default: auto]
     #[arg(long, value_name = "NAME", value_parser = filter_parser())]
     pub filter: Option<Filter>,
     /// Write the textbook file: one code and one bitstream
-    #[arg(long, conflicts_with_all = ["adaptive", "best", "filter", "table"])]
+    #[arg(long, conflicts_with_all = ["adaptive",  "filter", "table"])]
     pub classic: bool,
     /// Code in one pass with no table, passing data on whenever the input pauses
-    #[arg(long, conflicts_with_all = ["best", "filter", "table"])]
+    #[arg(long, conflicts_with_all = [ "filter", "table"])]
     pub adaptive: bool,
 }
 
@@ -153,7 +154,11 @@ impl Coding {
             (_, true) => Mode::Adaptive,
             _ => Mode::Blocks,
         };
-        options.mode(mode).best(self.best).filter(self.filter.unwrap_or_default())
+        let options = options.mode(mode).filter(self.filter.unwrap_or_default());
+        match self.level.0 {
+            Some(level) => options.level(level),
+            None => options,
+        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod commands;
 mod groups;
+mod level;
 
 use std::path::Path;
 
@@ -16,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   huff compress weights.bin          write weights.bin.huf
   huff decompress weights.bin.huf    restore weights.bin
+  huff c -9 notes.txt                take longer to make it smaller
   huff c photos/                     write the folder as photos.huf
   huff d --range 1G:4K big.huf       print 4 KiB from the middle
   tar -I huff -cf work.tar.huf work  with no command, huff is a filter
@@ -101,6 +103,20 @@ pub fn parse() -> Command {
     });
     let Cli { command, decompress, filter, limit } =
         Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let coding = match &command {
+        Some(Command::Compress(Compress { coding, .. }) | Command::Bench(Bench { coding, .. })) => {
+            coding
+        }
+        _ => &filter.coding,
+    };
+    if coding.level.0.is_some()
+        && let Some(word) = level::find_adjacent_digits(&definition(), std::env::args_os().skip(1))
+    {
+        wrong_usage(&format!(
+            "'{}' is not a level; the levels are -0 to -9",
+            escape_for_terminal(word)
+        ));
+    }
     let command = command.unwrap_or_else(|| {
         if decompress {
             let Compress { sources, targets, .. } = filter;

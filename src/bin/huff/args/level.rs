@@ -1,0 +1,102 @@
+//! The compression level, in all its spellings.
+
+use std::ffi::OsString;
+
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
+
+const MAX_LEVEL: u8 = 9;
+
+/// The ids of the flags `-0` to `-9`, by level.
+const DIGITS: [&str; MAX_LEVEL as usize + 1] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];
+
+/// The long flags that stand for a level: name, letter, level and help.
+const NAMED: [(&str, Option<char>, u8, &str); 3] = [
+    ("fast", None, 1, "Level 1, the default"),
+    ("best", None, MAX_LEVEL, "Level 9: the smallest files, and the slowest to compress"),
+    (
+        "huffman",
+        Some('H'),
+        0,
+        "Level 0: Huffman coding and filters only, with no search for repeats; huff 1.0 opens these files",
+    ),
+];
+
+const HELP: &str = "The level, also written -0 to -9: higher is smaller and slower to compress, \
+                    and decompression is about as fast at every level [default: 1]";
+
+/// The level that was given last, if any was.
+#[derive(Clone, Copy)]
+pub struct Level(pub Option<u8>);
+
+/// The id of each flag that takes no value, with its level.
+fn flags() -> impl Iterator<Item = (&'static str, u8)> {
+    DIGITS.into_iter().zip(0..).chain(NAMED.map(|(name, _, level, _)| (name, level)))
+}
+
+impl Args for Level {
+    fn augment_args(command: Command) -> Command {
+        let number = Arg::new("level")
+            .long("level")
+            .value_name("N")
+            .value_parser(value_parser!(u8).range(..=i64::from(MAX_LEVEL)))
+            .allow_negative_numbers(true)
+            .help(HELP);
+        let flag = |id| Arg::new(id).action(ArgAction::SetTrue);
+        let named =
+            NAMED.map(|(name, letter, _, help)| flag(name).long(name).short(letter).help(help));
+        // The help of --level covers these.
+        let digits = DIGITS.map(|digit| flag(digit).short(digit.chars().next()).hide(true));
+        // Each overrides all the others, so only the last one given is left in the matches.
+        command.args([number].into_iter().chain(named).chain(digits).map(|arg| {
+            arg.overrides_with_all(flags().map(|(id, _)| id).chain(["level"]))
+                .conflicts_with_all(["classic", "adaptive"])
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl FromArgMatches for Level {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let flagged = flags().find(|(id, _)| matches.get_flag(id)).map(|(_, level)| level);
+        Ok(Self(flagged.or(matches.get_one("level").copied())))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0 = Self::from_arg_matches(matches)?.0.or(self.0);
+        Ok(())
+    }
+}
+
+/// The first bundle of flags that has two digits in a row, such as zstd's `-19`.
+///
+/// The parser takes that for `-1 -9` and keeps no trace of the difference, so the words are read
+/// again here. `definition` says which options take a value, whose digits do not count.
+pub fn find_adjacent_digits(
+    definition: &Command,
+    mut words: impl Iterator<Item = OsString>,
+) -> Option<OsString> {
+    let with_value = || definition.get_arguments().filter(|arg| arg.get_action().takes_values());
+    while let Some(word) = words.next().filter(|word| word != "--") {
+        let text = word.to_string_lossy();
+        let mut value_follows = false;
+        if let Some(name) = text.strip_prefix("--") {
+            value_follows = with_value().any(|arg| arg.get_long() == Some(name));
+        } else if let Some(bundle) = text.strip_prefix('-') {
+            // All after a letter that takes a value is that value.
+            let takes_value = |letter| with_value().any(|arg| arg.get_short() == Some(letter));
+            let (letters, value) = bundle.split_once(takes_value).unzip();
+            let letters = letters.unwrap_or(bundle).as_bytes();
+            if letters.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit)) {
+                return Some(word);
+            }
+            value_follows = value == Some("");
+        }
+        if value_follows {
+            words.next();
+        }
+    }
+    None
+}
