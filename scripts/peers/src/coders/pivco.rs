@@ -1,44 +1,18 @@
-//! The two peers, each given a table for every 128 KiB. Neither pays for a checksum or framing.
+//! OpenZL's PivCo-Huffman, with codes built by zstd.
 
 use std::ffi::{c_int, c_uint, c_void};
 use std::ptr::null_mut;
 
-use crate::Coder;
-// Naming the crates links their C code.
-use {openzl_sys as _, zstd_sys as _};
+use super::Coder;
+use super::blocks::{BLOCK, Blocks};
+use super::huff0::{HUF_isError, TABLE_LOG};
 
-const BLOCK: usize = 128 << 10;
-const TABLE_LOG: c_uint = 11;
-const USE_BMI2: c_int = 1;
 const PIVCO_CHUNK: usize = 32 << 10;
 
+// zstd-sys and openzl-sys build these but do not declare them.
 unsafe extern "C" {
-    fn HUF_isError(code: usize) -> c_uint;
     fn HIST_count(count: *mut c_uint, max_symbol: *mut c_uint, src: *const u8, len: usize)
     -> usize;
-    fn HUF_compress4X_repeat(
-        dst: *mut u8,
-        capacity: usize,
-        src: *const u8,
-        len: usize,
-        max_symbol: c_uint,
-        table_log: c_uint,
-        work: *mut u64,
-        work_len: usize,
-        table: *mut usize,
-        repeat: *mut c_int,
-        flags: c_int,
-    ) -> usize;
-    fn HUF_decompress4X_hufOnly_wksp(
-        table: *mut u32,
-        dst: *mut u8,
-        dst_len: usize,
-        src: *const u8,
-        len: usize,
-        work: *mut u64,
-        work_len: usize,
-        flags: c_int,
-    ) -> usize;
     fn HUF_buildCTable_wksp(
         table: *mut usize,
         count: *const c_uint,
@@ -82,98 +56,6 @@ unsafe extern "C" {
     static ZL_PivCoHuffmanDecode_generic: c_void;
     static ZL_PivCoHuffmanEncode_avx2: c_void;
     static ZL_PivCoHuffmanDecode_avx2: c_void;
-}
-
-/// Coded blocks, end to end.
-#[derive(Default)]
-struct Blocks {
-    bytes: Vec<u8>,
-    lens: Vec<usize>,
-}
-
-impl Blocks {
-    /// `code` returns a block's coded length, 1 for a run, or 0 if it is to be stored.
-    fn encode(
-        &mut self,
-        original: &[u8],
-        mut code: impl FnMut(&[u8], &mut [u8]) -> usize,
-    ) -> usize {
-        self.bytes.resize(original.len() + 4 * BLOCK, 0);
-        self.lens.clear();
-        let mut total = 0;
-        for block in original.chunks(BLOCK) {
-            let out = &mut self.bytes[total..];
-            let mut len = code(block, out);
-            if len == 0 || len >= block.len() {
-                len = block.len();
-                out[..len].copy_from_slice(block);
-            }
-            self.lens.push(len);
-            total += len;
-        }
-        total
-    }
-
-    fn decode(&self, out: &mut [u8], mut decode: impl FnMut(usize, &[u8], &mut [u8])) {
-        let mut rest = &self.bytes[..];
-        for (index, (block, &len)) in out.chunks_mut(BLOCK).zip(&self.lens).enumerate() {
-            let coded;
-            (coded, rest) = rest.split_at(len);
-            match len {
-                _ if len == block.len() => block.copy_from_slice(coded),
-                1 => block.fill(coded[0]),
-                _ => decode(index, coded, block),
-            }
-        }
-    }
-}
-
-#[derive(Default)]
-pub struct Huff0(Blocks);
-
-impl Coder for Huff0 {
-    fn encode(&mut self, original: &[u8]) -> usize {
-        let mut work = [0u64; 2048];
-        // SAFETY: each pointer goes with its length, and the table and repeat flag may be null.
-        self.0.encode(original, |block, out| unsafe {
-            let len = HUF_compress4X_repeat(
-                out.as_mut_ptr(),
-                out.len(),
-                block.as_ptr(),
-                block.len(),
-                255,
-                TABLE_LOG,
-                work.as_mut_ptr(),
-                size_of_val(&work),
-                null_mut(),
-                null_mut(),
-                USE_BMI2,
-            );
-            assert_eq!(HUF_isError(len), 0);
-            len
-        })
-    }
-
-    fn decode(&mut self, out: &mut Vec<u8>) {
-        let (mut work, mut table) = ([0u64; 512], [0u32; 1 + (1 << 12)]);
-        self.0.decode(out, |_, coded, block| {
-            table[0] = 12 * 0x0100_0001;
-            // SAFETY: each pointer goes with its length, and the table's first word gives its size.
-            let len = unsafe {
-                HUF_decompress4X_hufOnly_wksp(
-                    table.as_mut_ptr(),
-                    block.as_mut_ptr(),
-                    block.len(),
-                    coded.as_ptr(),
-                    coded.len(),
-                    work.as_mut_ptr(),
-                    size_of_val(&work),
-                    USE_BMI2,
-                )
-            };
-            assert_eq!(len, block.len());
-        });
-    }
 }
 
 /// Its tables are handed to the decoder as they are, and cost it neither size nor time.

@@ -1,0 +1,42 @@
+//! huff and its peers behind one interface.
+
+mod blocks;
+mod gzip;
+mod huff;
+mod huff0;
+mod lz4;
+mod openzl;
+mod pivco;
+mod zstd;
+
+pub use self::huff::Huff;
+pub use gzip::Gzip;
+pub use huff0::Huff0;
+pub use lz4::Lz4;
+pub use openzl::OpenZlLz;
+pub use pivco::PivCo;
+pub use zstd::Zstd;
+
+pub trait Coder {
+    /// Codes `original` into the coder's own buffer, and returns the size.
+    fn encode(&mut self, original: &[u8]) -> usize;
+    /// Decodes that buffer into `out`, which has the original's length.
+    fn decode(&mut self, out: &mut Vec<u8>);
+}
+
+/// A coder with its name in the tables.
+pub struct Entrant {
+    pub name: String,
+    pub coder: Box<dyn Coder>,
+}
+
+impl Entrant {
+    pub fn new(name: impl Into<String>, coder: impl Coder + 'static) -> Self {
+        Self { name: name.into(), coder: Box::new(coder) }
+    }
+
+    /// huff with every option but the level at its default.
+    pub fn huff(level: u8) -> Self {
+        Self::new(format!("huff -{level}"), Huff::new(::huff::Options::new().level(level)))
+    }
+}

@@ -1,0 +1,5 @@
+//! The comparisons. Each chooses its entrants and sums up their figures.
+
+pub mod effort;
+pub mod huffman;
+pub mod levels;
