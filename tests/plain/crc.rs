@@ -21,8 +21,13 @@ static TABLE: [u32; 256] = {
 
 /// The CRC of the parts, joined.
 pub fn crc(parts: &[&[u8]]) -> u32 {
-    let mut remainder = u32::MAX;
-    for &byte in parts.iter().copied().flatten() {
+    parts.iter().fold(0, |so_far, part| extend_crc(so_far, part))
+}
+
+/// CRC(a ‖ `bytes`), given CRC(a).
+pub fn extend_crc(so_far: u32, bytes: &[u8]) -> u32 {
+    let mut remainder = !so_far;
+    for &byte in bytes {
         remainder = (remainder >> 8) ^ TABLE[usize::from(remainder as u8 ^ byte)];
     }
     !remainder

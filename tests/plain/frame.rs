@@ -2,7 +2,8 @@
 
 use super::adaptive::AdaptiveDecoder;
 use super::code::TrainedTable;
-use super::crc::crc;
+use super::crc::{crc, extend_crc};
+use super::index::{Entry, Index};
 use super::read::{Bytes, bit_is_set};
 use super::section::Body;
 use super::span::read_spans;
@@ -10,12 +11,14 @@ use super::{Result, require};
 
 const MAX_NAME_LENGTH: usize = 1024;
 const MAX_BLOCK_SIZE: usize = 524_288;
+const MAX_LONG_BLOCK_SIZE: usize = 4_194_304;
 const MAX_FRAME_SIZE: u64 = 1 << 62;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Stored,
-    Spans,
+    Coded,
+    Long,
     Classic,
     Adaptive,
 }
@@ -34,27 +37,35 @@ pub fn read_frame(
     trained: Option<&TrainedTable>,
     max_output: usize,
 ) -> Result<Vec<u8>> {
-    let frame_header = read_frame_header(input)?;
+    let start = input.rest();
+    let mut checksum_so_far = crc(&[read_frame_header(input)?]);
     let mut original = Vec::new();
-    let mut block_checksums = Vec::new();
+    let mut index = Index::default();
     let mut adaptive = AdaptiveDecoder::new();
 
-    while !input.rest().starts_with(b"E") {
+    while !matches!(input.rest().first(), Some(b'E' | b'I')) {
+        let position = input.since(start).len();
         let header = read_block_header(input)?;
         require(header.offset == original.len(), "a block's offset is wrong")?;
         require(header.size <= max_output - original.len(), "the output would pass its limit")?;
         check_limits(&header)?;
+        let entry = Entry { position, offset: header.offset, checksum_so_far };
+        index.add_block(entry, header.kind == Kind::Adaptive);
 
         let body = input.take(header.body_length)?;
         let (block, inner_headers) = decode_body(&header, body, trained, &mut adaptive)?;
-        let checksum = read_checksum(input, &[&block, &inner_headers, header.as_written])?;
-        block_checksums.extend(checksum.to_le_bytes());
+        let covered = if header.kind == Kind::Long { body } else { &inner_headers };
+        let checksum = read_checksum(input, || crc(&[&block, covered, header.as_written]))?;
+        checksum_so_far = extend_crc(checksum_so_far, &checksum.to_le_bytes());
         original.extend(block);
     }
 
-    let _end_kind = input.byte()?;
+    let end_kind = input.byte()?;
     require(input.varint()? == original.len(), "the end record's size is wrong")?;
-    read_checksum(input, &[frame_header, &block_checksums])?;
+    read_checksum(input, || checksum_so_far)?;
+    if end_kind == b'I' {
+        index.check(input, start)?;
+    }
     Ok(original)
 }
 
@@ -77,7 +88,8 @@ fn read_block_header<'a>(input: &mut Bytes<'a>) -> Result<BlockHeader<'a>> {
     let start = input.rest();
     let kind = match input.byte()? {
         b'S' => Kind::Stored,
-        b'H' => Kind::Spans,
+        b'H' => Kind::Coded,
+        b'L' => Kind::Long,
         b'C' => Kind::Classic,
         b'A' => Kind::Adaptive,
         _ => return Err("unknown block kind: made by a newer huff"),
@@ -96,9 +108,10 @@ fn check_limits(header: &BlockHeader) -> Result<()> {
         require(header.body_length as u64 <= MAX_FRAME_SIZE, "a body is too long")?;
         require(header.size / 8 < header.body_length, "a classic body is too short for its size")
     } else {
-        let room = MAX_BLOCK_SIZE - header.offset % MAX_BLOCK_SIZE;
-        require(header.size <= room, "a block crosses a multiple of 524,288")?;
-        require(header.body_length <= MAX_BLOCK_SIZE, "a body is too long")
+        let limit = if header.kind == Kind::Long { MAX_LONG_BLOCK_SIZE } else { MAX_BLOCK_SIZE };
+        let room = limit - header.offset % limit;
+        require(header.size <= room, "a block crosses a multiple of its limit")?;
+        require(header.body_length <= limit, "a body is too long")
     }
 }
 
@@ -112,17 +125,17 @@ fn decode_body(
     let mut body = Body::new(bytes, trained);
     let original = match header.kind {
         Kind::Stored => bytes.to_vec(),
-        Kind::Spans => read_spans(&mut body, header.size)?,
+        Kind::Coded | Kind::Long => read_spans(&mut body, header.size, header.kind == Kind::Long)?,
         Kind::Classic => body.read_classic_section(header.size)?,
         Kind::Adaptive => adaptive.decode_block(bytes, header.offset, header.size)?,
     };
     Ok((original, body.inner_headers))
 }
 
-fn read_checksum(input: &mut Bytes, covered: &[&[u8]]) -> Result<u32> {
+fn read_checksum(input: &mut Bytes, expected: impl FnOnce() -> u32) -> Result<u32> {
     let checksum = input.u32()?;
     // A fuzzer cannot guess checksums, and would never get past the first.
-    require(ignores_checksums() || checksum == crc(covered), "a checksum does not match")?;
+    require(ignores_checksums() || checksum == expected(), "a checksum does not match")?;
     Ok(checksum)
 }
 

@@ -37,6 +37,10 @@ impl<'a> Bytes<'a> {
         Ok(little_endian(self.take(4)?) as u32)
     }
 
+    pub fn u64(&mut self) -> Result<u64> {
+        Ok(little_endian(self.take(8)?))
+    }
+
     /// Every varint counts something in memory here, so one too big for a `usize` is refused.
     pub fn varint(&mut self) -> Result<usize> {
         let mut number = 0u128;
@@ -108,7 +112,7 @@ impl<'a> Bits<'a> {
     }
 
     pub fn require_used_up(&self) -> Result<()> {
-        require(self.bytes_read() == self.bytes.len(), "bytes follow the code bits")
+        require(self.bytes_read() == self.bytes.len(), "bytes follow a bit string")
     }
 }
 

@@ -1,4 +1,4 @@
-//! "Section": a stretch of a plane with one coding.
+//! "Section": a stretch of a stream with one coding.
 
 use super::code::{Code, ENGLISH, TrainedTable, read_code_table};
 use super::read::{Bytes, bit_is_set};
@@ -45,20 +45,20 @@ impl<'a> Body<'a> {
         self.read_coded(&section, block_size)
     }
 
-    /// Decodes sections until they fill a plane. `ends_block` says it is the block's last plane.
-    pub fn read_plane(&mut self, plane_size: usize, ends_block: bool) -> Result<Vec<u8>> {
-        let mut plane = Vec::new();
-        while plane.len() < plane_size {
-            let rest_of_plane = plane_size - plane.len();
+    /// Decodes sections until they fill a stream. `ends_block` says it is the block's last stream.
+    pub fn read_stream(&mut self, stream_size: usize, ends_block: bool) -> Result<Vec<u8>> {
+        let mut stream = Vec::new();
+        while stream.len() < stream_size {
+            let rest_of_stream = stream_size - stream.len();
             let section = self.read_type()?;
             let size =
-                if section.is_last { rest_of_plane } else { self.header_field(Bytes::varint)? };
-            require((1..=rest_of_plane).contains(&size), "a section's size is out of range")?;
+                if section.is_last { rest_of_stream } else { self.header_field(Bytes::varint)? };
+            require((1..=rest_of_stream).contains(&size), "a section's size is out of range")?;
             require(
-                section.is_last == (ends_block && size == rest_of_plane),
+                section.is_last == (ends_block && size == rest_of_stream),
                 "a section's last bit is wrong",
             )?;
-            plane.extend(match section.coding {
+            stream.extend(match section.coding {
                 STORED | RUN => self.read_uncoded(&section, size)?,
                 _ => self.read_coded(&section, size)?,
             });
@@ -67,7 +67,7 @@ impl<'a> Body<'a> {
             !ends_block || self.input.rest().is_empty(),
             "bytes follow a block's last section",
         )?;
-        Ok(plane)
+        Ok(stream)
     }
 
     fn read_type(&mut self) -> Result<SectionType> {
@@ -88,7 +88,7 @@ impl<'a> Body<'a> {
         if section.coding == STORED {
             Ok(self.input.take(size)?.to_vec())
         } else {
-            // The block's limits have already held `size` to 524,288.
+            // The block's limits have already held `size` to 4,194,304.
             Ok(vec![self.input.byte()?; size])
         }
     }
@@ -134,8 +134,8 @@ impl<'a> Body<'a> {
         }
     }
 
-    /// Reads one field of a section header, and keeps its bytes for the checksum.
-    fn header_field<T>(&mut self, read: fn(&mut Bytes<'a>) -> Result<T>) -> Result<T> {
+    /// Reads one field of a span or section header, and keeps its bytes for the checksum.
+    pub fn header_field<T>(&mut self, read: fn(&mut Bytes<'a>) -> Result<T>) -> Result<T> {
         let start = self.input.rest();
         let field = read(&mut self.input)?;
         self.inner_headers.extend(self.input.since(start));
