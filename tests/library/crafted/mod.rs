@@ -1,6 +1,9 @@
 //! Streams built by hand, under valid checksums: some that must be refused, and some that are
 //! valid though the encoder never writes them.
 
+mod index;
+mod matches;
+
 use huff::Options;
 
 use crate::plain;
@@ -35,38 +38,77 @@ fn table(lengths: &[usize]) -> Vec<u8> {
     [pack(&format!("110{}{runs}", u8::from(!lengths.is_empty()))), pack(&fields)].concat()
 }
 
-/// A block whose body is its inner headers and then one payload.
 struct Block {
     kind: u8,
     original: Vec<u8>,
-    headers: Vec<u8>,
-    payload: Vec<u8>,
+    body: Vec<u8>,
+    /// The bytes of the body that its checksum covers.
+    covered: Vec<u8>,
 }
 
+/// A block whose body is its inner headers and then one payload.
 fn block(kind: u8, original: &[u8], headers: &[&[u8]], payload: &[u8]) -> Block {
-    Block {
-        kind,
-        original: original.to_vec(),
-        headers: headers.concat(),
-        payload: payload.to_vec(),
-    }
+    let body = [&headers.concat(), payload].concat();
+    let covered = if kind == b'L' { body.clone() } else { headers.concat() };
+    Block { kind, original: original.to_vec(), body, covered }
+}
+
+fn stored(original: &[u8]) -> Block {
+    block(b'S', original, &[], original)
+}
+
+fn original_of(blocks: &[Block]) -> Vec<u8> {
+    blocks.iter().map(|block| &block.original[..]).collect::<Vec<_>>().concat()
 }
 
 const FRAME_HEADER: &[u8] = b"\x89HUF\x01\x00";
 
-fn frame(blocks: &[Block]) -> Vec<u8> {
+/// What an index would say of a block.
+#[derive(Clone, Copy, Default)]
+struct Entry {
+    position: u64,
+    offset: u64,
+    checksum_so_far: u32,
+}
+
+/// A frame up to its checksum, and an entry for every block.
+fn frame_ending_in(end_kind: u8, blocks: &[Block]) -> (Vec<u8>, Vec<Entry>) {
     let (mut bytes, mut summed, mut offset) = (FRAME_HEADER.to_vec(), FRAME_HEADER.to_vec(), 0);
-    for Block { kind, original, headers, payload } in blocks {
-        let body_len =
-            if *kind == b'S' { vec![] } else { varint((headers.len() + payload.len()) as u64) };
+    let mut entries = Vec::new();
+    for Block { kind, original, body, covered } in blocks {
+        let checksum_so_far = crc32fast::hash(&summed);
+        entries.push(Entry { position: bytes.len() as u64, offset, checksum_so_far });
+        let body_len = if *kind == b'S' { vec![] } else { varint(body.len() as u64) };
         let header =
             [vec![*kind], varint(offset), varint(original.len() as u64), body_len].concat();
-        let checksum = crc32fast::hash(&[&original[..], headers, &header].concat()).to_le_bytes();
-        bytes.extend([&header[..], headers, payload, &checksum].concat());
+        let checksum = crc32fast::hash(&[&original[..], covered, &header].concat()).to_le_bytes();
+        bytes.extend([&header[..], body, &checksum].concat());
         summed.extend(checksum);
         offset += original.len() as u64;
     }
-    [&bytes[..], b"E", &varint(offset), &crc32fast::hash(&summed).to_le_bytes()].concat()
+    let checksum = crc32fast::hash(&summed).to_le_bytes();
+    ([&bytes[..], &[end_kind], &varint(offset), &checksum].concat(), entries)
+}
+
+fn frame(blocks: &[Block]) -> Vec<u8> {
+    frame_ending_in(b'E', blocks).0
+}
+
+/// More than any stream here holds, so that the limit is never the reason for a refusal.
+const MAX_OUTPUT: usize = 16 << 20;
+
+/// Both decoders must refuse `bytes`, the real one with `reason` in its error.
+#[track_caller]
+fn assert_refused(name: &str, bytes: &[u8], reason: &str) {
+    let Err(error) = huff::decompress(bytes, &Options::new()) else { panic!("{name} decodes") };
+    assert!(error.to_string().contains(reason), "{name}: {error}");
+    assert!(plain::decode(bytes, None, MAX_OUTPUT).is_err(), "plain: {name} decodes");
+}
+
+#[track_caller]
+fn assert_decodes(name: &str, bytes: &[u8], original: &[u8]) {
+    assert!(huff::decompress(bytes, &Options::new()).expect(name) == original, "{name}");
+    assert!(plain::decode(bytes, None, original.len()).expect(name) == original, "plain: {name}");
 }
 
 /// The last span of a block, with no filter.
@@ -127,9 +169,7 @@ fn invalid() -> Vec<(&'static str, Vec<u8>, &'static str)> {
 #[test]
 fn invalid_streams_are_refused_for_the_right_reason() {
     for (name, bytes, reason) in invalid() {
-        let error = huff::decompress(&bytes, &Options::new()).expect_err(name).to_string();
-        assert!(error.contains(reason), "{name}: {error}");
-        assert!(plain::decode(&bytes, None, 1 << 20).is_err(), "{name}");
+        assert_refused(name, &bytes, reason);
     }
 }
 
@@ -139,7 +179,7 @@ fn unusual_streams_decode() {
     let blocks = [
         // Every kind in one frame. The adaptive tree lives on across the others.
         block(b'A', b"a", &[], b"a"),
-        block(b'S', b"stored", &[], b"stored"),
+        stored(b"stored"),
         block(b'C', &[0, 1], &[&symbol_order(6, &[1, 1])], &[0x40]),
         block(b'A', b"a", &[], &[0x80]),
         // Node order on two bytes, and the longest codeword in both orders.
@@ -147,7 +187,5 @@ fn unusual_streams_decode() {
         block(b'H', &[32], &[SPAN, &symbol_order(0, &deepest)], &[0xFF; 4]),
         block(b'H', &[32], &[SPAN, &node_order(32 * 7, &deepest)], &[1; 32]),
     ];
-    let (bytes, original) = (frame(&blocks), blocks.map(|block| block.original).concat());
-    assert_eq!(huff::decompress(&bytes, &Options::new()).unwrap(), original);
-    assert_eq!(plain::decode(&bytes, None, 100).unwrap(), original);
+    assert_decodes("every kind", &frame(&blocks), &original_of(&blocks));
 }
