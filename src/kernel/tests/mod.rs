@@ -1,6 +1,7 @@
 //! Every back end against a naive version, on seeded inputs, in buffers that end at a guard page.
 
 mod guarded;
+mod matches;
 
 use std::io::Write;
 
