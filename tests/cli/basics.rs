@@ -120,9 +120,26 @@ fn a_verbose_listing_shows_what_was_chosen() {
     );
     assert_has(sandbox.ok("huff --filter planes8 <data | huff l -v").text(), &["filter planes8"]);
     assert_has(
-        sandbox.ok("printf 'same words %.0s' {1..30000} | huff | huff l -v").text(),
+        sandbox.ok("printf 'same words %.0s' {1..30000} | huff -0 | huff l -v").text(),
         &["reuses table"],
     );
+    sandbox.write("log", &samples::log(5 * samples::MIB));
+    assert_has(
+        sandbox.ok("huff <log | huff l -v").text(),
+        &[
+            "long, offset 1048576",
+            " matches, ",
+            "literals, node order",
+            "literal lengths",
+            "match lengths",
+            "offset classes",
+            "index at",
+        ],
+    );
+    let listing = sandbox.ok("huff <log | huff l -v --json").json().remove(0);
+    let [span, section] = [2, 3].map(|index| &listing["headers"][index]);
+    assert_eq!((&span["model"], &span["filter"]), (&"matches".into(), &"none".into()));
+    assert_eq!((&section["stream"], &section["plane"]), (&"literals".into(), &0.into()));
     assert!(!sandbox.ok("huff --filter none <data | huff l -v").text().contains("plane 1"));
 }
 

@@ -100,11 +100,10 @@ fn assert_salvages(packed: &[u8], original: &[u8], lost: std::ops::Range<usize>)
 }
 
 /// The file for `original`, and where each of its blocks starts.
-fn with_block_starts(original: &[u8]) -> (Vec<u8>, Vec<usize>) {
+fn with_block_starts(original: &[u8], level: u8) -> (Vec<u8>, Vec<usize>) {
     let sandbox = Sandbox::with("data", original);
-    let script = "huff c data
-                  huff l -v --json data.huf";
-    let listing = sandbox.ok(script).json().remove(0);
+    sandbox.ok(&format!("huff c -{level} data"));
+    let listing = sandbox.ok("huff l -v --json data.huf").json().remove(0);
     let blocks =
         listing["headers"].as_array().unwrap().iter().filter(|header| header["type"] == "block");
     (
@@ -122,7 +121,7 @@ fn wiped(packed: &[u8], range: std::ops::Range<usize>) -> Vec<u8> {
 #[test]
 fn salvage_puts_every_intact_block_in_its_place() {
     let original = samples::mixed(6 * BLOCK - 1000);
-    let (packed, starts) = with_block_starts(&original);
+    let (packed, starts) = with_block_starts(&original, 0);
     let end = packed.len();
     assert_salvages(&wiped(&packed, starts[1] + 900..starts[1] + 910), &original, 1..2);
     assert_salvages(&wiped(&packed, starts[4] - 50..starts[4] + 50), &original, 3..5);
@@ -155,12 +154,33 @@ fn salvage_puts_every_intact_block_in_its_place() {
 }
 
 #[test]
+fn salvage_places_long_blocks_and_needs_no_index() {
+    let original = samples::log(10 * BLOCK);
+    let (packed, starts) = with_block_starts(&original, 1);
+    let end = packed.len();
+    assert_salvages(&wiped(&packed, starts[1] + 900..starts[1] + 910), &original, 2..4);
+    assert_salvages(&wiped(&packed, starts[4]..starts[4] + 9), &original, 8..10);
+    assert_salvages(&packed[..end - 30], &original, 0..0);
+    let index = end - 27 - usize::from(packed[end - 4]);
+    assert_eq!(packed[index], b'I');
+    for place in [index + 9, index + 12, end - 5] {
+        let mut joined = packed.repeat(2);
+        joined[place] ^= 0x80;
+        assert_salvages(&joined, &original.repeat(2), 0..0);
+    }
+}
+
+#[test]
 fn salvage_is_not_fooled_by_an_archive_inside_the_archive() {
-    let inner = with_block_starts(&samples::text(3 * BLOCK)).0;
-    let original = [samples::noise(1000), inner, samples::noise(BLOCK)].concat();
-    let (packed, _) = with_block_starts(&original);
-    assert_eq!(packed[6], b'S');
-    assert_salvages(&wiped(&packed, 6..20), &original, 0..1);
+    for (inner_level, level, kind, lost) in [(0, 0, b'S', 0..1), (1, 1, b'L', 0..2)] {
+        let inner = with_block_starts(&samples::text(3 * BLOCK), inner_level).0;
+        // At level 1, some text before it makes the outer block a long one.
+        let before = if level == 0 { samples::noise(1000) } else { samples::text(BLOCK / 2) };
+        let original = [before, inner, samples::noise(2 * BLOCK)].concat();
+        let (packed, starts) = with_block_starts(&original, level);
+        assert_eq!(packed[6], kind);
+        assert_salvages(&wiped(&packed, starts[0]..20), &original, lost);
+    }
 }
 
 #[test]

@@ -16,6 +16,8 @@ fn every_prefix_and_every_flipped_bit_is_refused() {
         samples::text(150),
         [vec![0; 70], vec![1]].concat(),
         samples::skewed(2100, 5),
+        // So are matches, since many offsets give the same bytes.
+        [samples::log(500), vec![0; 400], samples::log(300)].concat(),
     ];
     for options in settings() {
         for original in &originals {

@@ -50,7 +50,7 @@ fn the_choice_follows_a_change_of_type() {
 #[test]
 fn sections_follow_a_shift_in_the_statistics() {
     let halves = [samples::text(64 << 10), samples::skewed(64 << 10, 9)];
-    let none = || Options::new().filter(Filter::None);
+    let none = || Options::new().level(0).filter(Filter::None);
     let apart: usize = halves.iter().map(|half| size(half, none())).sum();
     assert!(size(&halves.concat(), none()) < apart + apart / 200);
 }

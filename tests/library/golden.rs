@@ -51,16 +51,21 @@ fn the_english_table_never_changes() {
 }
 
 #[test]
-fn the_example_in_the_format_page_is_what_huff_writes() {
-    let page = include_str!("../../docs/format.md");
-    let table = page.split("## Example").nth(1).unwrap().split("The bits of").next().unwrap();
-    let cells = table.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next());
-    let bytes: Vec<u8> = cells
-        .flat_map(str::split_whitespace)
-        .map(|hex| u8::from_str_radix(hex, 16).unwrap())
-        .collect();
-    assert_eq!(
-        huff::compress(b"ABRACADABRA", &Options::new().mode(huff::Mode::Classic)).unwrap(),
-        bytes
-    );
+fn the_examples_in_the_format_page_are_what_huff_writes() {
+    let example = |heading: &str| -> Vec<u8> {
+        let page = include_str!("../../docs/format.md");
+        let lines = page.split(heading).nth(1).unwrap().lines();
+        let table =
+            lines.skip_while(|line| !line.starts_with('|')).take_while(|line| !line.is_empty());
+        let cells = table.filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+        cells
+            .flat_map(str::split_whitespace)
+            .map(|hex| u8::from_str_radix(hex, 16).unwrap())
+            .collect()
+    };
+    let classic = huff::compress(b"ABRACADABRA", &Options::new().mode(huff::Mode::Classic));
+    assert_eq!(classic.unwrap(), example("## Example of a classic file"));
+    let laugh = format!("{}!{}", "ha".repeat(150), "ha".repeat(10));
+    let matches = huff::compress(laugh.as_bytes(), &Options::new());
+    assert_eq!(matches.unwrap(), example("## Example of matches"));
 }

@@ -4,6 +4,8 @@ mod crafted;
 mod damage;
 mod filters;
 mod golden;
+mod index;
+mod levels;
 #[path = "../plain/mod.rs"]
 mod plain;
 mod round_trip;
@@ -33,7 +35,8 @@ fn trained_table() -> Table {
 fn settings() -> Vec<Options> {
     let tables = [Table::english(), trained_table()].map(|table| Options::new().table(table));
     let filters = FILTERS.map(|filter| Options::new().filter(filter));
-    [&modes()[..], &[Options::new().best(true)], &tables, &filters].concat()
+    let levels = [0, 3, 6, 9].map(|level| Options::new().level(level));
+    [&modes()[..], &levels, &tables, &filters].concat()
 }
 
 /// Compresses, and checks that both the real decoder and the plain one give `original` back.

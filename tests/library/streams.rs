@@ -54,10 +54,11 @@ impl<T: Write> Write for Awkward<T> {
 #[test]
 fn the_bytes_do_not_depend_on_threads_or_on_how_they_arrive() {
     let original = samples::mixed(19 * BLOCK + 77);
-    for mode in [Mode::Blocks, Mode::Classic] {
-        let expected = huff::compress(&original, &Options::new().mode(mode)).unwrap();
+    let level = |level| Options::new().level(level);
+    for settings in [level(0), level(1), level(7), Options::new().mode(Mode::Classic)] {
+        let expected = huff::compress(&original, &settings).unwrap();
         for threads in [0, 1, 2, 7] {
-            let options = Options::new().mode(mode).threads(threads);
+            let options = settings.clone().threads(threads);
             assert!(huff::compress(&original, &options).unwrap() == expected);
             assert!(huff::decompress(&expected, &options).unwrap() == original);
             for written in [0, 1000, original.len()] {
@@ -71,7 +72,7 @@ fn the_bytes_do_not_depend_on_threads_or_on_how_they_arrive() {
                 assert_eq!(copied as usize, original.len() - written);
                 assert!(
                     encoder.finish().unwrap().inner == expected,
-                    "{mode:?}, {threads} threads, {written} written"
+                    "{options:?}, {written} written"
                 );
             }
         }
@@ -146,7 +147,7 @@ fn a_failed_read_or_write_is_never_success() {
 fn a_decoder_seeks_like_a_file() {
     let part = samples::mixed(2 * BLOCK + 1000);
     let all = modes().map(|options| huff::compress(&part, &options).unwrap());
-    // Long enough for landmarks, and not at the start of its reader.
+    // Long enough for checkpoints, and not at the start of its reader.
     let zeros = huff::compress(&vec![0; 40 << 20], &Options::new()).unwrap();
     let mut packed =
         Cursor::new([b"before".as_slice(), &all.concat(), &zeros, &all.concat()].concat());

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 
 use fastrand::Rng;
 
-pub const BLOCK: usize = 512 << 10;
+pub const MIB: usize = 1 << 20;
+/// The size of a block at level 0, and of a stored one.
+pub const BLOCK: usize = MIB / 2;
 pub const STORY: &[u8] = include_bytes!("../../testdata/samples/story.txt");
 
 pub fn testdata(name: &str) -> PathBuf {
@@ -27,6 +29,21 @@ pub fn text(len: usize) -> Vec<u8> {
         .copied()
         .take(len)
         .collect()
+}
+
+/// Lines that differ in a few fields.
+pub fn log(len: usize) -> Vec<u8> {
+    let (mut random, mut time) = (Rng::with_seed(13), 1_700_000_000_000_u64);
+    let lines = std::iter::repeat_with(|| {
+        time += random.u64(..900);
+        let (host, bytes) = (random.u8(..12), random.u32(..90_000) >> random.u32(..9));
+        let event = ["served a block", "received a block from its peer", "verified the checksum"];
+        format!(
+            "{time} INFO store-{host}.example.org: {}, size={bytes}\n",
+            event[random.usize(..3)]
+        )
+    });
+    lines.flat_map(String::into_bytes).take(len).collect()
 }
 
 /// Exactly `distinct` byte values, if `len` allows, and low ones more often.

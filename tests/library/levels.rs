@@ -1,0 +1,101 @@
+//! Levels: what each finds, and what each promises about the others.
+
+use huff::{Filter, Options};
+
+use crate::round_trip;
+use crate::samples::{self, BLOCK, MIB};
+
+fn size(original: &[u8], level: u8) -> usize {
+    round_trip(original, &Options::new().level(level)).len()
+}
+
+#[test]
+fn the_default_is_level_1_and_best_is_level_9() {
+    let original = samples::text(100_000);
+    let packed = |options: Options| huff::compress(&original, &options).unwrap();
+    let level = |level| packed(Options::new().level(level));
+    assert!(packed(Options::new()) == level(1));
+    assert!(packed(Options::new().best(true)) == level(9) && level(255) == level(9));
+    assert!(packed(Options::new().best(true).best(false)) == level(1));
+    assert!(packed(Options::new().level(4).best(false)) == level(4));
+}
+
+#[test]
+fn higher_levels_are_smaller_on_text_and_logs() {
+    let (text, log) = (samples::text(600_000), samples::log(600_000));
+    for (original, levels) in [(text, &[0, 1, 3, 6, 9][..]), (log, &[0, 1, 6, 9])] {
+        let sizes: Vec<usize> = levels.iter().map(|&level| size(&original, level)).collect();
+        assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
+        assert!(sizes[1] < sizes[0] * 3 / 4, "{sizes:?}");
+    }
+}
+
+#[test]
+fn no_level_is_much_larger_than_level_0_nor_best_than_the_default() {
+    let mut sparse = vec![0; 3 * MIB];
+    (0..sparse.len()).step_by(300_001).for_each(|at| sparse[at] = at as u8);
+    let originals = [
+        samples::weights(MIB + 9, 2),
+        samples::walk(MIB, 2, 3.0),
+        samples::pixels(700_000),
+        samples::skewed(700_000, 4),
+        samples::skewed(900, 60),
+        samples::noise(MIB + 5),
+        samples::mixed(2 * MIB),
+        samples::mixed(3000),
+        vec![0; 5 * MIB],
+        sparse,
+    ];
+    for (index, original) in originals.iter().enumerate() {
+        let [zero, one, three, six, nine] = [0, 1, 3, 6, 9].map(|level| size(original, level));
+        assert!(
+            one.max(three).max(six) <= zero + zero / 200,
+            "{index}: {zero} {one} {three} {six}"
+        );
+        assert!(nine <= one, "{index}: {nine} against {one}");
+    }
+}
+
+#[test]
+fn a_copy_is_found_even_in_noise() {
+    // The first copy is passed over as noise, and the second lies out of step with it.
+    let noise = samples::noise(400_001);
+    let original = noise.repeat(2);
+    for level in 1..=9 {
+        let size = size(&original, level);
+        assert!(size < noise.len() + noise.len() / 50, "level {level}: {size}");
+    }
+}
+
+#[test]
+fn every_period_and_every_length_of_match_comes_back() {
+    let noise = samples::noise(1 << 17);
+    let mut original = Vec::new();
+    for (period, fresh) in (1..300).zip(noise.chunks(300)) {
+        for len in [period + 4, 2 * period + 250, 1000] {
+            original.extend(fresh[..period].iter().cycle().take(len));
+            original.push(len as u8);
+        }
+    }
+    for level in 1..=9 {
+        assert!(size(&original, level) < original.len() / 4, "level {level}");
+    }
+}
+
+#[test]
+fn one_either_side_of_the_end_of_a_long_block() {
+    let log = samples::log(4 * MIB + 1);
+    for (level, block) in [(1, MIB), (3, 2 * MIB), (7, 4 * MIB)] {
+        for len in block - 1..=block + 1 {
+            assert!(size(&log[..len], level) < len / 3);
+        }
+    }
+}
+
+#[test]
+fn a_forced_filter_reshapes_and_none_still_matches() {
+    let original = samples::log(BLOCK);
+    let packed = |level, filter| round_trip(&original, &Options::new().level(level).filter(filter));
+    assert!(packed(1, Filter::Delta16) == packed(0, Filter::Delta16));
+    assert!(packed(1, Filter::None).len() < packed(0, Filter::None).len() / 2);
+}
