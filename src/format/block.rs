@@ -89,9 +89,10 @@ impl BlockHeader {
             BlockKind::Classic => {
                 require(size / 8 < body_len, "a block claims more bytes than it has bits")
             }
-            BlockKind::Long => {
-                require(header.fits(MAX_LONG_BLOCK), "a block is over the limit of 4 MiB")
-            }
+            BlockKind::Long => require(
+                header.fits(MAX_LONG_BLOCK),
+                "a block is over the limit of 4 MiB, or crosses a multiple of that",
+            ),
             BlockKind::Stored | BlockKind::Coded | BlockKind::Adaptive => {
                 require(header.fits(MAX_BLOCK), "a block is over the limit of 512 KiB")
             }

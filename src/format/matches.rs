@@ -28,9 +28,9 @@ impl MatchesHeader {
     /// Reads the fields for a span of `size` bytes.
     pub fn read(input: &mut &[u8], size: usize) -> Result<Self> {
         let matches = input.size(1..=size / MIN_MATCH, "a span has no match, or too many")?;
-        let literals =
-            input.size(0..=size - MIN_MATCH * matches, "a span has too many literals")?;
-        let too_long = "a span's raw bytes do not fit its block";
+        let literals = input
+            .size(0..=size - MIN_MATCH * matches, "a span has too many literals for its matches")?;
+        let too_long = "a span's raw bytes are too long for it or its block";
         let extras_len = input.size(0..=input.len().min(size), too_long)?;
         let bits_len = input.size(0..=input.len(), too_long)?;
         Ok(Self { matches, literals, extras_len, bits_len })

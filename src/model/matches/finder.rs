@@ -73,10 +73,10 @@ impl MatchFinder {
         literal_cost: u32,
     ) {
         if self.seen == 0 {
-            self.clear_tables(params);
             // The cheaper the literals, the longer a match must be to pay for its offset.
             let paying_len = (16 * params.hashed_bits).div_ceil(literal_cost.max(1)) as usize;
             self.hashed = paying_len.clamp(params.shortest, LONGEST_HASHED);
+            self.clear_tables(params);
         }
         let search = Search {
             bytes: &block[..stretch.end],
@@ -111,7 +111,11 @@ impl MatchFinder {
 
     fn clear_tables(&mut self, params: MatchParams) {
         let most = self.block_len.next_power_of_two().max(FEWEST_ENTRIES);
-        for (index, entries) in params.entries.into_iter().enumerate() {
+        // Two tables with the same hash would offer the same matches twice.
+        let [short, long] = params.entries;
+        let sizes =
+            if self.hashed == LONGEST_HASHED { [short.max(long), 0] } else { [short, long] };
+        for (index, entries) in sizes.into_iter().enumerate() {
             match params.strategy {
                 Strategy::Greedy => reset(&mut self.entries[index], entries.min(most)),
                 Strategy::Lazy(_) => reset(&mut self.rows[index], entries.min(2 * most) / ROW),

@@ -29,9 +29,9 @@ pub fn read(
     let (mut varints, bits) = raw.split_at(header.extras_len);
     scratch.extras.clear();
     while !varints.is_empty() {
-        scratch
-            .extras
-            .push(varints.size(0..=out.len(), "an extra length is over its block's")? as u32);
+        let extra =
+            varints.varint().map_err(|_| Damage("an extra length is cut short or malformed"))?;
+        scratch.extras.push(extra.try_into().unwrap_or(u32::MAX));
     }
 
     let (per_match, literals_room) =
@@ -66,10 +66,8 @@ pub fn read(
 
     let tail = &mut state.out[state.done..];
     let literals_used = literals.len() - state.literals.len() + tail.len();
-    require(
-        literals_used == header.literals,
-        "the literals and matches do not add up to their span",
-    )?;
+    require(literals_used <= header.literals, "a span's literals run out")?;
+    require(literals_used == header.literals, "a span has literals left over")?;
     tail.copy_from_slice(&state.literals[..tail.len()]);
     require(state.extras.is_empty(), "a span has extra lengths left over")?;
     require(bits_used.div_ceil(8) == bits.len(), "the raw bits do not end where the header says")?;
