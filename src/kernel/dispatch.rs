@@ -95,6 +95,43 @@ macro_rules! impl_kernel {
                     fn skim_greedily(search: Search, stride: usize, short: &mut [u32])
                         = greedy::skim;
                     fn skim_lazily(search: Search, stride: usize, short: &mut [Row]) = lazy::skim;
+
+                    fn gather_field(place: FieldPlace, records: &[u8], column: &mut [Group])
+                        = columns::gather;
+                    fn scatter_field(place: FieldPlace, column: &mut [Group], records: &mut [u8])
+                        = columns::scatter;
+                    fn subtract_column(lane: usize, column: &mut [Group], other: &[Group])
+                        = columns::subtract;
+                    fn add_column(lane: usize, column: &mut [Group], other: &[Group])
+                        = columns::add;
+                    fn predict(lane: usize, predictor: Predictor, column: &mut [Group])
+                        = columns::predict;
+                    fn unpredict(lane: usize, predictor: Predictor, column: &mut [Group])
+                        = columns::unpredict;
+                    fn common_zeros(shape: FieldShape, column: &[u8]) -> u32
+                        = columns::common_zeros;
+                    fn split_residuals(
+                        shape: FieldShape, shift: u32, column: &[Group], classes: &mut [u8],
+                        raw: &mut [u8]
+                    ) -> usize = residuals::split;
+                    fn join_residuals(
+                        shape: FieldShape, shift: u32, classes: &[u8], raw: &[u8],
+                        column: &mut [Group]
+                    ) -> Option<usize> = residuals::join;
+                    fn bundle_sums(bundles: &[[u8; 32]], sums: &mut [u16]) = residuals::bundle_sums;
+                    fn to_integers(
+                        decimals: Decimals, column: &mut [u8], corrections: &mut [u8],
+                        exceptions: &mut Vec<u8>
+                    ) = decimals::to_integers;
+                    fn to_floats(
+                        decimals: Decimals, column: &mut [u8], corrections: &[u8], exceptions: &[u8]
+                    ) -> bool = decimals::to_floats;
+                    fn unlikeness(
+                        bytes: &[u8], points: &[[usize; POINTS_AT_ONCE]],
+                        scores: &mut [[u16; GROUP]]
+                    ) = survey::unlikeness;
+                    fn residual_widths(runs: &[Run]) -> (u32, [u32; MAX_ORDER + 1])
+                        = survey::residual_widths;
                 }
             }
         };

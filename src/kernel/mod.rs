@@ -16,8 +16,10 @@ mod tests;
 #[cfg(any(test, feature = "cli"))]
 pub use backends::available;
 pub use backends::{active, any};
+pub use ops::columns::{FieldPlace, FieldShape, MAX_ORDER, Predictor};
 pub use ops::copy::{Batch, COPY_SLACK, CopyState, ESCAPE, MIN_MATCH};
 pub use ops::count::{LOG_PLACES, Summary, log2};
+pub use ops::decimals::{Decimals, Float, MAX_EXPONENT, power_of_ten};
 pub use ops::find::lazy::{LazyParams, ROW, Row};
 pub use ops::find::probe::Density;
 pub use ops::find::sequences::{Matches, Sequences, SequencesLen};
@@ -25,6 +27,7 @@ pub use ops::find::{POSITION_BITS, Search};
 pub use ops::numbers::NUMBER_BITS;
 pub use ops::padded;
 pub use ops::repeats::FIRST_OFFSETS;
+pub use ops::survey::{POINTS_AT_ONCE, RESIDUALS_PER_RUN, Run};
 
 use crate::error::Damage;
 
@@ -160,6 +163,68 @@ pub trait Kernel: Sync {
     fn skim_greedily(&self, search: Search, stride: usize, short: &mut [u32]);
     /// The same for the lazy finder.
     fn skim_lazily(&self, search: Search, stride: usize, short: &mut [Row]);
+
+    /// Copies one field of each record to a lane of `column`.
+    fn gather_field(&self, place: FieldPlace, records: &[u8], column: &mut [Group]);
+    /// Undoes that, and leaves rubbish in `column`.
+    fn scatter_field(&self, place: FieldPlace, column: &mut [Group], records: &mut [u8]);
+    /// Subtracts each lane of `other`, of `lane` bytes, from that of `column`.
+    fn subtract_column(&self, lane: usize, column: &mut [Group], other: &[Group]);
+    /// Undoes that.
+    fn add_column(&self, lane: usize, column: &mut [Group], other: &[Group]);
+    /// Replaces each value by its residual. Values before the first are zeros.
+    fn predict(&self, lane: usize, predictor: Predictor, column: &mut [Group]);
+    /// Undoes that.
+    fn unpredict(&self, lane: usize, predictor: Predictor, column: &mut [Group]);
+    /// How many low bits are zero in every lane, or none if all the bits are.
+    fn common_zeros(&self, shape: FieldShape, column: &[u8]) -> u32;
+    /// Fills `classes` from as many residuals, and writes and counts their raw bits. `raw` needs eight
+    /// bytes to spare.
+    fn split_residuals(
+        &self,
+        shape: FieldShape,
+        shift: u32,
+        column: &[Group],
+        classes: &mut [u8],
+        raw: &mut [u8],
+    ) -> usize;
+    /// Undoes that. Returns how many raw bits it took, or nothing if a class is too large.
+    fn join_residuals(
+        &self,
+        shape: FieldShape,
+        shift: u32,
+        classes: &[u8],
+        raw: &[u8],
+        column: &mut [Group],
+    ) -> Option<usize>;
+    /// Adds up the bytes of each bundle.
+    fn bundle_sums(&self, bundles: &[[u8; 32]], sums: &mut [u16]);
+    /// Replaces a float by an integer for each of `corrections`, and appends the exceptions.
+    fn to_integers(
+        &self,
+        decimals: Decimals,
+        column: &mut [u8],
+        corrections: &mut [u8],
+        exceptions: &mut Vec<u8>,
+    );
+    /// Undoes that. Returns whether the corrections called for exactly these exceptions.
+    fn to_floats(
+        &self,
+        decimals: Decimals,
+        column: &mut [u8],
+        corrections: &[u8],
+        exceptions: &[u8],
+    ) -> bool;
+    /// Adds to score `i` how unlike the byte at each point is to the one `i + 1` after it.
+    fn unlikeness(
+        &self,
+        bytes: &[u8],
+        points: &[[usize; POINTS_AT_ONCE]],
+        scores: &mut [[u16; GROUP]],
+    );
+    /// How many top bits of their words the values use, and for each order the bits in all their
+    /// zigzag residuals.
+    fn residual_widths(&self, runs: &[Run]) -> (u32, [u32; MAX_ORDER + 1]);
 }
 
 /// What is done to each word before its bytes go to the planes.

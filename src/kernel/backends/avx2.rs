@@ -2,8 +2,8 @@
 
 use std::arch::x86_64::*;
 
-use super::shuffle16::{self, Lane, Shuffle, cast, lane, lane_at};
-use super::simd_ops::{ByteSet, SimdOps, field_moves, low_bits};
+use super::shuffle16::{self, LANE, Lane, Shuffle, cast, lane, lane_at};
+use super::simd_ops::{ByteSet, SimdOps, field_moves, low_bits, unzip_bytewise, zip_bytewise};
 use crate::kernel::dispatch::impl_kernel;
 use crate::kernel::ops::find::COMPARED;
 use crate::kernel::ops::numbers::RAW_WINDOW;
@@ -38,7 +38,65 @@ cast!(numbers_of: __m256i => Lanes);
 cast!(row_halves: [u32; ROW] => [__m256i; 2]);
 cast!(row_of: [__m256i; 2] => [u32; ROW]);
 
+/// For three lanes that hold `rows` rows, each `columns` long: the indices that each lane of their
+/// transpose picks from each of them.
+const fn routes(columns: usize, rows: usize) -> [[Lane; 3]; 3] {
+    let (mut indices, mut to) = ([[[128; LANE]; 3]; 3], 0);
+    while to < 3 * LANE {
+        let from = to % rows * columns + to / rows;
+        indices[to / LANE][from / LANE][to % LANE] = (from % LANE) as u8;
+        to += 1;
+    }
+    indices
+}
+
 impl Avx2 {
+    /// Takes three groups as four sets of three lanes, and shuffles each set by `routes`. `from` and
+    /// `to` say where a lane of a set lies.
+    #[inline(always)]
+    fn transpose<const GROUPS: usize>(
+        self,
+        input: &[Group; GROUPS],
+        from: impl Fn(usize, usize) -> usize,
+        to: impl Fn(usize, usize) -> usize,
+        routes: &[[Lane; 3]; 3],
+    ) -> [Group; GROUPS] {
+        let mut output = [[0; _]; GROUPS];
+        let (lanes, slots) =
+            (input.as_flattened().as_chunks().0, output.as_flattened_mut().as_chunks_mut().0);
+        for set in [0, 2] {
+            for (index, routes) in routes.iter().enumerate() {
+                // SAFETY: `self` proves the features.
+                [slots[to(set, index)], slots[to(set + 1, index)]] = lanes_of(unsafe {
+                    let mut picked = _mm256_setzero_si256();
+                    for (lane, &route) in routes.iter().enumerate() {
+                        let both = _mm256_set_m128i(
+                            narrow(lanes[from(set + 1, lane)]),
+                            narrow(lanes[from(set, lane)]),
+                        );
+                        picked =
+                            _mm256_or_si256(picked, _mm256_shuffle_epi8(both, self.twice(route)));
+                    }
+                    picked
+                });
+            }
+        }
+        output
+    }
+
+    #[inline(always)]
+    fn add_words<W: Word>(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            match W::BYTES {
+                1 => _mm256_add_epi8(a, b),
+                2 => _mm256_add_epi16(a, b),
+                4 => _mm256_add_epi32(a, b),
+                _ => _mm256_add_epi64(a, b),
+            }
+        }
+    }
+
     /// Takes each word from `negative` if that of `signs` is, and else from `other`.
     #[inline(always)]
     fn by_sign(self, signs: __m256i, negative: __m256i, other: __m256i) -> __m256i {
@@ -225,6 +283,80 @@ impl SimdOps for Avx2 {
         group_of(halves)
     }
 
+    // The compiler does well by itself, except with three.
+    #[inline(always)]
+    fn unzip<const STRIDE: usize>(self, records: &[Group; STRIDE]) -> [Group; STRIDE] {
+        if STRIDE != 3 {
+            return unzip_bytewise(records);
+        }
+        self.transpose(
+            records,
+            |set, lane| 3 * set + lane,
+            |set, lane| 4 * lane + set,
+            const { &routes(3, LANE) },
+        )
+    }
+
+    #[inline(always)]
+    fn zip<const STRIDE: usize>(self, planes: &[Group; STRIDE]) -> [Group; STRIDE] {
+        if STRIDE != 3 {
+            return zip_bytewise(planes);
+        }
+        self.transpose(
+            planes,
+            |set, lane| 4 * lane + set,
+            |set, lane| 3 * set + lane,
+            const { &routes(LANE, 3) },
+        )
+    }
+
+    #[inline(always)]
+    fn unzigzag_lanes(self, numbers: Lanes, shift: u32) -> Lanes {
+        // SAFETY: `self` proves the features.
+        numbers_of(unsafe {
+            let signs = _mm256_srai_epi32::<31>(_mm256_slli_epi32::<31>(words(numbers)));
+            let signed = _mm256_xor_si256(_mm256_srli_epi32::<1>(words(numbers)), signs);
+            _mm256_sllv_epi32(signed, _mm256_set1_epi32(shift as i32 & 31))
+        })
+    }
+
+    #[inline(always)]
+    fn prefix_sums<W: Word>(self, group: Group, carry: &mut Group) -> Group {
+        let (mut both, [mut before, _]) = (halves(group), halves(*carry));
+        for sums in &mut both {
+            // SAFETY: `self` proves the features.
+            unsafe {
+                // Each round doubles how many words a sum covers, inside each 16 bytes.
+                for reach in [1u8, 2, 4, 8] {
+                    if usize::from(reach) >= W::BYTES {
+                        let from = self.twice(shuffle16::moved_up(self, reach));
+                        *sums = self.add_words::<W>(*sums, _mm256_shuffle_epi8(*sums, from));
+                    }
+                }
+                let totals = _mm256_shuffle_epi8(*sums, self.twice(shuffle16::last_word::<W>()));
+                let swapped = _mm256_permute2x128_si256::<0x01>(totals, totals);
+                let from_below = _mm256_blend_epi32::<0x0F>(swapped, _mm256_setzero_si256());
+                *sums = self.add_words::<W>(self.add_words::<W>(*sums, from_below), before);
+                before = self.add_words::<W>(before, self.add_words::<W>(totals, swapped));
+            }
+        }
+        *carry = group_of([before; 2]);
+        group_of(both)
+    }
+
+    #[inline(always)]
+    fn add_gaps(self, sums: Group, group: Group, value: u8, most: u8) -> Group {
+        let mut sums = halves(sums);
+        for (sums, half) in sums.iter_mut().zip(halves(group)) {
+            // SAFETY: `self` proves the features.
+            *sums = unsafe {
+                let gaps = _mm256_abs_epi8(_mm256_sub_epi8(half, _mm256_set1_epi8(value as i8)));
+                _mm256_add_epi8(*sums, _mm256_min_epu8(gaps, _mm256_set1_epi8(most as i8)))
+            };
+        }
+        group_of(sums)
+    }
+
     #[inline(always)]
     fn join_numbers(
         self,
@@ -236,29 +368,31 @@ impl SimdOps for Avx2 {
         // SAFETY: `self` proves the features.
         unsafe {
             let classes = _mm_cvtsi64_si128(i64::from_le_bytes(classes));
-            let quarters = _mm_and_si128(_mm_srli_epi16::<2>(classes), _mm_set1_epi8(0x3F));
+            let quarters = _mm_and_si128(_mm_srli_epi16::<2>(classes), _mm_set1_epi8(31));
             let widths = _mm_subs_epu8(quarters, _mm_set1_epi8(1));
-            // The product has in each byte the sum of the widths up to it, which is under 256.
-            let ends = (_mm_cvtsi128_si64(widths) as u64).wrapping_mul(EACH_BYTE);
-            let starts = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128((ends << 8) as i64));
-            let starts = _mm256_add_epi32(starts, _mm256_set1_epi32(skip as i32));
+            // The product has in each byte the sum of the widths before it, which is under 256.
+            let packed = _mm_cvtsi128_si64(widths) as u64;
+            let sums = (packed << 8 | skip as u64).wrapping_mul(EACH_BYTE);
+            let starts = _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(sums as i64));
 
-            // A field lies in one word of the window and the next.
-            let (word, shift) =
-                (_mm256_srli_epi32::<5>(starts), _mm256_and_si256(starts, _mm256_set1_epi32(31)));
+            // A field lies in one word of the window and the next. Masking every count of a shift
+            // spares the compiler its guards against larger ones.
+            let (word, five_bits) = (_mm256_srli_epi32::<5>(starts), _mm256_set1_epi32(31));
             let low = _mm256_permutevar8x32_epi32(wide(raw.as_chunks().0[0]), word);
             let high = _mm256_permutevar8x32_epi32(wide(raw[4..].as_chunks().0[0]), word);
-            let high = _mm256_sllv_epi32(high, _mm256_sub_epi32(_mm256_set1_epi32(32), shift));
-            let fields = _mm256_or_si256(_mm256_srlv_epi32(low, shift), high);
+            let low = _mm256_srlv_epi32(low, _mm256_and_si256(starts, five_bits));
+            let high = _mm256_sllv_epi32(
+                _mm256_add_epi32(high, high),
+                _mm256_andnot_si256(starts, five_bits),
+            );
 
-            let (classes, widths) = (_mm256_cvtepu8_epi32(classes), _mm256_cvtepu8_epi32(widths));
-            let fields =
-                _mm256_andnot_si256(_mm256_sllv_epi32(_mm256_set1_epi32(-1), widths), fields);
-            let tops = _mm256_sub_epi32(classes, _mm256_slli_epi32::<2>(widths));
-            (
-                numbers_of(_mm256_or_si256(_mm256_sllv_epi32(tops, widths), fields)),
-                (ends >> 56) as usize,
-            )
+            let widths = _mm256_and_si256(_mm256_cvtepu8_epi32(widths), five_bits);
+            let above = _mm256_sllv_epi32(_mm256_set1_epi32(-1), widths);
+            let fields = _mm256_andnot_si256(above, _mm256_or_si256(low, high));
+            let tops =
+                _mm256_sub_epi32(_mm256_cvtepu8_epi32(classes), _mm256_slli_epi32::<2>(widths));
+            let numbers = _mm256_or_si256(_mm256_sllv_epi32(tops, widths), fields);
+            (numbers_of(numbers), (packed.wrapping_mul(EACH_BYTE) >> 56) as usize)
         }
     }
 

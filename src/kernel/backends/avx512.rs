@@ -22,13 +22,15 @@ impl_kernel!(
     "avx512",
     #[target_feature(
         enable = "avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,avx512vpopcntdq",
-        enable = "gfni,avx2,bmi1,bmi2,lzcnt,popcnt"
+        enable = "avx512cd,avx512dq,gfni,avx2,bmi1,bmi2,lzcnt,popcnt"
     )]
 );
 
 pub fn detect() -> Option<&'static dyn Kernel> {
     let present = is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512cd")
+        && is_x86_feature_detected!("avx512dq")
         && is_x86_feature_detected!("avx512vl")
         && is_x86_feature_detected!("avx512vbmi")
         && is_x86_feature_detected!("avx512vbmi2")
@@ -205,10 +207,20 @@ impl SimdOps for Avx512 {
     }
 
     #[inline(always)]
-    fn sum_zigzags<W: Word>(self, group: Group, carry: &mut Group) -> Group {
+    fn unzigzag<W: Word>(self, group: Group) -> Group {
+        bytes(self.unzigzag_words::<W>(vector(group)))
+    }
+
+    #[inline(always)]
+    fn unzigzag_lanes(self, numbers: Lanes, shift: u32) -> Lanes {
+        self.avx2().unzigzag_lanes(numbers, shift)
+    }
+
+    #[inline(always)]
+    fn prefix_sums<W: Word>(self, group: Group, carry: &mut Group) -> Group {
         // SAFETY: `self` proves the features.
         unsafe {
-            let mut sums = self.unzigzag::<W>(vector(group));
+            let mut sums = vector(group);
             // Each round doubles how many words a sum covers: first inside each 16 bytes, where
             // moves are cheap, then from the last word of one quarter, and of one half.
             if W::BYTES <= 1 {
@@ -239,6 +251,16 @@ impl SimdOps for Avx512 {
             *carry = bytes(self.add::<W>(before, total));
             bytes(self.add::<W>(before, sums))
         }
+    }
+
+    #[inline(always)]
+    fn add_gaps(self, sums: Group, group: Group, value: u8, most: u8) -> Group {
+        // SAFETY: `self` proves the features.
+        bytes(unsafe {
+            let gaps =
+                _mm512_abs_epi8(_mm512_sub_epi8(vector(group), _mm512_set1_epi8(value as i8)));
+            _mm512_add_epi8(vector(sums), _mm512_min_epu8(gaps, _mm512_set1_epi8(most as i8)))
+        })
     }
 
     #[inline(always)]
@@ -355,7 +377,7 @@ impl Avx512 {
     }
 
     #[inline(always)]
-    fn unzigzag<W: Word>(self, words: __m512i) -> __m512i {
+    fn unzigzag_words<W: Word>(self, words: __m512i) -> __m512i {
         // For bytes: bit `i` of the result is bit `i + 1` xor bit 0. The matrix has the row for
         // bit 0 in its high byte.
         const BYTE_MATRIX: i64 =

@@ -124,6 +124,24 @@ impl SimdOps for Neon {
     }
 
     #[inline(always)]
+    fn prefix_sums<W: Word>(self, mut group: Group, carry: &mut Group) -> Group {
+        let before = &mut carry.as_chunks_mut().0[0];
+        for sums in group.as_chunks_mut().0 {
+            // Each round doubles how many words a sum covers.
+            for reach in [1u8, 2, 4, 8] {
+                if usize::from(reach) >= W::BYTES {
+                    *sums =
+                        self.add::<W>(*sums, self.shuffle(*sums, shuffle16::moved_up(self, reach)));
+                }
+            }
+            let total = self.shuffle(*sums, shuffle16::last_word::<W>());
+            *sums = self.add::<W>(*sums, *before);
+            *before = self.add::<W>(*before, total);
+        }
+        group
+    }
+
+    #[inline(always)]
     fn resolve_repeats(self, before: Lanes, numbers: Lanes) -> Lanes {
         // Each lane points at the one that it repeats, or at itself, in `before` and then these.
         // Following every pointer at once halves each chain, so three rounds reach all their ends.

@@ -4,7 +4,7 @@
 //! eight bits of the mask into the indices for a shuffle.
 
 use crate::kernel::ops::copy::PERIOD_PLACES;
-use crate::kernel::ops::words::{self, Word};
+use crate::kernel::ops::words::Word;
 use crate::kernel::{GROUP, Group};
 
 pub const LANE: usize = 16;
@@ -146,24 +146,16 @@ pub fn merge_leaf(cpu: impl Shuffle, mask: u64, leaf: u8, right: &Group) -> Grou
     out
 }
 
+/// The indices that move a lane up by `reach` bytes, with zeros behind.
 #[inline(always)]
-pub fn sum_zigzags<W: Word>(cpu: impl Shuffle, mut group: Group, carry: &mut Group) -> Group {
-    words::map_in_place(&mut group, W::unzigzag);
-    let before = &mut carry.as_chunks_mut().0[0];
-    for sums in group.as_chunks_mut().0 {
-        // Each round doubles how many words a sum covers.
-        for reach in [1u8, 2, 4, 8] {
-            if usize::from(reach) >= W::BYTES {
-                let from =
-                    cpu.add::<u8>(const { lane!(|place| place) }, [reach.wrapping_neg(); LANE]);
-                *sums = cpu.add::<W>(*sums, cpu.shuffle(*sums, from));
-            }
-        }
-        let total = cpu.shuffle(*sums, const { lane!(|place| LANE - W::BYTES + place % W::BYTES) });
-        *sums = cpu.add::<W>(*sums, *before);
-        *before = cpu.add::<W>(*before, total);
-    }
-    group
+pub fn moved_up(cpu: impl Shuffle, reach: u8) -> Lane {
+    cpu.add::<u8>(const { lane!(|place| place) }, [reach.wrapping_neg(); LANE])
+}
+
+/// The indices that fill a lane with its last word.
+#[inline(always)]
+pub fn last_word<W: Word>() -> Lane {
+    const { lane!(|place| LANE - W::BYTES + place % W::BYTES) }
 }
 
 #[inline(always)]
@@ -204,11 +196,6 @@ macro_rules! shared_ops {
         #[inline(always)]
         fn merge_leaf(self, mask: u64, leaf: u8, right: &Group) -> Group {
             shuffle16::merge_leaf(self, mask, leaf, right)
-        }
-
-        #[inline(always)]
-        fn sum_zigzags<W: Word>(self, group: Group, carry: &mut Group) -> Group {
-            shuffle16::sum_zigzags::<W>(self, group, carry)
         }
 
         #[inline(always)]

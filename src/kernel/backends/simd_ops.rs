@@ -114,19 +114,13 @@ pub trait SimdOps: Copy + Sync {
     /// Deals 64 records of `STRIDE` bytes out to one group for each byte of a record.
     #[inline(always)]
     fn unzip<const STRIDE: usize>(self, records: &[Group; STRIDE]) -> [Group; STRIDE] {
-        let bytes = records.as_flattened();
-        array::from_fn(|plane| array::from_fn(|record| bytes[record * STRIDE + plane]))
+        unzip_bytewise(records)
     }
 
     /// Undoes [`SimdOps::unzip`].
     #[inline(always)]
     fn zip<const STRIDE: usize>(self, planes: &[Group; STRIDE]) -> [Group; STRIDE] {
-        let mut records = [[0; GROUP]; STRIDE];
-        let slots = records.as_flattened_mut().as_chunks_mut::<STRIDE>().0;
-        for (record, slot) in slots.iter_mut().enumerate() {
-            *slot = array::from_fn(|plane| planes[plane][record]);
-        }
-        records
+        zip_bytewise(planes)
     }
 
     /// Rotates each word right by one bit.
@@ -136,17 +130,38 @@ pub trait SimdOps: Copy + Sync {
         group
     }
 
-    /// Replaces each zigzag word by the sum of all up to it. `carry` starts as zeros and takes the
-    /// sum on to the next group, in whatever form suits the CPU.
     #[inline(always)]
-    fn sum_zigzags<W: Word>(self, mut group: Group, carry: &mut Group) -> Group {
+    fn unzigzag<W: Word>(self, mut group: Group) -> Group {
+        words::map_in_place(&mut group, W::unzigzag);
+        group
+    }
+
+    /// The same for numbers, which it then shifts left.
+    #[inline(always)]
+    fn unzigzag_lanes(self, numbers: Lanes, shift: u32) -> Lanes {
+        numbers.map(|number| number.unzigzag().shifted_left(shift))
+    }
+
+    /// Replaces each word by the sum of all up to it. `carry` starts as zeros and takes the sum on
+    /// to the next group, in whatever form suits the CPU.
+    #[inline(always)]
+    fn prefix_sums<W: Word>(self, mut group: Group, carry: &mut Group) -> Group {
         let mut sum = W::read(&carry[..W::BYTES]);
         for word in group.chunks_exact_mut(W::BYTES) {
-            sum = sum.plus(W::read(word).unzigzag());
+            sum = sum.plus(W::read(word));
             sum.write(word);
         }
         sum.write(&mut carry[..W::BYTES]);
         group
+    }
+
+    /// Adds to each of `sums` how far that byte of `group` is from `value`, with wrapping, up to `most`.
+    #[inline(always)]
+    fn add_gaps(self, mut sums: Group, group: Group, value: u8, most: u8) -> Group {
+        for (sum, byte) in sums.iter_mut().zip(group) {
+            *sum = sum.wrapping_add((byte.wrapping_sub(value) as i8).unsigned_abs().min(most));
+        }
+        sums
     }
 
     /// The numbers of these valid `classes`, whose raw bits start `skip` (0 to 7) bits into `raw`,
@@ -161,7 +176,7 @@ pub trait SimdOps: Copy + Sync {
         let mut position = skip;
         let numbers = classes.map(|class| {
             let (bits, width) =
-                (u32::read(&raw[position / 8..]) >> (position % 8), raw_width(class));
+                ((u64::read(&raw[position / 8..]) >> (position % 8)) as u32, raw_width(class));
             position += width as usize;
             class_base(class) | bits & low_bits(width as usize) as u32
         });
@@ -207,6 +222,22 @@ pub trait SimdOps: Copy + Sync {
         let is_near = |old: u32| entry.wrapping_sub(1).wrapping_sub(old) < reach;
         (0..ROW).map(|place| u32::from(is_near(row[place])) << place).sum()
     }
+}
+
+#[inline(always)]
+pub fn unzip_bytewise<const STRIDE: usize>(records: &[Group; STRIDE]) -> [Group; STRIDE] {
+    let bytes = records.as_flattened();
+    array::from_fn(|plane| array::from_fn(|record| bytes[record * STRIDE + plane]))
+}
+
+#[inline(always)]
+pub fn zip_bytewise<const STRIDE: usize>(planes: &[Group; STRIDE]) -> [Group; STRIDE] {
+    let mut records = [[0; GROUP]; STRIDE];
+    let slots = records.as_flattened_mut().as_chunks_mut::<STRIDE>().0;
+    for (record, slot) in slots.iter_mut().enumerate() {
+        *slot = array::from_fn(|plane| planes[plane][record]);
+    }
+    records
 }
 
 pub const fn low_bits(count: usize) -> u64 {

@@ -3,13 +3,17 @@
 //! Every entry point takes the back end first, and is always inlined, so that it is compiled anew
 //! with that CPU's instructions. Some need no more than that, and ignore the argument.
 
+pub mod columns;
 pub mod copy;
 pub mod count;
+pub mod decimals;
 pub mod find;
 pub mod node_order;
 pub mod numbers;
 pub mod planes;
 pub mod repeats;
+pub mod residuals;
+pub mod survey;
 pub mod words;
 
 /// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.

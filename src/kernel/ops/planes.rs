@@ -89,14 +89,14 @@ fn join_batch<const STRIDE: usize, W: Word>(
 ) -> [Group; STRIDE] {
     for (index, (plane, carry)) in planes.iter_mut().zip(plane_carries).enumerate() {
         if deltas >> index & 1 == 1 {
-            *plane = cpu.sum_zigzags::<u8>(*plane, carry);
+            *plane = sum_zigzags::<u8>(cpu, *plane, carry);
         }
     }
     let mut records = cpu.zip(&planes);
     for group in &mut records {
         match transform {
             WordTransform::Kept => {}
-            WordTransform::Delta => *group = cpu.sum_zigzags::<W>(*group, word_carry),
+            WordTransform::Delta => *group = sum_zigzags::<W>(cpu, *group, word_carry),
             WordTransform::Rotated => *group = cpu.rotate_right::<W>(*group),
         }
     }
@@ -108,8 +108,13 @@ pub fn undo_byte_delta(cpu: impl SimdOps, bytes: &mut [u8]) {
     let mut carry = [0; GROUP];
     let (groups, tail) = bytes.as_chunks_mut();
     for group in groups {
-        *group = cpu.sum_zigzags::<u8>(*group, &mut carry);
+        *group = sum_zigzags::<u8>(cpu, *group, &mut carry);
     }
-    let sums = cpu.sum_zigzags::<u8>(padded(tail), &mut carry);
+    let sums = sum_zigzags::<u8>(cpu, padded(tail), &mut carry);
     tail.copy_from_slice(&sums[..tail.len()]);
+}
+
+#[inline(always)]
+fn sum_zigzags<W: Word>(cpu: impl SimdOps, group: Group, carry: &mut Group) -> Group {
+    cpu.prefix_sums::<W>(cpu.unzigzag::<W>(group), carry)
 }

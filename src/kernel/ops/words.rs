@@ -1,9 +1,11 @@
 //! Loops over little-endian words, plain enough for the compiler to vectorise for each CPU.
 
+use std::ops::{BitAnd, BitOr, Not};
+
 use crate::kernel::backends::SimdOps;
 
 /// An unsigned integer of 1, 2, 4 or 8 bytes. All arithmetic wraps.
-pub trait Word: Copy {
+pub trait Word: Copy + BitAnd<Output = Self> + BitOr<Output = Self> + Not<Output = Self> {
     const BYTES: usize;
     fn read(bytes: &[u8]) -> Self;
     fn write(self, bytes: &mut [u8]);
@@ -14,6 +16,11 @@ pub trait Word: Copy {
     fn unzigzag(self) -> Self;
     fn rotated_left(self) -> Self;
     fn rotated_right(self) -> Self;
+    fn shifted_left(self, bits: u32) -> Self;
+    fn shifted_right(self, bits: u32) -> Self;
+    fn swapped(self) -> Self;
+    fn widened(self) -> u64;
+    fn narrowed(number: u64) -> Self;
 }
 
 macro_rules! impl_word {
@@ -52,6 +59,26 @@ macro_rules! impl_word {
             fn rotated_right(self) -> Self {
                 self.rotate_right(1)
             }
+            #[inline(always)]
+            fn shifted_left(self, bits: u32) -> Self {
+                self.wrapping_shl(bits)
+            }
+            #[inline(always)]
+            fn shifted_right(self, bits: u32) -> Self {
+                self.wrapping_shr(bits)
+            }
+            #[inline(always)]
+            fn swapped(self) -> Self {
+                self.swap_bytes()
+            }
+            #[inline(always)]
+            fn widened(self) -> u64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn narrowed(number: u64) -> Self {
+                number as Self
+            }
         }
     )*};
 }
@@ -69,6 +96,19 @@ macro_rules! for_width {
         }
     };
 }
+
+/// The same for the lanes of a column.
+macro_rules! for_lane {
+    ($lane:expr, $function:ident $arguments:tt) => {
+        match $lane {
+            1 => $function::<u8> $arguments,
+            4 => $function::<u32> $arguments,
+            8 => $function::<u64> $arguments,
+            other => panic!("no lane of {other} bytes"),
+        }
+    };
+}
+pub(super) use for_lane;
 
 #[inline(always)]
 pub fn rotate(_: impl SimdOps, width: usize, bytes: &[u8], out: &mut [u8]) {

@@ -2,7 +2,9 @@
 
 use super::*;
 use crate::error::Damage;
-use crate::kernel::ops::numbers::CLASSES;
+
+/// Offsets have only the classes below this.
+const CLASSES: u8 = 92;
 
 #[test]
 fn numbers_become_classes_and_raw_bits_and_come_back() {

@@ -15,8 +15,15 @@ use super::sequences::{LITERAL_COPY, Recorder, Sequences};
 use super::{COMPARED, Hasher, POSITION_BITS, Search, TAG_SHIFT, WORD, Window, len_before};
 use crate::kernel::backends::SimdOps;
 
-/// The place of a hit in its batch fits between the position and the tag of an entry.
-const BATCH: usize = 1 << (TAG_SHIFT - POSITION_BITS);
+/// Which positions of a batch are looked up, and how far on the next batch starts. Most matches
+/// start at once, and a later one that is found a byte late grows back to its start. So the fastest
+/// finder, with one table, leaves gaps.
+const SPARSE: ([usize; 4], usize) = ([0, 1, 3, 5], 7);
+const DENSE: ([usize; 4], usize) = ([0, 1, 2, 3], 4);
+const BATCH: usize = SPARSE.1;
+
+/// The place of a hit fits between the position and the tag of an entry.
+const _: () = assert!(BATCH <= 1 << (TAG_SHIFT - POSITION_BITS));
 
 /// No shorter match is taken.
 const SHORTEST: usize = 4;
@@ -53,10 +60,11 @@ impl<'a> Table<'a> {
     /// Records a batch. Returns the place of its first hit above that hit's offset, or with no hit
     /// a number whose place is past the batch.
     #[inline(always)]
-    fn first_hit(&mut self, words: [u64; BATCH], position: usize) -> usize {
-        let mut keys = [0; BATCH];
-        for (place, key) in keys.iter_mut().enumerate() {
-            *key = self.swap(words[place], position + place) as usize + (place << POSITION_BITS);
+    fn first_hit(&mut self, words: [u64; 4], position: usize, places: [usize; 4]) -> usize {
+        let mut keys = [0; 4];
+        for (index, key) in keys.iter_mut().enumerate() {
+            let place = places[index];
+            *key = self.swap(words[index], position + place) as usize + (place << POSITION_BITS);
         }
         keys[0].min(keys[1]).min(keys[2].min(keys[3]))
     }
@@ -178,16 +186,17 @@ impl Finder<'_> {
         let repeat = select_unpredictable(fits[0].trailing_zeros() == gap, last, before);
         let repeat_start = select_unpredictable(gap == u32::BITS, usize::MAX, from + gap as usize);
 
+        let (places, step) = if self.long.is_none() { SPARSE } else { DENSE };
         while self.position + REPEAT_LEAD < repeat_start {
             let position = self.position;
-            let mut words = [0; BATCH];
-            for (place, word) in words.iter_mut().enumerate() {
+            let mut words = [0; 4];
+            for (word, place) in words.iter_mut().zip(places) {
                 // SAFETY: `position` is below the limit.
                 *word = unsafe { window.word(position + place) };
             }
-            let mut key = self.short.first_hit(words, position);
+            let mut key = self.short.first_hit(words, position, places);
             if let Some(long) = &mut self.long {
-                let far = long.first_hit(words, position);
+                let far = long.first_hit(words, position, places);
                 key = select_unpredictable(far < 1 << TAG_SHIFT, far, key);
             }
             let (hit, offset) = (position + (key >> POSITION_BITS), key % (1 << POSITION_BITS));
@@ -202,7 +211,7 @@ impl Finder<'_> {
                     return Some((start, offset, len));
                 }
             }
-            self.position += BATCH + ((position - self.recorder.anchor()) >> self.patience);
+            self.position += step + ((position - self.recorder.anchor()) >> self.patience);
             if self.position >= limit {
                 return None;
             }

@@ -31,7 +31,7 @@ pub struct Search<'a> {
 pub const POSITION_BITS: u32 = 22;
 
 /// An entry's tag starts at this bit.
-const TAG_SHIFT: u32 = POSITION_BITS + 2;
+const TAG_SHIFT: u32 = POSITION_BITS + 3;
 
 /// How many bytes one comparison takes.
 pub const COMPARED: usize = 32;

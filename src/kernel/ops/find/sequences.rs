@@ -25,6 +25,14 @@ pub struct SequencesLen {
     pub literals: usize,
 }
 
+impl std::ops::Add for SequencesLen {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self { matches: self.matches + other.matches, literals: self.literals + other.literals }
+    }
+}
+
 impl std::ops::Sub for SequencesLen {
     type Output = Self;
 
@@ -55,6 +63,10 @@ impl Sequences {
             offsets: &self.offsets[..REPEATS + matches],
             literals: &self.literals[..literals],
         }
+    }
+
+    pub fn remove_last(&mut self, gone: SequencesLen) {
+        self.len = self.len - gone;
     }
 
     pub fn remove_first(&mut self, gone: SequencesLen) {
