@@ -15,8 +15,9 @@ pub struct Params {
     pub has_index: bool,
     pub filters: FilterSearch,
     pub planes: SectionParams,
-    /// Absent if no matches are looked for.
+    /// Absent if planes are the only model.
     pub matches: Option<MatchParams>,
+    pub records: RecordParams,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
     pub rival_level: Option<u8>,
 }
@@ -55,6 +56,19 @@ pub struct MatchParams {
 pub enum Strategy {
     Greedy,
     Lazy(LazyParams),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct RecordParams {
+    /// How many runs of records a layout is judged by.
+    pub runs: usize,
+    /// Records are slower than planes, so they must save one part in this many.
+    pub least_gain: usize,
+    /// The fewest bytes of a sorted stream that get a code of their own.
+    pub shortest_bin: usize,
+    /// Whether linear prediction is tried.
+    pub tries_taps: bool,
+    pub sections: SectionParams,
 }
 
 /// How a stream is cut into sections and coded.
@@ -132,6 +146,23 @@ impl MatchParams {
     }
 }
 
+impl RecordParams {
+    const QUICK: Self = Self {
+        runs: 32,
+        least_gain: 256,
+        shortest_bin: 4 << 10,
+        tries_taps: false,
+        sections: SectionParams { node_order_from: 256, ..SectionParams::QUICK },
+    };
+    const THOROUGH: Self = Self {
+        runs: 96,
+        least_gain: 1024,
+        shortest_bin: 1 << 10,
+        tries_taps: true,
+        sections: SectionParams { node_order_from: 512, ..SectionParams::THOROUGH },
+    };
+}
+
 impl Params {
     const HUFFMAN_ONLY: Self = Self {
         block_size: MAX_BLOCK,
@@ -139,6 +170,7 @@ impl Params {
         filters: FilterSearch::Likely,
         planes: SectionParams::QUICK,
         matches: None,
+        records: RecordParams::QUICK,
         rival_level: None,
     };
 
@@ -182,6 +214,7 @@ impl Params {
                 Self {
                     filters: FilterSearch::Exhaustive,
                     planes: SectionParams::THOROUGH,
+                    records: RecordParams::THOROUGH,
                     rival_level: Some(DEFAULT_LEVEL),
                     ..with(4 * MIB, matches)
                 }

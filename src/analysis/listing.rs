@@ -2,15 +2,16 @@
 
 use std::io::{BufReader, Read, Seek};
 
+use super::layout;
 use crate::Result;
 use crate::archive::classic::Opening;
 use crate::archive::records::{Record, Records, buffered};
 use crate::format::block::{BlockHeader, BlockKind};
-use crate::format::body::{BodyReader, Section};
+use crate::format::body::{BodyReader, Section, Span};
 use crate::format::frame::FrameHeader;
 use crate::format::matches::STREAM_NAMES;
 use crate::format::section::{CodeSource, Coding};
-use crate::format::span::{Model, SpanHeader};
+use crate::format::span::Model;
 use crate::huffman::Lengths;
 
 #[derive(Default)]
@@ -55,10 +56,16 @@ pub enum Item {
         position: u64,
         entries_bytes: u32,
     },
+    Records {
+        size: usize,
+        record_bytes: usize,
+        /// The layout in words.
+        layout: String,
+    },
     Section {
         /// The number of its stream in the span, and that stream's name unless it is a plane.
         plane: usize,
-        stream: Option<&'static str>,
+        stream: Option<String>,
         coding: &'static str,
         size: u64,
         payload_bytes: u64,
@@ -167,49 +174,73 @@ fn visit_body(
 }
 
 fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
-    while let Some(span) = reader.span()? {
-        let (item, streams) = describe_span(span.header);
-        visit(item)?;
-        for (plane, (stream, mut left)) in streams.into_iter().enumerate() {
-            while left > 0 {
-                let Section { header, size, payload } = reader.section(left)?;
-                visit(Item::Section {
-                    plane,
-                    stream,
-                    coding: coding_name(header.coding),
-                    size: size as u64,
-                    payload_bytes: payload.len() as u64,
-                    code: header.source.map(|source| code_fields(&source, header.pad_bits)),
+    while let Some(Span { header: span, raw }) = reader.span()? {
+        let size = span.size;
+        match span.model {
+            Model::Planes(filter) => {
+                visit(Item::Span {
+                    size,
+                    filter: filter.name().unwrap_or_default().to_owned(),
+                    lead: filter.lead,
+                    delta_planes: (0..filter.stride)
+                        .filter(|&plane| filter.has_delta(plane))
+                        .collect(),
                 })?;
-                left -= size;
+                for plane in 0..filter.stride {
+                    visit_stream(
+                        &mut reader,
+                        plane,
+                        None,
+                        (size - raw.len()) / filter.stride,
+                        visit,
+                    )?;
+                }
+            }
+            Model::Matches(header) => {
+                let (matches, literals) = (header.matches, header.literals);
+                visit(Item::Matches { size, matches, literals, raw_bytes: raw.len() })?;
+                for (number, (name, size)) in
+                    STREAM_NAMES.into_iter().zip(header.stream_sizes()).enumerate()
+                {
+                    visit_stream(&mut reader, number, Some(name.to_owned()), size, visit)?;
+                }
+            }
+            Model::Records(header) => {
+                let (record_bytes, layout) = (header.grid.record_len, layout::describe(&header));
+                visit(Item::Records { size, record_bytes, layout })?;
+                for (number, name) in layout::stream_names(&header).enumerate() {
+                    for (part, size) in reader.stream(size)?.0.parts() {
+                        let name =
+                            part.map_or_else(|| name.clone(), |part| format!("{name} ({part})"));
+                        visit_stream(&mut reader, number, Some(name), size, visit)?;
+                    }
+                }
             }
         }
     }
     Ok(())
 }
 
-/// A span's item, and the name and size of each of its streams.
-fn describe_span(span: SpanHeader) -> (Item, Vec<(Option<&'static str>, usize)>) {
-    let size = span.size;
-    match span.model {
-        Model::Planes(filter) => {
-            let item = Item::Span {
-                size,
-                filter: filter.name().unwrap_or_default().to_owned(),
-                lead: filter.lead,
-                delta_planes: (0..filter.stride).filter(|&plane| filter.has_delta(plane)).collect(),
-            };
-            (item, vec![(None, span.streams_len() / filter.stride); filter.stride])
-        }
-        Model::Matches(header) => {
-            let streams = STREAM_NAMES.map(Some).into_iter().zip(header.stream_sizes());
-            let (matches, literals) = (header.matches, header.literals);
-            (
-                Item::Matches { size, matches, literals, raw_bytes: span.raw_len() },
-                streams.collect(),
-            )
-        }
+fn visit_stream(
+    reader: &mut BodyReader,
+    plane: usize,
+    stream: Option<String>,
+    mut left: usize,
+    visit: &mut dyn FnMut(Item) -> Result<()>,
+) -> Result<()> {
+    while left > 0 {
+        let Section { header, size, payload } = reader.section(left)?;
+        visit(Item::Section {
+            plane,
+            stream: stream.clone(),
+            coding: coding_name(header.coding),
+            size: size as u64,
+            payload_bytes: payload.len() as u64,
+            code: header.source.map(|source| code_fields(&source, header.pad_bits)),
+        })?;
+        left -= size;
     }
+    Ok(())
 }
 
 fn coding_name(coding: Coding) -> &'static str {

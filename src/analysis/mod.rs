@@ -2,4 +2,5 @@
 
 pub mod bench;
 pub mod explain;
+mod layout;
 pub mod listing;

@@ -93,7 +93,7 @@ impl Plan {
         if seen != (self.size(), self.original_crc) {
             return Err(Error::InputChanged);
         }
-        let checksum = self.header.checksum(self.original_crc, &self.section_header);
+        let checksum = self.header.checksum(crc(self.original_crc, &self.section_header));
         write(&[encoder.finish().0.as_slice(), &checksum.to_le_bytes()].concat())?;
         Ok(Seal { header: self.header, checksum })
     }
@@ -190,7 +190,7 @@ impl Reader {
             require(self.unread == 0, "a block has bytes after its last section")?;
             symbol_order::check_end(&self.window, self.position, self.pad_bits)?;
             let stored = records.end_block(self.header)?;
-            self.header.verify(self.original_crc, &self.section_header, stored)?;
+            self.header.verify(crc(self.original_crc, &self.section_header), stored)?;
         }
         Ok(size)
     }

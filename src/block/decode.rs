@@ -8,15 +8,16 @@ use crate::format::body::BodyReader;
 use crate::format::span::{self, SpanHeader};
 use crate::format::wire::crc;
 use crate::kernel::Kernel;
-use crate::model::{matches, planes};
+use crate::model::{matches, planes, records};
 use crate::sections::SectionReader;
 use crate::{Result, Table};
 
 #[derive(Default)]
 struct Scratch {
     work: Vec<u8>,
-    streams: Vec<u8>,
+    planes: Vec<u8>,
     matches: matches::ReadScratch,
+    records: records::ReadScratch,
 }
 
 thread_local! {
@@ -37,9 +38,9 @@ impl Block<'_> {
     pub fn decode(self, kernel: &dyn Kernel, table: Option<&Table>, out: &mut [u8]) -> Result<()> {
         if self.header.kind == BlockKind::Stored {
             out.copy_from_slice(self.body);
-            return Ok(self.header.verify(crc(0, out), &[], self.checksum)?);
+            return Ok(self.header.verify(crc(0, out), self.checksum)?);
         }
-        SCRATCH.with_borrow_mut(|Scratch { work, streams, matches }| {
+        SCRATCH.with_borrow_mut(|Scratch { work, planes, matches, records }| {
             let body = BodyReader::new(self.header, self.body);
             let mut sections = SectionReader::new(kernel, table, body, work);
             let (mut original_crc, mut done) = (0, 0);
@@ -48,26 +49,24 @@ impl Block<'_> {
                 let out = &mut out[..done + size];
                 match model {
                     span::Model::Planes(filter) => {
-                        planes::read(&mut sections, filter, span.raw, streams, &mut out[done..])
+                        planes::read(&mut sections, filter, span.raw, planes, &mut out[done..])
                     }
-                    span::Model::Matches(header) => matches::read(
-                        &mut sections,
-                        header,
-                        span.raw,
-                        (streams, matches),
-                        out,
-                        done,
-                    ),
+                    span::Model::Matches(header) => {
+                        matches::read(&mut sections, header, span.raw, matches, out, done)
+                    }
+                    span::Model::Records(header) => {
+                        records::read(&mut sections, &header, span.raw, records, &mut out[done..])
+                    }
                 }?;
                 original_crc = crc(original_crc, &out[done..]);
                 done += size;
             }
-            Ok(self.header.verify(original_crc, sections.body.covered(), self.checksum)?)
+            Ok(self.header.verify(sections.body.continue_crc(original_crc), self.checksum)?)
         })
     }
 
     pub fn decode_adaptive(self, model: &mut Model, out: &mut [u8]) -> Result<()> {
         model.decode(self.body, out)?;
-        Ok(self.header.verify(crc(0, out), &[], self.checksum)?)
+        Ok(self.header.verify(crc(0, out), self.checksum)?)
     }
 }

@@ -104,15 +104,13 @@ impl BlockHeader {
         self.size <= len_to_multiple(self.offset, limit) as u64 && self.body_len <= limit as u64
     }
 
-    /// The block's checksum, from the CRC of its original bytes and the `covered` parts of its body:
-    /// all of a long block's, and the headers inside any other's.
-    ///
+    /// The block's checksum, from the CRC of its original bytes and the covered parts of its body.
     /// Covering those catches even a change that would decode to the same bytes.
-    pub fn checksum(self, original_crc: u32, covered: &[u8]) -> u32 {
-        crc(crc(original_crc, covered), &self.to_bytes())
+    pub fn checksum(self, content_crc: u32) -> u32 {
+        crc(content_crc, &self.to_bytes())
     }
 
-    pub fn verify(self, original_crc: u32, covered: &[u8], stored: u32) -> Result<(), Damage> {
-        verify(self.checksum(original_crc, covered), stored, "a block's checksum does not match")
+    pub fn verify(self, content_crc: u32, stored: u32) -> Result<(), Damage> {
+        verify(self.checksum(content_crc), stored, "a block's checksum does not match")
     }
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::block::{BlockHeader, BlockKind, MAX_BLOCK, Seal};
 use super::section::{Coding, Extent, SectionHeader};
 use super::span::{Model, SpanHeader};
+use super::stream::StreamHeader;
 use super::wire::HEADER_CUT_SHORT;
 use crate::Result;
 use crate::error::require;
@@ -21,6 +22,38 @@ pub struct Section<'a> {
     pub payload: &'a [u8],
 }
 
+/// The parts of a body that its checksum covers, which is all but the payloads and raw bytes of
+/// planes. Those are most of a file of numbers, and no change to them can give the same original.
+#[derive(Default)]
+struct Covered {
+    ranges: Vec<Range<usize>>,
+    /// Where the last span starts, unless it is of planes.
+    whole_from: Option<usize>,
+}
+
+impl Covered {
+    fn add_header(&mut self, header: Range<usize>) {
+        if self.whole_from.is_none() {
+            self.ranges.push(header);
+        }
+    }
+
+    /// Ends the last span, and starts one that has this header.
+    fn add_span(&mut self, header: Range<usize>, model: &Model) {
+        self.ranges.extend(self.whole_from.map(|start| start..header.start));
+        self.whole_from = (!matches!(model, Model::Planes(_))).then_some(header.start);
+        self.add_header(header);
+    }
+
+    fn continue_crc(&self, start: u32, body: &[u8]) -> u32 {
+        let ranges =
+            self.ranges.iter().cloned().chain(self.whole_from.map(|start| start..body.len()));
+        let mut hasher = crc32fast::Hasher::new_with_initial(start);
+        ranges.for_each(|range| hasher.update(&body[range]));
+        hasher.finalize()
+    }
+}
+
 /// Yields each span, and after it the sections of its streams.
 pub struct BodyReader<'a> {
     kind: BlockKind,
@@ -28,22 +61,20 @@ pub struct BodyReader<'a> {
     rest: &'a [u8],
     /// The original bytes that no span has claimed yet.
     block_left: usize,
-    /// The bytes of this span's streams that no section has claimed yet.
-    span_left: usize,
-    /// A copy of every header read, for the checksum.
-    inner_headers: Vec<u8>,
+    /// The bytes of this span's streams that no section has claimed yet, if its header says.
+    span_left: Option<usize>,
+    covered: Covered,
 }
 
 impl<'a> BodyReader<'a> {
     pub fn new(header: BlockHeader, body: &'a [u8]) -> Self {
         let (kind, block_left) = (header.kind, header.size as usize);
-        let inner_headers = Vec::with_capacity(body.len().min(1024));
-        Self { kind, body, rest: body, block_left, span_left: 0, inner_headers }
+        Self { kind, body, rest: body, block_left, span_left: None, covered: Covered::default() }
     }
 
-    /// What the checksum covers of the body, once all of it has been read.
-    pub fn covered(&self) -> &[u8] {
-        if self.kind == BlockKind::Long { self.body } else { &self.inner_headers }
+    /// Continues a CRC over what the checksum covers of the body, once all of that has been read.
+    pub fn continue_crc(&self, crc: u32) -> u32 {
+        self.covered.continue_crc(crc, self.body)
     }
 
     pub fn span(&mut self) -> Result<Option<Span<'a>>> {
@@ -51,22 +82,31 @@ impl<'a> BodyReader<'a> {
             require(self.rest.is_empty(), "a block has bytes after its last section")?;
             return Ok(None);
         }
-        let (kind, left) = (self.kind, self.block_left);
-        let header = self.header(|input| SpanHeader::read(input, kind, left))?;
+        let start = self.position();
+        let header = SpanHeader::read(&mut self.rest, self.kind, self.block_left)?;
+        self.covered.add_span(start..self.position(), &header.model);
         self.block_left -= header.size;
         self.span_left = header.streams_len();
         let raw = self.rest.split_off(..header.raw_len()).ok_or(HEADER_CUT_SHORT)?;
         Ok(Some(Span { header, raw }))
     }
 
+    /// The header and raw bytes of the next stream of a span of records, which has at most `most` bytes.
+    pub fn stream(&mut self, most: usize) -> Result<(StreamHeader, &'a [u8])> {
+        let header = StreamHeader::read(&mut self.rest, most)?;
+        Ok((header, self.rest.split_off(..header.raw_len()).ok_or(HEADER_CUT_SHORT)?))
+    }
+
     /// The next section of a stream of this span that has `stream_left` bytes to go.
     pub fn section(&mut self, stream_left: usize) -> Result<Section<'a>> {
-        debug_assert!((1..=self.span_left).contains(&stream_left));
-        let header = self.header(|input| SectionHeader::read(input, stream_left))?;
+        debug_assert!(stream_left > 0 && self.span_left.is_none_or(|left| stream_left <= left));
+        let start = self.position();
+        let header = SectionHeader::read(&mut self.rest, stream_left)?;
+        self.covered.add_header(start..self.position());
         let Extent { size, payload_len } =
             header.extent.unwrap_or(Extent { size: stream_left, payload_len: self.rest.len() });
-        self.span_left -= size;
-        let is_last = self.span_left == 0 && self.block_left == 0;
+        self.span_left = self.span_left.map(|left| left - size);
+        let is_last = self.span_left == Some(0) && self.block_left == 0;
         require(is_last == header.extent.is_none(), "the wrong section is marked as the last")?;
         let fits = match header.coding {
             Coding::Stored => payload_len == size,
@@ -78,11 +118,8 @@ impl<'a> BodyReader<'a> {
         Ok(Section { header, size, payload })
     }
 
-    fn header<T>(&mut self, read: impl FnOnce(&mut &'a [u8]) -> Result<T>) -> Result<T> {
-        let before = self.rest;
-        let header = read(&mut self.rest)?;
-        self.inner_headers.extend(&before[..before.len() - self.rest.len()]);
-        Ok(header)
+    fn position(&self) -> usize {
+        self.body.len() - self.rest.len()
     }
 }
 
@@ -99,8 +136,8 @@ pub struct BodyWriter<'a> {
     header_at: Range<usize>,
     header: BlockHeader,
     block_left: usize,
-    span_left: usize,
-    inner_headers: Vec<u8>,
+    span_left: Option<usize>,
+    covered: Covered,
 }
 
 impl<'a> BodyWriter<'a> {
@@ -108,14 +145,15 @@ impl<'a> BodyWriter<'a> {
         let header = BlockHeader { kind, offset, size: size as u64, body_len: size as u64 };
         let start = out.len();
         out.extend(header.to_bytes());
-        let (header_at, inner_headers) = (start..out.len(), Vec::new());
-        Self { out, header_at, header, block_left: size, span_left: 0, inner_headers }
+        let (header_at, covered) = (start..out.len(), Covered::default());
+        Self { out, header_at, header, block_left: size, span_left: None, covered }
     }
 
-    pub fn span(&mut self, header: SpanHeader) {
-        debug_assert_eq!(self.span_left, 0);
-        let left = self.block_left;
-        self.header(|out| header.write(left, out));
+    pub fn span(&mut self, header: &SpanHeader) {
+        debug_assert_eq!(self.span_left.unwrap_or(0), 0);
+        let start = self.len();
+        header.write(self.block_left, self.out);
+        self.covered.add_span(start..self.len(), &header.model);
         if !matches!(header.model, Model::Planes(_)) {
             self.header.kind = BlockKind::Long;
         }
@@ -125,15 +163,15 @@ impl<'a> BodyWriter<'a> {
 
     /// The extent for the header of the next section, unless that is the last.
     pub fn claim(&mut self, size: usize, payload: &[u8]) -> Option<Extent> {
-        self.span_left -= size;
-        (self.span_left + self.block_left > 0)
+        self.span_left = self.span_left.map(|left| left - size);
+        (self.span_left != Some(0) || self.block_left > 0)
             .then_some(Extent { size, payload_len: payload.len() })
     }
 
     pub fn header(&mut self, write: impl FnOnce(&mut Vec<u8>)) {
-        let start = self.out.len();
+        let start = self.len();
         write(self.out);
-        self.inner_headers.extend(&self.out[start..]);
+        self.covered.add_header(start..self.len());
     }
 
     pub fn payload(&mut self, bytes: &[u8]) {
@@ -145,27 +183,37 @@ impl<'a> BodyWriter<'a> {
         self.out.len() - self.header_at.end
     }
 
-    /// The place between two spans that it has reached.
+    /// The place between two spans, or two streams of records, that it has reached.
     pub fn mark(&self) -> Mark {
-        let (kind, block_left) = (self.header.kind, self.block_left);
-        Mark { len: self.len(), headers_len: self.inner_headers.len(), kind, block_left }
+        let (ranges, whole_from) = (self.covered.ranges.len(), self.covered.whole_from);
+        Mark {
+            len: self.len(),
+            ranges,
+            whole_from,
+            kind: self.header.kind,
+            block_left: self.block_left,
+        }
     }
 
-    /// Removes the spans after `mark`.
+    /// Removes all after `mark`.
     pub fn take_back(&mut self, mark: Mark) -> Spans {
         let end = self.mark();
-        (self.header.kind, self.block_left) = (mark.kind, mark.block_left);
+        self.set_state(mark);
         let bytes = self.out.split_off(self.header_at.end + mark.len);
-        Spans { start: mark, end, bytes, headers: self.inner_headers.split_off(mark.headers_len) }
+        Spans { start: mark, end, bytes, ranges: self.covered.ranges.split_off(mark.ranges) }
     }
 
-    /// Puts spans back where they were, in place of any written since.
-    pub fn restore(&mut self, Spans { start, end, bytes, headers }: Spans) {
+    /// Puts that back where it was, in place of anything written since.
+    pub fn restore(&mut self, Spans { start, end, bytes, ranges }: Spans) {
         self.out.truncate(self.header_at.end + start.len);
-        self.inner_headers.truncate(start.headers_len);
         self.payload(&bytes);
-        self.inner_headers.extend(headers);
-        (self.header.kind, self.block_left) = (end.kind, end.block_left);
+        self.covered.ranges.splice(start.ranges.., ranges);
+        self.set_state(end);
+    }
+
+    fn set_state(&mut self, mark: Mark) {
+        (self.header.kind, self.block_left, self.span_left) = (mark.kind, mark.block_left, None);
+        self.covered.whole_from = mark.whole_from;
     }
 
     /// A coded block becomes a long one only if it must, so that huff 1.0 reads all that it can.
@@ -175,8 +223,7 @@ impl<'a> BodyWriter<'a> {
             header.kind = BlockKind::Long;
         }
         let body = &self.out[self.header_at.end..];
-        let covered = if header.kind == BlockKind::Long { body } else { &self.inner_headers };
-        let checksum = header.checksum(original_crc, covered);
+        let checksum = header.checksum(self.covered.continue_crc(original_crc, body));
         // The true length often takes as many bytes as the guess, and then nothing moves.
         self.out.splice(self.header_at, header.to_bytes());
         self.out.extend(checksum.to_le_bytes());
@@ -188,7 +235,8 @@ impl<'a> BodyWriter<'a> {
 pub struct Mark {
     /// The length of the body up to it.
     pub len: usize,
-    headers_len: usize,
+    ranges: usize,
+    whole_from: Option<usize>,
     kind: BlockKind,
     block_left: usize,
 }
@@ -198,5 +246,5 @@ pub struct Spans {
     start: Mark,
     end: Mark,
     bytes: Vec<u8>,
-    headers: Vec<u8>,
+    ranges: Vec<Range<usize>>,
 }

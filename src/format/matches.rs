@@ -36,6 +36,10 @@ impl MatchesHeader {
         Ok(Self { matches, literals, extras_len, bits_len })
     }
 
+    pub fn raw_len(self) -> usize {
+        self.extras_len + self.bits_len
+    }
+
     pub fn stream_sizes(self) -> [usize; STREAM_NAMES.len()] {
         [self.literals, self.matches, self.matches, self.matches]
     }

@@ -2,34 +2,38 @@
 
 use super::block::BlockKind;
 use super::matches::MatchesHeader;
+use super::records::RecordsHeader;
 use super::wire::{Fields, put_varint};
 use crate::error::require;
 use crate::filter::{FilterParams, WordTransform};
 use crate::{Error, Result};
 
-/// In the first byte: the mark of a block's last span, and the rest of it for a span of matches.
+/// In the first byte: the mark of a block's last span, and the rest of it for each model but planes.
 const LAST: u8 = 0x80;
 const MATCHES: u8 = 0x40;
+const RECORDS: u8 = 0x41;
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub struct SpanHeader {
     pub size: usize,
     pub model: Model,
 }
 
 /// How a span's bytes were turned into streams.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub enum Model {
     Planes(FilterParams),
     Matches(MatchesHeader),
+    Records(RecordsHeader),
 }
 
 impl SpanHeader {
     /// The last span of a block covers what is left, so its size is not written.
-    pub fn write(self, block_left: usize, out: &mut Vec<u8>) {
+    pub fn write(&self, block_left: usize, out: &mut Vec<u8>) {
         let model = match self.model {
             Model::Planes(filter) => filter_byte(filter),
             Model::Matches(_) => MATCHES,
+            Model::Records(_) => RECORDS,
         };
         if self.size == block_left {
             out.push(model | LAST);
@@ -41,6 +45,7 @@ impl SpanHeader {
             Model::Planes(FilterParams { stride: 1, .. }) => {}
             Model::Planes(filter) => out.extend([filter.lead as u8, filter.plane_deltas]),
             Model::Matches(header) => header.write(out),
+            Model::Records(ref header) => header.write(out),
         }
     }
 
@@ -51,9 +56,15 @@ impl SpanHeader {
             0 => input.size(1..=left - 1, "a span does not fit its block"),
             _ => Ok(left),
         };
-        if first & !LAST == MATCHES && kind == BlockKind::Long {
+        if kind == BlockKind::Long
+            && let model @ (MATCHES | RECORDS) = first & !LAST
+        {
             let size = read_size(input)?;
-            return Ok(Self { size, model: Model::Matches(MatchesHeader::read(input, size)?) });
+            let model = match model {
+                MATCHES => Model::Matches(MatchesHeader::read(input, size)?),
+                _ => Model::Records(RecordsHeader::read(input, size)?),
+            };
+            return Ok(Self { size, model });
         }
         let mut filter =
             filter_of(first & !LAST).ok_or(Error::unsupported("filter", first & !LAST))?;
@@ -71,18 +82,20 @@ impl SpanHeader {
     }
 
     /// How many bytes lie between the header and the first section.
-    pub fn raw_len(self) -> usize {
+    pub fn raw_len(&self) -> usize {
         match self.model {
             Model::Planes(filter) => self.size - filter.word_range(self.size).len(),
-            Model::Matches(header) => header.extras_len + header.bits_len,
+            Model::Matches(header) => header.raw_len(),
+            Model::Records(ref header) => self.size - header.grid.range().len(),
         }
     }
 
-    /// The size of all its streams together.
-    pub fn streams_len(self) -> usize {
+    /// The size of all its streams together, unless they have headers of their own.
+    pub fn streams_len(&self) -> Option<usize> {
         match self.model {
-            Model::Planes(filter) => filter.word_range(self.size).len(),
-            Model::Matches(header) => header.stream_sizes().iter().sum(),
+            Model::Planes(filter) => Some(filter.word_range(self.size).len()),
+            Model::Matches(header) => Some(header.stream_sizes().iter().sum()),
+            Model::Records(_) => None,
         }
     }
 }

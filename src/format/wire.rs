@@ -68,3 +68,9 @@ pub fn crc(crc: u32, bytes: &[u8]) -> u32 {
 pub fn verify(computed: u32, stored: u32, cause: &'static str) -> Result<(), Damage> {
     require(computed == stored || cfg!(fuzzing), cause)
 }
+
+/// Checks that a low-first bit string has `used` bits and then only padding.
+pub fn check_raw_bits(bits: &[u8], used: usize) -> Result<(), Damage> {
+    require(used.div_ceil(8) == bits.len(), "the raw bits do not end where the header says")?;
+    require(bits.get(used / 8).is_none_or(|last| last >> (used % 8) == 0), "a pad bit is not zero")
+}

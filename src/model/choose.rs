@@ -1,21 +1,21 @@
-//! Cutting a block into spans, and choosing the model of each.
+//! Choosing the model of each stretch of a block.
 //!
-//! The block is taken a stretch at a time. Planes are cheap, and a sample tells about how well they
-//! will do. A search for matches is dear, so a probe first asks whether it could beat that. Then:
+//! Samples tell about how well planes will do, and records if a layout has been found. A search for
+//! matches is dear, so a probe first asks whether it could beat those. Then:
 //!
-//! - Stretches in which matches clearly win are joined into one span, to share its code tables.
-//! - Where it is close, both models are written and the smaller is kept.
-//! - Once matches have lost, they are not tried again until the probe sees more repeats.
+//! - Stretches in which matches clearly win are joined into one span, to share its code tables. So
+//!   are stretches of records with one layout.
+//! - Where it is close, two models are written and the smaller is kept.
+//! - Once a model has lost, it is not tried again until the data changes.
 
 use std::ops::Range;
 
-use super::matches::{self, MatchFinder};
 use super::odds::{Odds, Verdict};
-use super::planes::{self, FilterChooser};
+use super::planes::FilterChooser;
+use super::records::{Detector, Hints, Tracker};
+use super::spans::{self, Open, SpanWriter};
 use crate::Filter;
-use crate::filter::FilterParams;
 use crate::format::block::MAX_BLOCK;
-use crate::format::span::{Model, SpanHeader};
 use crate::format::wire::crc;
 use crate::kernel::SequencesLen;
 use crate::params::{MatchParams, Params};
@@ -24,18 +24,11 @@ use crate::sections::SectionWriter;
 /// The choice is made afresh for each stretch of this many bytes.
 const STRETCH: usize = 128 << 10;
 
-/// A span ends with the stretch that brings it to either of these. It has then paid for its tables,
-/// and its streams still fit the cache.
-const MATCHES_PER_SPAN: usize = 16 << 10;
-const LITERALS_PER_SPAN: usize = 256 << 10;
-
 /// Buffers that the models reuse.
 #[derive(Default)]
 pub struct Scratch {
     filters: FilterChooser,
-    planes: planes::Scratch,
-    finder: MatchFinder,
-    matches: matches::WriteScratch,
+    spans: spans::Scratch,
 }
 
 /// Writes the spans of a block. Returns the CRC of `block`, which is taken stretch by stretch, while
@@ -50,85 +43,157 @@ pub fn write_spans(
     // A forced filter leaves nothing to choose.
     let search = params.matches.filter(|_| matches!(wanted, Filter::Auto | Filter::None));
     if search.is_some() {
-        scratch.finder.start_block(block.len());
+        scratch.spans.finder.start_block(block.len());
     }
-    let (written, record) = (0, Record::Lost { hits: 0 });
-    let mut writer =
-        SpanWriter { sections, params, search, wanted, block, scratch, written, record };
+    let detector = Detector { kernel: sections.kernel, block, runs: params.records.runs };
+    let mut chooser = Chooser {
+        spans: SpanWriter::new(sections, params, block, &mut scratch.spans),
+        filters: &mut scratch.filters,
+        wanted,
+        search,
+        standing: Standing::Lost { hits: 0 },
+        tracker: (wanted == Filter::Auto).then(|| Tracker::new(detector)),
+    };
     let mut original_crc = 0;
     // These are the blocks of level 0. Planes start afresh in each, and so do as well as there.
     for (start, part) in (0..).step_by(MAX_BLOCK).zip(block.chunks(MAX_BLOCK)) {
-        if writer.written == start && part[1..] == part[..part.len() - 1] {
+        if !matches!(chooser.spans.open, Open::Matches(_)) && part[1..] == part[..part.len() - 1] {
             original_crc = crc(original_crc, part);
-            writer.write_run(part);
+            chooser.close(start);
+            chooser.spans.write_run(start + part.len());
             continue;
         }
-        writer.scratch.filters.start_block();
+        chooser.filters.start_block();
         for (start, bytes) in (start..).step_by(STRETCH).zip(part.chunks(STRETCH)) {
             // A search hides the wait for memory. Failing that, the CRC waits least.
-            if writer.record == Record::Leading {
-                writer.add_stretch(start..start + bytes.len());
+            if chooser.standing == Standing::Leading {
+                chooser.add_stretch(start..start + bytes.len());
                 original_crc = crc(original_crc, bytes);
             } else {
                 original_crc = crc(original_crc, bytes);
-                writer.add_stretch(start..start + bytes.len());
+                chooser.add_stretch(start..start + bytes.len());
             }
         }
     }
-    writer.write_matches(block.len(), writer.scratch.finder.found.len());
+    chooser.close(block.len());
     original_crc
 }
 
 /// How matches have done in the block so far.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Record {
+enum Standing {
     /// They clearly won the last stretch, so the next is searched with no probe.
     Leading,
     /// They lost where the probe had this many hits. After a narrow win it is zero.
     Lost { hits: usize },
 }
 
-struct SpanWriter<'a, 'b> {
-    sections: &'a mut SectionWriter<'b>,
-    params: &'a Params,
-    search: Option<MatchParams>,
+struct Chooser<'a, 'b> {
+    spans: SpanWriter<'a, 'b>,
+    filters: &'a mut FilterChooser,
     wanted: Filter,
-    block: &'a [u8],
-    scratch: &'a mut Scratch,
-    /// The block is written up to here. From here to the next stretch is a span of matches.
-    written: usize,
-    record: Record,
+    search: Option<MatchParams>,
+    standing: Standing,
+    /// Absent if the bytes are not to be reshaped.
+    tracker: Option<Tracker<'a>>,
 }
 
-impl SpanWriter<'_, '_> {
+impl Chooser<'_, '_> {
     fn add_stretch(&mut self, stretch: Range<usize>) {
-        let (kernel, bytes) = (self.sections.kernel, &self.block[stretch.clone()]);
-        let planes = self.scratch.filters.choose(kernel, bytes, self.wanted, self.params.filters);
+        let (kernel, bytes) = (self.spans.kernel(), &self.spans.block[stretch.clone()]);
+        let planes = self.filters.choose(kernel, bytes, self.wanted, self.spans.params.filters);
         let Some(search) = self.search else {
-            return self.write_planes(stretch, planes.filter);
+            return self.spans.write_planes(stretch.end, planes.filter);
         };
-        let (odds, finder) = (Odds { planes, len: bytes.len() }, &mut self.scratch.finder);
-        let mut hits = 0;
-        if let (Some(least_gain), Record::Lost { hits: lost }) = (search.least_gain, self.record) {
-            hits = finder.probe(kernel, self.block, stretch.clone(), odds.literal_cost());
-            if !odds.are_worth_a_search(hits, lost, least_gain) {
-                return self.write_planes(stretch, planes.filter);
-            }
+        let mut price = self.tracker.as_mut().and_then(|tracker| tracker.price(stretch.clone()));
+        let odds = Odds::new(planes, price, bytes.len());
+        let searched = self.search_if_promising(stretch.clone(), search, odds);
+        if !searched.is_some_and(|(found, _)| odds.are_settled_by(found)) {
+            let matches_bits = searched.and_then(|(found, _)| odds.likely_bits(found));
+            price = self.look_for_layout(
+                stretch.clone(),
+                Hints { len: bytes.len(), planes, matches_bits },
+                price,
+            );
         }
 
-        let before = finder.found.len();
-        finder.search(kernel, search, self.block, stretch.clone(), odds.literal_cost());
-        let all = finder.found.len();
-        let verdict = odds.verdict(all - before);
-        if verdict == Verdict::ClearWin {
-            self.record = Record::Leading;
-            if all.matches >= MATCHES_PER_SPAN || all.literals >= LITERALS_PER_SPAN {
-                self.write_matches(stretch.end, all);
+        let odds = Odds::new(planes, price, bytes.len());
+        let Some((found, hits)) = searched else {
+            return self.add_without_matches(stretch, odds);
+        };
+        self.standing = match odds.verdict(found) {
+            Verdict::ClearWin => {
+                if !matches!(self.spans.open, Open::Matches(_)) {
+                    self.close(stretch.start);
+                }
+                self.spans.add_matches(stretch.end, found);
+                Standing::Leading
             }
-            return;
+            Verdict::Loss => {
+                self.spans.finder().found.remove_last(found);
+                self.add_without_matches(stretch, odds);
+                Standing::Lost { hits }
+            }
+            verdict @ (Verdict::NarrowWin | Verdict::Close) => {
+                self.settle(stretch, found, verdict, odds, hits)
+            }
+        };
+    }
+
+    /// Returns what it found, and the hits of the probe.
+    fn search_if_promising(
+        &mut self,
+        stretch: Range<usize>,
+        search: MatchParams,
+        odds: Odds,
+    ) -> Option<(SequencesLen, usize)> {
+        let (kernel, block, mut hits) = (self.spans.kernel(), self.spans.block, 0);
+        let finder = self.spans.finder();
+        if let (Some(least_gain), Standing::Lost { hits: lost }) =
+            (search.least_gain, self.standing)
+        {
+            hits = finder.probe(kernel, block, stretch.clone(), odds.literal_cost());
+            if !odds.are_worth_a_search(hits, lost, least_gain) {
+                return None;
+            }
         }
-        self.write_matches(stretch.start, before);
-        self.record = self.settle(stretch, all - before, verdict, odds, hits);
+        let before = finder.found.len();
+        finder.search(kernel, search, block, stretch, odds.literal_cost());
+        Some((finder.found.len() - before, hits))
+    }
+
+    /// Returns the price of the layout that is then in hand.
+    fn look_for_layout(
+        &mut self,
+        stretch: Range<usize>,
+        hints: Hints,
+        price: Option<u64>,
+    ) -> Option<u64> {
+        let Some((layout, bits)) = self.tracker.as_mut()?.look(stretch.clone(), hints, price)
+        else {
+            return price;
+        };
+        if matches!(self.spans.open, Open::Records(_)) {
+            self.close(stretch.start);
+        }
+        self.tracker.as_mut()?.adopt(layout);
+        Some(bits)
+    }
+
+    fn add_without_matches(&mut self, stretch: Range<usize>, odds: Odds) {
+        let layout =
+            self.tracker.as_ref().and_then(Tracker::layout).filter(|_| odds.records.is_some());
+        if layout.is_none_or(|layout| !self.spans.has_room_for_records(layout, stretch.end)) {
+            self.close(stretch.start);
+        }
+        // Closing a span may have shown that its layout does not pay after all.
+        if odds.records.is_some()
+            && self.tracker.as_ref().is_some_and(|tracker| tracker.layout().is_some())
+        {
+            self.spans.add_records(stretch.end, odds.planes);
+        } else {
+            self.spans.write_planes(stretch.end, odds.planes.filter);
+        }
     }
 
     /// Writes a stretch that has been searched as a span by itself, in the smaller way.
@@ -139,57 +204,31 @@ impl SpanWriter<'_, '_> {
         verdict: Verdict,
         odds: Odds,
         hits: usize,
-    ) -> Record {
-        if verdict == Verdict::Loss {
-            self.scratch.finder.found.remove_first(found);
-            self.write_planes(stretch, odds.planes.filter);
-            return Record::Lost { hits };
-        }
-        let start = self.sections.mark();
-        self.write_matches(stretch.end, found);
-        let matches_len = self.sections.len_since(start);
+    ) -> Standing {
+        self.close(stretch.start);
+        let start = self.spans.mark();
+        self.spans.add_matches(stretch.end, found);
+        self.close(stretch.end);
+        let matches_len = self.spans.len_since(start);
         if odds.clearly_favour(8 * matches_len as u64) {
-            return Record::Leading;
+            return Standing::Leading;
         }
         if verdict == Verdict::Close {
-            let with_matches = self.sections.take_back(start);
-            self.write_planes(stretch, odds.planes.filter);
-            if self.sections.len_since(start) <= matches_len {
-                return Record::Lost { hits };
+            let with_matches = self.spans.take_back(start);
+            self.add_without_matches(stretch.clone(), odds);
+            self.close(stretch.end);
+            if self.spans.len_since(start) <= matches_len {
+                return Standing::Lost { hits };
             }
-            self.sections.restore(with_matches);
+            self.spans.restore(with_matches);
+            if let (Some(tracker), Some(_)) = (&mut self.tracker, odds.records) {
+                tracker.forget();
+            }
         }
-        Record::Lost { hits: 0 }
+        Standing::Lost { hits: 0 }
     }
 
-    fn write_run(&mut self, bytes: &[u8]) {
-        let model = Model::Planes(FilterParams::PLAIN);
-        self.sections.body.span(SpanHeader { size: bytes.len(), model });
-        self.sections.write_run(bytes);
-        self.written += bytes.len();
-    }
-
-    fn write_planes(&mut self, stretch: Range<usize>, filter: FilterParams) {
-        self.written = stretch.end;
-        let (params, bytes) = (self.params.planes, &self.block[stretch]);
-        planes::write(self.sections, params, filter, bytes, &mut self.scratch.planes);
-    }
-
-    /// Writes the block up to `end`, with the first `len` of what has been found.
-    fn write_matches(&mut self, end: usize, len: SequencesLen) {
-        if let Some(params) = self.search
-            && self.written < end
-        {
-            let Scratch { finder, matches: scratch, .. } = self.scratch;
-            matches::write(
-                self.sections,
-                params,
-                self.written..end,
-                finder.found.first(len),
-                scratch,
-            );
-            finder.found.remove_first(len);
-            self.written = end;
-        }
+    fn close(&mut self, end: usize) {
+        self.spans.close(end, self.tracker.as_mut());
     }
 }

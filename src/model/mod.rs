@@ -4,3 +4,6 @@ pub mod choose;
 pub mod matches;
 mod odds;
 pub mod planes;
+pub mod records;
+mod spans;
+mod streams;

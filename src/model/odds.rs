@@ -1,6 +1,7 @@
-//! Guessing whether matches will beat planes in a stretch, so that most need not be written twice.
+//! Guessing whether matches will beat the other models in a stretch, so that most need not be written twice.
 
 use super::planes::FilterChoice;
+use super::records::Hints;
 use crate::filter::FilterParams;
 use crate::kernel::SequencesLen;
 
@@ -11,15 +12,17 @@ const SHORTEST_PROBED: usize = 16 << 10;
 /// and misses over half of what is there.
 const BYTES_PER_HIT: usize = 160;
 
-/// What the lengths and offset of a match usually take, and what they seldom pass.
-const USUAL_MATCH_BITS: u64 = 20;
+/// What the lengths and offset of a match take: at the least, in tables, in text, and at the most.
+const LEAST_MATCH_BITS: u64 = 4;
+const TABLE_MATCH_BITS: u64 = 14;
+const TEXT_MATCH_BITS: u64 = 20;
 const MOST_MATCH_BITS: u64 = 32;
 
 /// About what the header and tables of a span of matches take.
 const SPAN_BITS: u64 = 2048;
 
 // Margins, each as "one part in so many".
-/// How far the estimate for planes, which comes from a small sample, may be too high or too low.
+/// How far the estimate for another model, which comes from a small sample, may be too high or too low.
 const OVERESTIMATE: u64 = 5;
 const UNDERESTIMATE: u64 = 16;
 /// How many more hits it takes to try again after a loss.
@@ -30,6 +33,8 @@ const CHEAPEST_BYTES: u64 = 4;
 #[derive(Clone, Copy)]
 pub struct Odds {
     pub planes: FilterChoice,
+    /// The estimate for records, if those may beat planes.
+    pub records: Option<u64>,
     /// The size of the stretch.
     pub len: usize,
 }
@@ -44,6 +49,14 @@ pub enum Verdict {
 }
 
 impl Odds {
+    pub fn new(planes: FilterChoice, records: Option<u64>, len: usize) -> Self {
+        Self {
+            planes,
+            records: records.filter(|&bits| Hints { len, planes, matches_bits: None }.pays(bits)),
+            len,
+        }
+    }
+
     /// What a byte takes with no filter, in sixteenths of a bit.
     pub fn literal_cost(self) -> u32 {
         self.plain_bits(16) as u32
@@ -55,22 +68,33 @@ impl Odds {
         let hoped_bits = self.plain_bits(self.len.saturating_sub(hits * BYTES_PER_HIT));
         self.len < SHORTEST_PROBED
             || hits > hits_that_lost + hits_that_lost / MORE_HITS
-                && hoped_bits < self.planes.bits - self.planes.bits / least_gain
+                && hoped_bits < self.rival_bits() - self.rival_bits() / least_gain
     }
 
-    pub fn verdict(self, SequencesLen { matches, literals }: SequencesLen) -> Verdict {
-        // What matches leave behind is less orderly than the average byte.
-        let literal_bits =
-            (self.plain_bits(literals) + 2 * literals as u64).min(8 * literals as u64);
+    /// Whether these matches leave so little that no other model is worth looking for.
+    pub fn are_settled_by(self, found: SequencesLen) -> bool {
+        self.rough_bits(found) < self.len as u64
+    }
+
+    /// About what these matches take, erring neither way, if that beats planes.
+    pub fn likely_bits(self, SequencesLen { matches, literals }: SequencesLen) -> Option<u64> {
+        let bits = self.plain_bits(literals + literals / 8) + matches as u64 * TABLE_MATCH_BITS;
+        Some(bits).filter(|&bits| bits < self.planes.bits)
+    }
+
+    pub fn verdict(self, found: SequencesLen) -> Verdict {
+        let SequencesLen { matches, literals } = found;
         let least_saved = self.plain_bits(self.len - literals) / CHEAPEST_BYTES;
         let matches = matches as u64;
         if matches == 0
-            || self.plain_bits(literals) > self.planes.bits + self.planes.bits / UNDERESTIMATE
+            || self.plain_bits(literals) + matches * LEAST_MATCH_BITS
+                > self.rival_bits() + self.rival_bits() / UNDERESTIMATE
         {
             Verdict::Loss
-        } else if self.clearly_favour(literal_bits + matches * USUAL_MATCH_BITS) {
+        } else if self.clearly_favour(self.rough_bits(found)) {
             Verdict::ClearWin
-        } else if self.planes.filter == FilterParams::PLAIN
+        } else if self.records.is_none()
+            && self.planes.filter == FilterParams::PLAIN
             && matches * MOST_MATCH_BITS + SPAN_BITS < least_saved
         {
             // Planes would code the same literals in the same way, and the matched bytes besides.
@@ -80,9 +104,20 @@ impl Odds {
         }
     }
 
-    /// Whether matches that take `bits` beat planes, even if the sample misjudged those badly.
+    /// Whether matches that take `bits` win, even if a sample misjudged the other models badly.
     pub fn clearly_favour(self, bits: u64) -> bool {
-        bits + SPAN_BITS < self.planes.bits - self.planes.bits / OVERESTIMATE
+        bits + SPAN_BITS < self.rival_bits() - self.rival_bits() / OVERESTIMATE
+    }
+
+    fn rough_bits(self, SequencesLen { matches, literals }: SequencesLen) -> u64 {
+        // What matches leave behind is less orderly than the average byte.
+        let literal_bits =
+            (self.plain_bits(literals) + 2 * literals as u64).min(8 * literals as u64);
+        literal_bits + matches as u64 * TEXT_MATCH_BITS
+    }
+
+    fn rival_bits(self) -> u64 {
+        self.records.map_or(self.planes.bits, |bits| bits.min(self.planes.bits))
     }
 
     fn plain_bits(self, len: usize) -> u64 {

@@ -115,6 +115,13 @@ impl<'a> SectionWriter<'a> {
         }
     }
 
+    /// The same for a stream that is known to be noise.
+    pub fn write_stored(&mut self, stream: &[u8]) {
+        if !stream.is_empty() {
+            write_uncoded(Coding::Stored, stream, &mut self.body);
+        }
+    }
+
     /// The same for a stream that is known to be one byte throughout.
     pub fn write_run(&mut self, stream: &[u8]) {
         write_uncoded(Coding::Run, stream, &mut self.body);

@@ -111,10 +111,10 @@ impl MatchFinder {
 
     fn clear_tables(&mut self, params: MatchParams) {
         let most = self.block_len.next_power_of_two().max(FEWEST_ENTRIES);
-        // Two tables with the same hash would offer the same matches twice.
+        // Two tables of rows with the same hash would offer the same matches twice.
         let [short, long] = params.entries;
-        let sizes =
-            if self.hashed == LONGEST_HASHED { [short.max(long), 0] } else { [short, long] };
+        let is_same = self.hashed == LONGEST_HASHED && params.strategy != Strategy::Greedy;
+        let sizes = if is_same { [short.max(long), 0] } else { [short, long] };
         for (index, entries) in sizes.into_iter().enumerate() {
             match params.strategy {
                 Strategy::Greedy => reset(&mut self.entries[index], entries.min(most)),

@@ -3,7 +3,7 @@
 use crate::Result;
 use crate::error::{Damage, require};
 use crate::format::matches::MatchesHeader;
-use crate::format::wire::Fields;
+use crate::format::wire::{Fields, check_raw_bits};
 use crate::kernel::{Batch, COPY_SLACK, CopyState, FIRST_OFFSETS, GROUP, LANES, ensure_groups};
 use crate::sections::SectionReader;
 
@@ -13,6 +13,7 @@ const BATCH: usize = 512;
 /// Buffers that decoding reuses.
 #[derive(Default)]
 pub struct ReadScratch {
+    streams: Vec<u8>,
     extras: Vec<u32>,
 }
 
@@ -21,7 +22,7 @@ pub fn read(
     sections: &mut SectionReader,
     header: MatchesHeader,
     raw: &[u8],
-    (buffer, scratch): (&mut Vec<u8>, &mut ReadScratch),
+    scratch: &mut ReadScratch,
     out: &mut [u8],
     start: usize,
 ) -> Result<()> {
@@ -36,7 +37,8 @@ pub fn read(
 
     let (per_match, literals_room) =
         (count.next_multiple_of(GROUP), out.len() - start + COPY_SLACK);
-    let groups = ensure_groups(buffer, (3 * per_match + literals_room).div_ceil(GROUP));
+    let groups =
+        ensure_groups(&mut scratch.streams, (3 * per_match + literals_room).div_ceil(GROUP));
     let (streams, literals) = groups.as_flattened_mut().split_at_mut(3 * per_match);
     sections.read_stream(header.literals, literals)?;
     for stream in streams.chunks_mut(per_match) {
@@ -70,7 +72,5 @@ pub fn read(
     require(literals_used == header.literals, "a span has literals left over")?;
     tail.copy_from_slice(&state.literals[..tail.len()]);
     require(state.extras.is_empty(), "a span has extra lengths left over")?;
-    require(bits_used.div_ceil(8) == bits.len(), "the raw bits do not end where the header says")?;
-    let padding = bits.get(bits_used / 8).map_or(0, |last| last >> (bits_used % 8));
-    Ok(require(padding == 0, "a pad bit is not zero")?)
+    Ok(check_raw_bits(bits, bits_used)?)
 }

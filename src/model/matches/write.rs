@@ -1,7 +1,7 @@
 //! From the matches of a span to its streams.
 
+use crate::format::body::BodyWriter;
 use crate::format::matches::MatchesHeader;
-use crate::format::span::{Model, SpanHeader};
 use crate::format::wire::put_varint;
 use crate::kernel::{ESCAPE, MIN_MATCH, Matches, NUMBER_BITS, ensure_len};
 use crate::params::MatchParams;
@@ -18,13 +18,15 @@ pub struct WriteScratch {
     numbers: Vec<u32>,
 }
 
-/// Writes the `span` of a block, which holds `matches`. There is at least one.
+/// Writes the `span` of a block or stream, which holds `matches`. There is at least one. What their
+/// header is part of is up to `write_header`.
 pub fn write(
     sections: &mut SectionWriter,
     params: MatchParams,
     span: std::ops::Range<usize>,
     Matches { starts, ends, offsets, literals }: Matches,
     scratch: &mut WriteScratch,
+    write_header: impl FnOnce(&mut BodyWriter, MatchesHeader),
 ) {
     let (kernel, count) = (sections.kernel, starts.len());
     let literal_lens = ensure_len(&mut scratch.literal_lens, count);
@@ -60,7 +62,7 @@ pub fn write(
         extras_len: extras.len(),
         bits_len,
     };
-    sections.body.span(SpanHeader { size: span.len(), model: Model::Matches(header) });
+    write_header(&mut sections.body, header);
     sections.body.payload(extras);
     sections.body.payload(&bits[..bits_len]);
     let is_sparse = literals.len() > span.len() - span.len() / 4;

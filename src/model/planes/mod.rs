@@ -60,7 +60,7 @@ pub fn write(
     scratch: &mut Scratch,
 ) {
     let words = filter.word_range(bytes.len());
-    sections.body.span(SpanHeader { size: bytes.len(), model: Model::Planes(filter) });
+    sections.body.span(&SpanHeader { size: bytes.len(), model: Model::Planes(filter) });
     sections.body.payload(&bytes[..words.start]);
     sections.body.payload(&bytes[words.end..]);
     let planes = reshape(sections.kernel, filter, &bytes[words], scratch);

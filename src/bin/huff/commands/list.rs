@@ -187,11 +187,12 @@ fn describe(item: Item, detail: Detail) -> String {
                 "    span: size {size}, {matches} matches, {literals} literals, {raw_bytes} raw bytes"
             )
         }
+        Item::Records { size, layout, .. } => format!("    span: size {size}, {layout}"),
         Item::Index { position, entries_bytes } => {
             format!("  index at {position}: entries in {entries_bytes} bytes")
         }
         Item::Section { plane, stream, coding, size, payload_bytes, code } => {
-            let stream = stream.map_or_else(|| format!("plane {plane}"), str::to_owned);
+            let stream = stream.unwrap_or_else(|| format!("plane {plane}"));
             let mut line = format!(
                 "      section: {stream}, {coding}, original size {size}, payload {payload_bytes} bytes"
             );
@@ -226,6 +227,9 @@ fn item_json(item: Item) -> Value {
         // Scripts expect every span to have the keys of a filter.
         Item::Matches { size, matches, literals, raw_bytes } => {
             json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "matches", "matches": matches, "literals": literals, "raw_bytes": raw_bytes })
+        }
+        Item::Records { size, record_bytes, layout } => {
+            json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "records", "record_bytes": record_bytes, "layout": layout })
         }
         Item::Index { position, entries_bytes } => {
             json!({ "type": "index", "position": position, "entries_bytes": entries_bytes })

@@ -1,0 +1,119 @@
+//! Finding a layout from the content alone.
+//!
+//! For each likely record length, the fields are found and priced on a small sample. If the best
+//! shows promise, it is found again on a larger one, and gets rows if they pay.
+
+use std::ops::Range;
+
+use super::hints::Hints;
+use super::layout::Layout;
+use super::sample::{BIT, Cost, Sample};
+use super::{fields, lengths, rows};
+use crate::format::records::{Field, FieldShape};
+use crate::kernel::Kernel;
+
+/// Less than this has too few records to judge by, or to pay for their tables.
+const SHORTEST: usize = 4 << 10;
+
+/// A sample of records longer than this has fewer of them. They have many fields to price, and each
+/// matters less.
+const LONG_RECORD: usize = 24;
+
+/// Records up to this long may be pixels.
+const LONGEST_PIXEL: usize = 4;
+
+// Margins, each as "one part in so many".
+/// What longer records must save, since more fields can fit more of a sample's accidents.
+const LONGER_GAIN: u64 = 48;
+/// What other rows must save.
+const ROW_GAIN: Cost = 256;
+
+/// What a field's headers and tables take in each stretch.
+const FIELD_BITS: u64 = 256;
+
+/// Finds and prices the layouts of one block.
+#[derive(Clone, Copy)]
+pub struct Detector<'a> {
+    pub kernel: &'a dyn Kernel,
+    pub block: &'a [u8],
+    /// How many runs of records a sample has.
+    pub runs: usize,
+}
+
+impl<'a> Detector<'a> {
+    /// The best layout for a stretch if it shows any, and the bits that it would take.
+    pub fn find(self, stretch: Range<usize>, hints: Hints) -> Option<(Layout, u64)> {
+        if stretch.len() < SHORTEST {
+            return None;
+        }
+        let quick = Self { runs: self.runs / 4, ..self };
+        let lens = lengths::candidates(self.kernel, self.block, stretch.clone(), hints).into_iter();
+        let layouts = lens.filter_map(|record_len| quick.with_fields(record_len, stretch.clone()));
+        let (layout, bits) = layouts.reduce(|best, longer| {
+            if longer.1 + longer.1 / LONGER_GAIN < best.1 { longer } else { best }
+        })?;
+        if bits > hints.bits_to_beat(&layout) {
+            return None;
+        }
+        let (layout, bits) = self.with_fields(layout.record_len, stretch.clone())?;
+        Some(self.with_other_rows(&layout, stretch).unwrap_or((layout, bits)))
+    }
+
+    fn with_fields(self, record_len: usize, stretch: Range<usize>) -> Option<(Layout, u64)> {
+        let mut layout = Layout { record_len, origin: 0, row_len: 0, fields: Vec::new() };
+        (layout.origin, layout.fields) =
+            fields::find(&self.sample(&layout, stretch.clone())?, record_len);
+        let mut layouts = vec![layout];
+        if (2..=LONGEST_PIXEL).contains(&record_len) {
+            // The channels of a pixel gain as neighbours, which the search for fields does not see.
+            // Which of them comes first matters too.
+            let bytes = vec![Field::new(FieldShape { width: 1, is_big_endian: false }); record_len];
+            layouts.extend((0..record_len).map(|origin| Layout {
+                record_len,
+                origin,
+                row_len: 0,
+                fields: bytes.clone(),
+            }));
+        }
+        let priced = |mut layout| self.fit(&mut layout, stretch.clone()).map(|bits| (layout, bits));
+        layouts.into_iter().filter_map(priced).min_by_key(|&(_, bits)| bits)
+    }
+
+    /// The layout with rows that suit `stretch` better than any that it has, and its bits.
+    pub fn with_other_rows(self, layout: &Layout, stretch: Range<usize>) -> Option<(Layout, u64)> {
+        if layout.fields.iter().all(|field| field.order == 0 && !field.less_above) {
+            return None;
+        }
+        let mut other = rows::find(self, stretch.clone(), layout)?;
+        // Both are priced on one sample, whose accidents then cancel.
+        let range = stretch.start.max(layout.row_len)..stretch.end;
+        let sample = self.sample(&other, range).filter(|_| other.row_len != layout.row_len)?;
+        let before = fields::choose_predictors(&sample, &mut layout.clone());
+        let cost = fields::choose_predictors(&sample, &mut other);
+        let bits = bits(&other, cost, stretch.len());
+        (cost + cost / ROW_GAIN < before).then_some((other, bits))
+    }
+
+    /// Gives the fields the predictors that suit `range`, and returns the bits that it would take.
+    pub fn fit(self, layout: &mut Layout, range: Range<usize>) -> Option<u64> {
+        let cost = fields::choose_predictors(&self.sample(layout, range.clone())?, layout);
+        Some(bits(layout, cost, range.len()))
+    }
+
+    /// Runs of records from `range` that each have a row above them.
+    pub(super) fn sample(self, layout: &Layout, range: Range<usize>) -> Option<Sample<'a>> {
+        let runs = (self.runs * LONG_RECORD / layout.record_len).clamp(self.runs / 4, self.runs);
+        Sample::new(
+            self.kernel,
+            self.block,
+            layout,
+            range.start.max(layout.row_len)..range.end,
+            runs,
+        )
+    }
+}
+
+fn bits(layout: &Layout, cost: Cost, len: usize) -> u64 {
+    let records = (len / layout.record_len) as u64;
+    u64::from(cost) * records / u64::from(BIT) + FIELD_BITS * layout.fields.len() as u64
+}

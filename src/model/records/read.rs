@@ -1,0 +1,118 @@
+//! From the streams of a span of records to its bytes.
+
+use super::{are_planes, columns, decimals, places, predictor, taps, tiles};
+use crate::Result;
+use crate::error::{Damage, require};
+use crate::filter::WordTransform;
+use crate::format::records::{Grid, RecordsHeader};
+use crate::format::wire::check_raw_bits;
+use crate::kernel::ensure_len;
+use crate::model::streams;
+use crate::sections::SectionReader;
+
+/// Buffers that decoding reuses.
+#[derive(Default)]
+pub struct ReadScratch {
+    records: Vec<u8>,
+    padding: Vec<u8>,
+    columns: Vec<u8>,
+    /// The values of the field before, if the next one needs them.
+    neighbour: Vec<u8>,
+    pair: [Vec<u8>; 2],
+    streams: streams::ReadScratch,
+}
+
+/// Decodes a span into `out`. Its `edges` are the bytes before its first record, and then those
+/// after its last.
+pub fn read(
+    sections: &mut SectionReader,
+    header: &RecordsHeader,
+    edges: &[u8],
+    scratch: &mut ReadScratch,
+    out: &mut [u8],
+) -> Result<()> {
+    let (grid, range) = (header.grid, header.grid.range());
+    let (lead, tail) = edges.split_at(range.start);
+    out[..range.start].copy_from_slice(lead);
+    out[range.end..].copy_from_slice(tail);
+    if grid.padding == 0 {
+        return read_records(sections, header, scratch, &mut out[range]);
+    }
+    let (mut records, mut padding) =
+        (std::mem::take(&mut scratch.records), std::mem::take(&mut scratch.padding));
+    let len = grid.padding_len();
+    let between = streams::read(sections, len..=len, &mut scratch.streams, &mut padding)?;
+    let unpadded = ensure_len(&mut records, grid.count * grid.record_len);
+    read_records(sections, header, scratch, unpadded)?;
+    insert_padding(grid, unpadded, between, &mut out[range]);
+    (scratch.records, scratch.padding) = (records, padding);
+    Ok(())
+}
+
+fn insert_padding(grid: Grid, mut records: &[u8], padding: &[u8], mut out: &mut [u8]) {
+    let mut gaps = padding.chunks(grid.padding);
+    for len in grid.row_lens() {
+        for piece in records.split_off(..len).into_iter().chain(gaps.next()) {
+            let slot;
+            (slot, out) = out.split_at_mut(piece.len());
+            slot.copy_from_slice(piece);
+        }
+    }
+}
+
+fn read_records(
+    sections: &mut SectionReader,
+    &RecordsHeader { grid, ref fields }: &RecordsHeader,
+    scratch: &mut ReadScratch,
+    records: &mut [u8],
+) -> Result<()> {
+    let ReadScratch { columns: buffer, neighbour, pair: [first, second], streams: work, .. } =
+        scratch;
+    let (kernel, count, mut columns) = (sections.kernel, grid.count, columns(grid, fields, buffer));
+    for (index, (&field, column)) in fields.iter().zip(&mut columns).enumerate() {
+        let (shape, lane, any_size) =
+            (field.shape, field.shape.lane(), 0..=count * field.shape.width);
+        let classes = streams::read(sections, count..=count, work, first)?;
+        let raw = if shape.width > 1 {
+            streams::read(sections, any_size.clone(), work, second)?
+        } else {
+            &[]
+        };
+        let used = kernel.join_residuals(shape, field.shift, classes, raw, column);
+        check_raw_bits(raw, used.ok_or(Damage("a residual's class is too large for its field"))?)?;
+
+        if let Some(taps) = field.taps {
+            taps::undo(shape.width, taps, &mut column.as_flattened_mut()[..count * lane]);
+        }
+        kernel.unpredict(lane, predictor(grid, field), column);
+        if field.less_neighbour {
+            kernel.add_column(lane, column, neighbour.as_chunks().0);
+        }
+        if fields.get(index + 1).is_some_and(|next| next.less_neighbour) {
+            column.as_flattened().clone_into(neighbour);
+        }
+        if let Some(decimals) = decimals(field) {
+            let corrections = streams::read(sections, count..=count, work, first)?;
+            let exceptions = streams::read(sections, any_size, work, second)?;
+            let agree =
+                kernel.to_floats(decimals, column.as_flattened_mut(), corrections, exceptions);
+            require(agree, "a field's exceptions are not those that its corrections call for")?;
+        }
+    }
+    if are_planes(grid.record_len, fields) {
+        let planes: Vec<&[u8]> =
+            columns.iter().map(|column| &column.as_flattened()[..count]).collect();
+        kernel.join_planes(&planes, 0, WordTransform::Kept, records);
+    } else {
+        for (tile, group) in tiles(grid) {
+            for (column, place) in columns.iter_mut().zip(places(grid.record_len, fields)) {
+                kernel.scatter_field(
+                    place,
+                    &mut column[group * place.shape.lane()..],
+                    &mut records[tile.clone()],
+                );
+            }
+        }
+    }
+    Ok(())
+}
