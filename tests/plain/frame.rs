@@ -53,9 +53,8 @@ pub fn read_frame(
         index.add_block(entry, header.kind == Kind::Adaptive);
 
         let body = input.take(header.body_length)?;
-        let (block, inner_headers) = decode_body(&header, body, trained, &mut adaptive)?;
-        let covered = if header.kind == Kind::Long { body } else { &inner_headers };
-        let checksum = read_checksum(input, || crc(&[&block, covered, header.as_written]))?;
+        let (block, covered) = decode_body(&header, body, trained, &mut adaptive)?;
+        let checksum = read_checksum(input, || crc(&[&block, &covered, header.as_written]))?;
         checksum_so_far = extend_crc(checksum_so_far, &checksum.to_le_bytes());
         original.extend(block);
     }
@@ -115,7 +114,7 @@ fn check_limits(header: &BlockHeader) -> Result<()> {
     }
 }
 
-/// Returns the block's original bytes and its inner headers.
+/// Returns the block's original bytes and its covered bytes.
 fn decode_body(
     header: &BlockHeader,
     bytes: &[u8],
@@ -129,7 +128,7 @@ fn decode_body(
         Kind::Classic => body.read_classic_section(header.size)?,
         Kind::Adaptive => adaptive.decode_block(bytes, header.offset, header.size)?,
     };
-    Ok((original, body.inner_headers))
+    Ok((original, body.covered))
 }
 
 fn read_checksum(input: &mut Bytes, expected: impl FnOnce() -> u32) -> Result<u32> {

@@ -1,5 +1,6 @@
-//! "Matches" and "Classes": a span that repeats earlier bytes of its block.
+//! "Matches": a span that repeats earlier bytes of its block.
 
+use super::classes::read_number;
 use super::read::{Bits, Bytes};
 use super::section::Body;
 use super::{Result, require};
@@ -37,7 +38,8 @@ pub fn read_span(body: &mut Body, size: usize, is_last: bool, block: &mut Vec<u8
             read_length(match_lengths[nth], &mut extras)?.saturating_add(MIN_MATCH_LENGTH);
 
         // Step 2.
-        let offset = offset_for(read_number(offset_classes[nth], &mut raw_bits)?, &offsets);
+        let n = read_number(offset_classes[nth], CLASS_COUNT, &mut raw_bits)?;
+        let offset = offset_for(n as usize, &offsets);
         offsets.push(offset);
 
         // Step 3.
@@ -81,12 +83,4 @@ fn read_length(byte: u8, extras: &mut Bytes) -> Result<usize> {
 /// `earlier` is the offset of each match so far in this span.
 fn offset_for(n: usize, earlier: &[usize]) -> usize {
     if n < REPEAT_COUNT { earlier.iter().rev().nth(n).copied().unwrap_or(1) } else { n - 7 }
-}
-
-/// "Classes": the number is (c − 4w) × 2^w + r.
-fn read_number(class: u8, raw_bits: &mut Bits) -> Result<usize> {
-    require(class < CLASS_COUNT, "an offset class is out of range")?;
-    let c = usize::from(class);
-    let w = (c / 4).saturating_sub(1);
-    Ok(((c - 4 * w) << w) + raw_bits.field(w)?)
 }

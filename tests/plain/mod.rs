@@ -6,16 +6,20 @@
 //! A folder decodes to its tar stream, which is not looked into.
 
 mod adaptive;
+mod classes;
 mod code;
 mod crc;
+mod field;
 mod frame;
 mod index;
 mod matches;
 mod node_order;
 mod planes;
 mod read;
-mod section;
-mod span;
+mod record_stream;
+mod records;
+pub mod section;
+pub mod span;
 mod symbol_order;
 
 /// An error says which rule the file breaks.

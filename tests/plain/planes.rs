@@ -74,7 +74,7 @@ pub fn read_span(body: &mut Body, filter: &Filter, size: usize, is_last: bool) -
     Ok([lead, &words, tail].concat())
 }
 
-fn undo_delta(words: &mut [u8], stride: usize) {
+pub fn undo_delta(words: &mut [u8], stride: usize) {
     let mut sum = 0u64;
     for word in words.chunks_exact_mut(stride) {
         sum = sum.wrapping_add(undo_zigzag(little_endian(word)));

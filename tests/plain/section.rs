@@ -24,15 +24,15 @@ struct SectionType {
 /// A block's body, and what must be remembered from one of its sections to the next.
 pub struct Body<'a> {
     pub input: Bytes<'a>,
-    /// The span and section headers so far, for the block's checksum.
-    pub inner_headers: Vec<u8>,
+    /// The "covered bytes" so far, for the block's checksum.
+    pub covered: Vec<u8>,
     own_codes: Vec<Code>,
     trained: Option<&'a TrainedTable>,
 }
 
 impl<'a> Body<'a> {
     pub fn new(bytes: &'a [u8], trained: Option<&'a TrainedTable>) -> Self {
-        Self { input: Bytes::new(bytes), inner_headers: Vec::new(), own_codes: Vec::new(), trained }
+        Self { input: Bytes::new(bytes), covered: Vec::new(), own_codes: Vec::new(), trained }
     }
 
     /// Decodes the body of a `C` block.
@@ -63,10 +63,6 @@ impl<'a> Body<'a> {
                 _ => self.read_coded(&section, size)?,
             });
         }
-        require(
-            !ends_block || self.input.rest().is_empty(),
-            "bytes follow a block's last section",
-        )?;
         Ok(stream)
     }
 
@@ -138,7 +134,7 @@ impl<'a> Body<'a> {
     pub fn header_field<T>(&mut self, read: fn(&mut Bytes<'a>) -> Result<T>) -> Result<T> {
         let start = self.input.rest();
         let field = read(&mut self.input)?;
-        self.inner_headers.extend(self.input.since(start));
+        self.covered.extend(self.input.since(start));
         Ok(field)
     }
 }

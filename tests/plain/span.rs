@@ -3,13 +3,15 @@
 use super::planes::{self, Filter};
 use super::read::{Bytes, bit_is_set};
 use super::section::Body;
-use super::{Result, matches, require};
+use super::{Result, matches, records, require};
 
 const MATCHES: u8 = 0x40;
+const RECORDS: u8 = 0x41;
 
 enum Model {
     Planes(Filter),
     Matches,
+    Records,
 }
 
 struct SpanHeader {
@@ -22,15 +24,22 @@ struct SpanHeader {
 pub fn read_spans(body: &mut Body, block_size: usize, is_long: bool) -> Result<Vec<u8>> {
     let mut block = Vec::new();
     while block.len() < block_size {
+        let (start, covered_before) = (body.input.rest(), body.covered.len());
         let SpanHeader { model, is_last, size } = read_span_header(body, block_size - block.len())?;
+        let is_planes = matches!(model, Model::Planes(_));
+        require(is_long || is_planes, "an H block has a span that is not of planes")?;
         match model {
             Model::Planes(filter) => block.extend(planes::read_span(body, &filter, size, is_last)?),
-            Model::Matches => {
-                require(is_long, "an H block has a span of matches")?;
-                matches::read_span(body, size, is_last, &mut block)?;
-            }
+            Model::Matches => matches::read_span(body, size, is_last, &mut block)?,
+            Model::Records => block.extend(records::read_span(body, size)?),
+        }
+        if !is_planes {
+            // "Of any other span: all its bytes", which take the place of its headers.
+            body.covered.truncate(covered_before);
+            body.covered.extend(body.input.since(start));
         }
     }
+    require(body.input.rest().is_empty(), "bytes follow a block's last span")?;
     Ok(block)
 }
 
@@ -39,6 +48,7 @@ fn read_span_header(body: &mut Body, rest_of_block: usize) -> Result<SpanHeader>
     let byte = body.header_field(Bytes::byte)?;
     let model = match byte & 0x7F {
         MATCHES => Model::Matches,
+        RECORDS => Model::Records,
         other => {
             Model::Planes(Filter::from_model(other).ok_or("unknown model: made by a newer huff")?)
         }
