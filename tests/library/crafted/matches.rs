@@ -1,18 +1,16 @@
 //! `L` blocks and spans of matches.
 
-use huff::Options;
-
 use super::{
-    Block, FRAME_HEADER, SPAN, assert_decodes, assert_refused, block, field, frame, original_of,
-    pack, stored, varint,
+    Block, FRAME_HEADER, SPAN, Written, assert_block_decodes, assert_decoders_agree_on_changes,
+    assert_decodes, assert_refused, block, covered_whole, field, frame, long, original_of, pack,
+    planes, stored, varint,
 };
-use crate::plain;
 
 const LONG_LIMIT: usize = 4 << 20;
 
 /// A span of matches, field by field, so that a test can spoil any one.
 #[derive(Clone, Default)]
-struct Span {
+pub struct Span {
     size: usize,
     match_count: u64,
     literal_count: u64,
@@ -25,7 +23,7 @@ struct Span {
 }
 
 impl Span {
-    fn literals(mut self, literals: &[u8]) -> Self {
+    pub fn literals(mut self, literals: &[u8]) -> Self {
         self.literals.extend(literals);
         self.literal_count += literals.len() as u64;
         self.size += literals.len();
@@ -33,7 +31,7 @@ impl Span {
     }
 
     /// Adds literals and then a match.
-    fn copy(self, literals: &[u8], length: usize, offset: usize) -> Self {
+    pub fn copy(self, literals: &[u8], length: usize, offset: usize) -> Self {
         self.numbered(literals, length, offset + 7)
     }
 
@@ -80,21 +78,22 @@ impl Span {
         parts
     }
 
-    fn bytes(&self, is_last: bool) -> Vec<u8> {
-        self.parts(is_last).concat().concat()
+    fn written(&self, is_last: bool) -> Written {
+        covered_whole(self.parts(is_last).concat().concat())
+    }
+
+    /// As a stream of records, which has its form where a span has its model.
+    pub fn stream(&self) -> Vec<u8> {
+        [&[2], &self.written(false).bytes[1..]].concat()
     }
 
     fn block(&self, original: &[u8]) -> Block {
-        long(original, &[self.bytes(true)])
+        long(original, &[self.written(true)])
     }
 }
 
-fn span() -> Span {
+pub fn span() -> Span {
     Span::default()
-}
-
-fn long(original: &[u8], spans: &[Vec<u8>]) -> Block {
-    block(b'L', original, &[], &spans.concat())
 }
 
 /// An `L` block that is one run of zeros.
@@ -111,12 +110,6 @@ fn append_match(original: &mut Vec<u8>, length: usize, offset: usize) {
     for _ in 0..length {
         original.push(original[original.len() - offset]);
     }
-}
-
-#[track_caller]
-fn assert_block_decodes(name: &str, block: Block) {
-    let original = block.original.clone();
-    assert_decodes(name, &frame(&[block]), &original);
 }
 
 #[test]
@@ -194,7 +187,7 @@ fn a_match_stays_in_its_block_and_its_span() {
 
     // The block has room for the match, but the span does not.
     let short = Span { size: 4, ..span().copy(b"a", 4, 1) };
-    let blocks = [long(b"aaaaa", &[short.bytes(false), b"\x81\x80a".into()])];
+    let blocks = [long(b"aaaaa", &[short.written(false), planes(&[[b"\x81\x80", b"a"]])])];
     assert_refused("match-into-next-span", &frame(&blocks), "past the end of its span");
 }
 
@@ -207,8 +200,7 @@ fn a_span_of_matches_needs_a_match_and_a_long_block() {
     );
 
     let span = span().copy(b"a", 3, 1);
-    let covered = span.parts(true).into_iter().flat_map(|[header, _]| header).collect();
-    let block = Block { kind: b'H', covered, ..span.block(b"aaaa") };
+    let block = Block { kind: b'H', ..span.block(b"aaaa") };
     assert_refused("matches-in-coded-block", &frame(&[block]), "made by a newer huff");
 }
 
@@ -239,12 +231,26 @@ fn a_long_blocks_checksum_tells_equivalent_offsets_apart() {
 }
 
 #[test]
+fn what_a_checksum_covers_goes_by_span() {
+    let first = planes(&[[b"\x02\x05\0\0", b"e"], [b"\0\x02", b"ac"], [b"\0\x02", b"bd"]]);
+    let last = span().copy(b"f", 3, 6);
+    let original = b"abcdefabc";
+    assert_block_decodes("by span", long(original, &[first.clone(), last.written(true)]));
+
+    let spans = [covered_whole(first.bytes.clone()), last.written(true)];
+    assert_refused("all-of-planes", &frame(&[long(original, &spans)]), "checksum");
+    let covered = last.parts(true).into_iter().flat_map(|[header, _]| header).collect();
+    let spans = [first, Written { covered, ..last.written(true) }];
+    assert_refused("headers-of-matches", &frame(&[long(original, &spans)]), "checksum");
+}
+
+#[test]
 fn a_repeat_from_before_the_spans_first_match_has_offset_1() {
     for back in 1..=8 {
         assert_block_decodes("first match", span().repeat(b"ab", 3, back).block(b"abbbb"));
 
         let spans =
-            [span().copy(b"ab", 4, 2).bytes(false), span().repeat(b"", 3, back).bytes(true)];
+            [span().copy(b"ab", 4, 2).written(false), span().repeat(b"", 3, back).written(true)];
         assert_block_decodes("after another span", long(b"abababbbb", &spans));
     }
     let second = span().copy(b"ab", 4, 2).repeat(b"c", 3, 2);
@@ -282,11 +288,11 @@ fn repeats_reach_eight_matches_back_and_form_chains() {
 
 #[test]
 fn a_span_without_literals_copies_from_an_earlier_span_of_planes() {
-    let planes = b"\x02\x06\0\0\0\x03ace\0\x03bdf".to_vec();
+    let first = planes(&[[b"\x02\x06\0\0\0\x03", b"ace"], [b"\0\x03", b"bdf"]]);
     let matches = span().copy(b"", 3, 6).copy(b"", 3, 7);
-    let spans = [planes.clone(), matches.bytes(true)];
+    let spans = [first.clone(), matches.written(true)];
     assert_block_decodes("last", long(b"abcdefabccde", &spans));
-    let spans = [planes, matches.bytes(false), b"\x81\x80!".into()];
+    let spans = [first, matches.written(false), planes(&[[b"\x81\x80", b"!"]])];
     assert_block_decodes("between planes", long(b"abcdefabccde!", &spans));
 }
 
@@ -329,7 +335,6 @@ fn a_match_reaches_across_a_whole_long_block() {
     assert_block_decodes("farthest offset", span.block(&original));
 }
 
-/// The checksum would hide a rule that only one decoder checks, so this compares who gets that far.
 #[test]
 fn the_decoders_agree_on_which_changed_bodies_are_well_formed() {
     let first = span().copy(b"abcdefghij", 260, 9).repeat(b"k", 3, 1);
@@ -339,22 +344,6 @@ fn the_decoders_agree_on_which_changed_bodies_are_well_formed() {
         append_match(&mut original, length, offset);
         original.extend(literals.bytes());
     }
-    let body = [first.bytes(false), last.bytes(true)].concat();
-    assert_block_decodes("unchanged", block(b'L', &original, &[], &body));
-
-    for position in 0..body.len() {
-        for byte in 0..=255 {
-            let mut body = body.clone();
-            body[position] = byte;
-            let bytes = frame(&[long(&original, &[body])]);
-            let real = huff::decompress(&bytes, &Options::new()).map_err(|error| error.to_string());
-            let plain = plain::decode(&bytes, None, original.len());
-            assert_eq!(real.as_ref().ok(), plain.as_ref().ok(), "{byte} at {position}");
-            assert_eq!(
-                real.is_err_and(|error| error.contains("checksum")),
-                plain.is_err_and(|error| error.contains("checksum")),
-                "{byte} at {position}"
-            );
-        }
-    }
+    let body = [first.written(false).bytes, last.written(true).bytes].concat();
+    assert_decoders_agree_on_changes(&original, &body);
 }

@@ -3,6 +3,8 @@
 
 mod index;
 mod matches;
+mod random_records;
+mod records;
 
 use huff::Options;
 
@@ -49,8 +51,31 @@ struct Block {
 /// A block whose body is its inner headers and then one payload.
 fn block(kind: u8, original: &[u8], headers: &[&[u8]], payload: &[u8]) -> Block {
     let body = [&headers.concat(), payload].concat();
-    let covered = if kind == b'L' { body.clone() } else { headers.concat() };
-    Block { kind, original: original.to_vec(), body, covered }
+    Block { kind, original: original.to_vec(), body, covered: headers.concat() }
+}
+
+/// A span as it is written, and the part of that which a checksum covers.
+#[derive(Clone)]
+struct Written {
+    bytes: Vec<u8>,
+    covered: Vec<u8>,
+}
+
+/// A span of planes, from pairs of a header and the bytes after it.
+fn planes(parts: &[[&[u8]; 2]]) -> Written {
+    let covered = parts.iter().flat_map(|[header, _]| header.to_vec()).collect();
+    Written { bytes: parts.concat().concat(), covered }
+}
+
+/// A span of any other model.
+fn covered_whole(bytes: Vec<u8>) -> Written {
+    Written { covered: bytes.clone(), bytes }
+}
+
+fn long(original: &[u8], spans: &[Written]) -> Block {
+    let body = spans.iter().flat_map(|span| span.bytes.clone()).collect();
+    let covered = spans.iter().flat_map(|span| span.covered.clone()).collect();
+    Block { kind: b'L', original: original.to_vec(), body, covered }
 }
 
 fn stored(original: &[u8]) -> Block {
@@ -109,6 +134,35 @@ fn assert_refused(name: &str, bytes: &[u8], reason: &str) {
 fn assert_decodes(name: &str, bytes: &[u8], original: &[u8]) {
     assert!(huff::decompress(bytes, &Options::new()).expect(name) == original, "{name}");
     assert!(plain::decode(bytes, None, original.len()).expect(name) == original, "plain: {name}");
+}
+
+#[track_caller]
+fn assert_block_decodes(name: &str, block: Block) {
+    let original = block.original.clone();
+    assert_decodes(name, &frame(&[block]), &original);
+}
+
+/// Tries every value in every byte of an `L` block's body, which has no span of planes.
+///
+/// The checksum would hide a rule that only one decoder checks, so this compares who gets that far.
+#[track_caller]
+fn assert_decoders_agree_on_changes(original: &[u8], body: &[u8]) {
+    assert_block_decodes("unchanged", long(original, &[covered_whole(body.to_vec())]));
+    for position in 0..body.len() {
+        for byte in 0..=255 {
+            let mut body = body.to_vec();
+            body[position] = byte;
+            let bytes = frame(&[long(original, &[covered_whole(body)])]);
+            let real = huff::decompress(&bytes, &Options::new()).map_err(|error| error.to_string());
+            let plain = plain::decode(&bytes, None, original.len());
+            assert_eq!(real.as_ref().ok(), plain.as_ref().ok(), "{byte} at {position}");
+            assert_eq!(
+                real.is_err_and(|error| error.contains("checksum")),
+                plain.is_err_and(|error| error.contains("checksum")),
+                "{byte} at {position}"
+            );
+        }
+    }
 }
 
 /// The last span of a block, with no filter.
