@@ -19,6 +19,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const USAGE: &str = "usage: bench-peers huffman FILE...
        bench-peers levels [--only LEVEL,...] [--rounds N] FILE...
+       bench-peers numbers FILE:START:TYPE,...
        bench-peers effort FILE...";
 
 fn parse_levels(list: &str) -> Result<BTreeSet<u8>> {
@@ -54,6 +55,7 @@ fn run(mut args: impl Iterator<Item = OsString>) -> Result<()> {
     match suite.to_str() {
         Some("huffman") => suites::huffman::run(&paths),
         Some("levels") => suites::levels::run(only, rounds, &paths),
+        Some("numbers") => suites::numbers::run(&paths),
         Some("effort") => suites::effort::run(&paths),
         _ => Err(USAGE.into()),
     }

@@ -6,6 +6,7 @@ mod huff;
 mod huff0;
 mod lz4;
 mod openzl;
+mod pcodec;
 mod pivco;
 mod zstd;
 
@@ -14,14 +15,19 @@ pub use gzip::Gzip;
 pub use huff0::Huff0;
 pub use lz4::Lz4;
 pub use openzl::OpenZlLz;
+pub use pcodec::{Layout, Pcodec};
 pub use pivco::PivCo;
 pub use zstd::Zstd;
 
 pub trait Coder {
+    /// Untimed work before the turns on a file.
+    fn prepare(&mut self, _original: &[u8]) {}
     /// Codes `original` into the coder's own buffer, and returns the size.
     fn encode(&mut self, original: &[u8]) -> usize;
     /// Decodes that buffer into `out`, which has the original's length.
     fn decode(&mut self, out: &mut Vec<u8>);
+    /// Untimed work after that, for a coder that does not decode to bytes.
+    fn reassemble(&mut self, _out: &mut Vec<u8>) {}
 }
 
 /// A coder with its name in the tables.
