@@ -17,7 +17,7 @@ const LITERALS_PER_SPAN: usize = 256 << 10;
 const RECORDS_PER_SPAN: usize = 128 << 10;
 
 /// The first row of a span has none above it, so a span of records takes at least this many.
-const ROWS_PER_SPAN: usize = 64;
+const ROWS_PER_SPAN: usize = 128;
 
 /// Until a layout is proven, planes are written too unless it beats their estimate by this part.
 const SURE_GAIN: u64 = 4;

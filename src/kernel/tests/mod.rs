@@ -2,6 +2,7 @@
 
 mod guarded;
 mod matches;
+mod records;
 
 use std::io::Write;
 

@@ -7,7 +7,7 @@ use crate::params::{MatchParams, Strategy};
 
 /// Of a stretch that was not searched, one position in this many is recorded. That is enough to
 /// find a long copy of it.
-const SKIM_STRIDE: usize = 16;
+const SKIM_STRIDE: usize = 32;
 
 /// Bytes that cost six bits each are varied enough for a sparse probe.
 const SPARSE_PROBE_FROM: u32 = 6 * 16;

@@ -24,7 +24,9 @@ const LONGEST_PIXEL: usize = 4;
 
 // Margins, each as "one part in so many".
 /// What longer records must save, since more fields can fit more of a sample's accidents.
-const LONGER_GAIN: u64 = 48;
+const LONGER_GAIN: u64 = 16;
+/// How far behind on the small sample a layout may be, and still be tried on the large one.
+const FINALIST_GAP: u64 = 3;
 /// What other rows must save.
 const ROW_GAIN: Cost = 256;
 
@@ -48,15 +50,22 @@ impl<'a> Detector<'a> {
         }
         let quick = Self { runs: self.runs / 4, ..self };
         let lens = lengths::candidates(self.kernel, self.block, stretch.clone(), hints).into_iter();
-        let layouts = lens.filter_map(|record_len| quick.with_fields(record_len, stretch.clone()));
-        let (layout, bits) = layouts.reduce(|best, longer| {
-            if longer.1 + longer.1 / LONGER_GAIN < best.1 { longer } else { best }
-        })?;
-        if bits > hints.bits_to_beat(&layout) {
+        let tried: Vec<_> =
+            lens.filter_map(|len| quick.with_fields(len, stretch.clone())).collect();
+        let (leader, least) = best_of(tried.iter().cloned())?;
+        if least > hints.bits_to_beat(&leader) {
             return None;
         }
-        let (layout, bits) = self.with_fields(layout.record_len, stretch.clone())?;
-        Some(self.with_other_rows(&layout, stretch).unwrap_or((layout, bits)))
+        // A small sample may favour two records taken as one, above all until the padding of rows is
+        // known. So shorter ones get another chance.
+        let finalists = tried.iter().filter(|(layout, bits)| {
+            leader.record_len.is_multiple_of(layout.record_len)
+                && *bits <= least + least / FINALIST_GAP
+        });
+        best_of(finalists.filter_map(|(layout, _)| {
+            let (layout, bits) = self.with_fields(layout.record_len, stretch.clone())?;
+            Some(self.with_other_rows(&layout, stretch.clone()).unwrap_or((layout, bits)))
+        }))
     }
 
     fn with_fields(self, record_len: usize, stretch: Range<usize>) -> Option<(Layout, u64)> {
@@ -111,6 +120,13 @@ impl<'a> Detector<'a> {
             runs,
         )
     }
+}
+
+/// The cheapest of some priced layouts, which come shortest first.
+fn best_of(layouts: impl Iterator<Item = (Layout, u64)>) -> Option<(Layout, u64)> {
+    layouts.reduce(
+        |best, longer| if longer.1 + longer.1 / LONGER_GAIN < best.1 { longer } else { best },
+    )
 }
 
 fn bits(layout: &Layout, cost: Cost, len: usize) -> u64 {

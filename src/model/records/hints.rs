@@ -36,6 +36,13 @@ impl Hints {
         self.planes.filter.transform == WordTransform::Rotated
     }
 
+    /// Whether planes save little, and none of it by differences of whole words.
+    pub fn is_noisy(self) -> bool {
+        let stored = 8 * self.len as u64;
+        self.planes.bits > stored - stored / NOISY
+            && self.planes.filter.transform != WordTransform::Delta
+    }
+
     /// Whether records at this price are worth writing. If it is close, planes are written too.
     pub fn pays(self, bits: u64) -> bool {
         bits < self.planes_to_beat(DOUBT)
@@ -52,9 +59,7 @@ impl Hints {
     }
 
     fn planes_to_beat(self, doubt: u64) -> u64 {
-        let (bits, stored) = (self.planes.bits, 8 * self.len as u64);
-        let is_noisy =
-            bits > stored - stored / NOISY && self.planes.filter.transform != WordTransform::Delta;
-        if is_noisy { bits - bits / NOISY_GAIN } else { bits + bits / doubt }
+        let bits = self.planes.bits;
+        if self.is_noisy() { bits - bits / NOISY_GAIN } else { bits + bits / doubt }
     }
 }

@@ -65,7 +65,10 @@ pub fn candidates(
     // Planes cannot have tried differences at a stride that they lack.
     let is_untried =
         !PLANE_STRIDES.contains(&word) && !hints.is_floats() && stands_out(word, 1, LIKENESS);
-    if hints.is_smooth() || is_untried || stands_out(word, FAR / word * word, ROUGH_LIKENESS) {
+    let far = FAR / word * word;
+    let is_smooth =
+        hints.is_smooth() && (!hints.is_noisy() || stands_out(word, far, LONGER_LIKENESS));
+    if is_smooth || is_untried || stands_out(word, far, ROUGH_LIKENESS) {
         // Channels may be more like each other than like their own past. Then a record shows only
         // as a dip beside the distances around it, or not at all.
         let dip =

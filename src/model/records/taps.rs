@@ -10,26 +10,28 @@
 
 use crate::format::records::{TAP_PLACES, TAPS, Taps};
 
-/// Values are judged in frames of this many.
+/// Values are taken in frames of this many.
 const FRAME: usize = 512;
-
-#[inline(always)]
-fn prediction(taps: &[i64; TAPS], before: &[i64; TAPS]) -> i32 {
-    // The newest value comes last, so that the others can be added while it is still being made.
-    let sum = (0..TAPS).rev().fold(1 << (TAP_PLACES - 1), |sum, tap| sum + taps[tap] * before[tap]);
-    (sum >> TAP_PLACES) as i32
-}
 
 /// Runs along a column of four-byte lanes. `step` takes a lane and its prediction, and gives the new
 /// lane and the value.
 #[inline(always)]
 fn run(width: usize, taps: Taps, column: &mut [u8], step: impl Fn(i32, i32) -> (i32, i32)) {
-    let (spare, taps, mut before) = (32 - 8 * width as u32, taps.map(i64::from), [0; TAPS]);
-    for lane in column.as_chunks_mut().0 {
-        let (new, value) = step(i32::from_le_bytes(*lane), prediction(&taps, &before));
-        *lane = new.to_le_bytes();
-        let [a, b, c, d, e, f, g, _] = before;
-        before = [(value << spare >> spare).into(), a, b, c, d, e, f, g];
+    let (spare, taps) = (32 - 8 * width as u32, taps.map(i64::from));
+    // The values of one frame, behind the last few of the frame before.
+    let mut values = [0; TAPS + FRAME];
+    for frame in column.as_chunks_mut().0.chunks_mut(FRAME) {
+        values.copy_within(FRAME.., 0);
+        let mut newest = values[TAPS - 1];
+        for (index, lane) in (0..FRAME).zip(frame) {
+            // The newest value comes last, so the others are added while it is still being made.
+            let older = (1..TAPS).map(|back| taps[back] * values[index + TAPS - 1 - back]);
+            let sum = older.sum::<i64>() + (1 << (TAP_PLACES - 1)) + taps[0] * newest;
+            let (new, value) = step(i32::from_le_bytes(*lane), (sum >> TAP_PLACES) as i32);
+            *lane = new.to_le_bytes();
+            newest = (value << spare >> spare).into();
+            values[index + TAPS] = newest;
+        }
     }
 }
 

@@ -20,8 +20,9 @@ const REPLACEMENT_GAIN: u64 = 32;
 /// One stretch may be all sky or all background, so rows are looked for again at these ages.
 const ROWS_RETRIED_AT: [usize; 3] = [1, 4, 12];
 
-/// A sample can miss a layout, so at this age it gets a second chance.
-const RETRIED_AT: usize = 2;
+/// A sample can miss a layout, above all where one kind of data gives way to another. So it gets
+/// another chance at the first of these ages, and smooth data at the second too.
+const RETRIED_AT: [usize; 2] = [1, 3];
 
 /// Ratios have this denominator.
 const WHOLE: u64 = 1 << 10;
@@ -50,7 +51,7 @@ impl<'a> Tracker<'a> {
 
     /// Gives up the layout in hand, which has lost in earnest.
     pub fn forget(&mut self) {
-        (self.layout, self.age) = (None, RETRIED_AT + 1);
+        (self.layout, self.age) = (None, RETRIED_AT[RETRIED_AT.len() - 1]);
     }
 
     /// About how many bits `stretch` would take with the layout in hand.
@@ -81,7 +82,8 @@ impl<'a> Tracker<'a> {
                 self.age = 0;
                 true
             }
-            None => self.age == RETRIED_AT && !hints.is_floats(),
+            None if hints.is_floats() || hints.is_noisy() && !hints.is_smooth() => false,
+            None => self.age == RETRIED_AT[0] || self.age == RETRIED_AT[1] && hints.is_smooth(),
         };
         if !is_due {
             if price.is_some_and(|bits| hints.pays(bits)) && ROWS_RETRIED_AT.contains(&self.age) {
