@@ -140,6 +140,15 @@ fn a_verbose_listing_shows_what_was_chosen() {
     let [span, section] = [2, 3].map(|index| &listing["headers"][index]);
     assert_eq!((&span["model"], &span["filter"]), (&"matches".into(), &"none".into()));
     assert_eq!((&section["stream"], &section["plane"]), (&"literals".into(), &0.into()));
+    sandbox.write("prices", &samples::prices(20_000));
+    assert_has(
+        sandbox.ok("huff <prices | huff l -v").text(),
+        &[
+            "12-byte records: f64 as 2-place decimal order 1, big-endian i32 order 2",
+            "field 0 corrections",
+            "field 1 classes",
+        ],
+    );
     assert!(!sandbox.ok("huff --filter none <data | huff l -v").text().contains("plane 1"));
 }
 

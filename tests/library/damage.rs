@@ -42,6 +42,24 @@ fn every_prefix_and_every_flipped_bit_is_refused() {
     }
 }
 
+#[test]
+fn every_prefix_and_every_flipped_bit_of_records_is_refused() {
+    let original = samples::prices(400);
+    for level in [1, 9] {
+        let mut packed = round_trip(&original, &Options::new().level(level));
+        // The first byte of the body says that this is a span of records.
+        assert_eq!(packed[12], 0xC1);
+        for place in 0..packed.len() {
+            assert!(huff::decompress(&packed[..place], &Options::new()).is_err());
+            for bit in 0..8 {
+                packed[place] ^= 1 << bit;
+                assert!(huff::decompress(&packed, &Options::new()).is_err(), "{place}, bit {bit}");
+                packed[place] ^= 1 << bit;
+            }
+        }
+    }
+}
+
 /// A frame of three stored blocks, as its header, the blocks, and its end record.
 fn records(original: &[u8]) -> Vec<Vec<u8>> {
     let packed = huff::compress(original, &Options::new()).unwrap();

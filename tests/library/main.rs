@@ -8,6 +8,7 @@ mod index;
 mod levels;
 #[path = "../plain/mod.rs"]
 mod plain;
+mod records;
 mod round_trip;
 #[path = "../samples/mod.rs"]
 mod samples;

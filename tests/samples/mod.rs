@@ -65,7 +65,7 @@ pub fn fibonacci(distinct: u8) -> Vec<u8> {
 }
 
 /// Roughly normal, around zero.
-fn bell(random: &mut Rng) -> f64 {
+pub fn bell(random: &mut Rng) -> f64 {
     (0..6).map(|_| random.f64() - 0.5).sum()
 }
 
@@ -94,6 +94,18 @@ pub fn pixels(len: usize) -> Vec<u8> {
         pixel
     });
     pixels.flatten().take(len).collect()
+}
+
+/// Records of a price in float64, and a big-endian count that grows steadily.
+pub fn prices(records: usize) -> Vec<u8> {
+    let (mut random, mut cents, mut step, mut count) = (Rng::with_seed(8), 1_000_000, 70_000, 0u32);
+    let record = |_| {
+        cents += random.i32(-20..=20);
+        step = (step + random.i32(-90..=90)).clamp(1000, 200_000);
+        count = count.wrapping_add_signed(step);
+        [&(f64::from(cents) / 100.0).to_le_bytes()[..], &count.to_be_bytes()].concat()
+    };
+    (0..records).flat_map(record).collect()
 }
 
 /// A stretch of each kind.

@@ -1,4 +1,4 @@
-//! Any bytes, under any settings, come back whole and by range. The first three choose the settings.
+//! Any bytes, under any settings, come back whole and by range. The first four choose the settings.
 #![no_main]
 
 use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -8,7 +8,7 @@ use huff::internal::{FrameHeader, encoder_with_header, frame_header};
 use huff::{Decoder, Mode, Options, Table};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
-    let [filter, flags, stretch, ref seed @ ..] = *input else {
+    let [filter, flags, stretch, level, ref seed @ ..] = *input else {
         return;
     };
     let flag = |bit: u8| flags >> bit & 1 == 1;
@@ -20,7 +20,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut options = Options::new()
         .filter(filters[usize::from(filter) % filters.len()])
         .mode(modes[usize::from(flags % 4)])
-        .best(flag(2));
+        .level(level % 10);
     if flag(3) {
         options = options.table(if flag(4) {
             Table::english()
@@ -30,10 +30,10 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     // Repeating the seed, or each of its bytes, reaches sizes that need samples, chunks and spans.
     let times = (1 << stretch.saturating_sub(245)).min(1 + 150_000 / seed.len().max(1));
-    let original: Vec<u8> = if flag(5) {
-        seed.repeat(times)
-    } else {
-        seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect()
+    let original: Vec<u8> = match (flag(2), flag(5)) {
+        (false, true) => seed.repeat(times),
+        (false, false) => seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect(),
+        (true, as_decimals) => records(seed, times, 1 + usize::from(level / 10), as_decimals),
     };
 
     let name = seed.get(..9).filter(|_| flag(6)).map(<[u8]>::to_vec);
@@ -50,3 +50,21 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     decoder.read_to_end(&mut rest).unwrap();
     assert!(rest == original[start..]);
 });
+
+/// Numbers of `record_len` bytes that move by the bytes of `seed`, or floats that do. A fuzzer would
+/// seldom come upon anything smooth enough to be taken for records.
+fn records(seed: &[u8], times: usize, record_len: usize, as_decimals: bool) -> Vec<u8> {
+    let (mut bytes, mut value) = (Vec::new(), 0i64);
+    for (index, &step) in seed.iter().cycle().take(seed.len() * times / 4 + seed.len()).enumerate()
+    {
+        value += i64::from(step as i8) + (index % 3) as i64;
+        let word = match step {
+            128 => value as u64 | 0x7FF0 << 48,
+            _ if as_decimals => (value as f64 / 100.0).to_bits(),
+            _ => value as u64,
+        };
+        bytes.extend(word.to_le_bytes().iter().cycle().take(record_len));
+    }
+    bytes.truncate(200_000);
+    bytes
+}
