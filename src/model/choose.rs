@@ -10,7 +10,7 @@
 
 use std::ops::Range;
 
-use super::odds::{Odds, Verdict};
+use super::odds::{Losses, Odds, Verdict};
 use super::planes::FilterChooser;
 use super::records::{Detector, Hints, Tracker};
 use super::spans::{self, Open, SpanWriter};
@@ -51,7 +51,7 @@ pub fn write_spans(
         filters: &mut scratch.filters,
         wanted,
         search,
-        standing: Standing::Lost { hits: 0 },
+        standing: Standing::Behind(None),
         tracker: (wanted == Filter::Auto).then(|| Tracker::new(detector)),
     };
     let mut original_crc = 0;
@@ -84,8 +84,8 @@ pub fn write_spans(
 enum Standing {
     /// They clearly won the last stretch, so the next is searched with no probe.
     Leading,
-    /// They lost where the probe had this many hits. After a narrow win it is zero.
-    Lost { hits: usize },
+    /// The next is searched if the probe shows promise, and it is unlike those that they lost.
+    Behind(Option<Losses>),
 }
 
 struct Chooser<'a, 'b> {
@@ -132,7 +132,7 @@ impl Chooser<'_, '_> {
             Verdict::Loss => {
                 self.spans.finder().found.remove_last(found);
                 self.add_without_matches(stretch, odds);
-                Standing::Lost { hits }
+                self.after_loss(odds, hits)
             }
             verdict @ (Verdict::NarrowWin | Verdict::Close) => {
                 self.settle(stretch, found, verdict, odds, hits)
@@ -149,11 +149,9 @@ impl Chooser<'_, '_> {
     ) -> Option<(SequencesLen, usize)> {
         let (kernel, block, mut hits) = (self.spans.kernel(), self.spans.block, 0);
         let finder = self.spans.finder();
-        if let (Some(least_gain), Standing::Lost { hits: lost }) =
-            (search.least_gain, self.standing)
-        {
+        if let (Some(least_gain), Standing::Behind(losses)) = (search.least_gain, self.standing) {
             hits = finder.probe(kernel, block, stretch.clone(), odds.literal_cost());
-            if !odds.are_worth_a_search(hits, lost, least_gain) {
+            if !odds.are_worth_a_search(hits, losses, least_gain) {
                 return None;
             }
         }
@@ -218,14 +216,19 @@ impl Chooser<'_, '_> {
             self.add_without_matches(stretch.clone(), odds);
             self.close(stretch.end);
             if self.spans.len_since(start) <= matches_len {
-                return Standing::Lost { hits };
+                return self.after_loss(odds, hits);
             }
             self.spans.restore(with_matches);
             if let (Some(tracker), Some(_)) = (&mut self.tracker, odds.records) {
                 tracker.forget();
             }
         }
-        Standing::Lost { hits: 0 }
+        Standing::Behind(None)
+    }
+
+    fn after_loss(&self, odds: Odds, hits: usize) -> Standing {
+        let before = if let Standing::Behind(losses) = self.standing { losses } else { None };
+        Standing::Behind(Some(odds.add_loss(hits, before)))
     }
 
     fn close(&mut self, end: usize) {

@@ -27,6 +27,8 @@ const OVERESTIMATE: u64 = 5;
 const UNDERESTIMATE: u64 = 16;
 /// How many more hits it takes to try again after a loss.
 const MORE_HITS: usize = 4;
+/// How far the estimate for the other models may move while the data is of the same kind.
+const SAME_KIND: u64 = 10;
 /// The bytes in matches may be the commonest, and cost only this part of the average.
 const CHEAPEST_BYTES: u64 = 4;
 
@@ -37,6 +39,14 @@ pub struct Odds {
     pub records: Option<u64>,
     /// The size of the stretch.
     pub len: usize,
+}
+
+/// What the stretches in which matches have lost in a row were like.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Losses {
+    most_hits: usize,
+    least_cost: u64,
+    most_cost: u64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -62,13 +72,29 @@ impl Odds {
         self.plain_bits(16) as u32
     }
 
-    /// Whether matches could save one part in `least_gain`, given the probe's `hits` here and where
-    /// they last lost.
-    pub fn are_worth_a_search(self, hits: usize, hits_that_lost: usize, least_gain: u64) -> bool {
+    /// Whether matches could save one part in `least_gain`, given the probe's `hits`, and have not
+    /// already lost in such a stretch.
+    pub fn are_worth_a_search(self, hits: usize, losses: Option<Losses>, least_gain: u64) -> bool {
         let hoped_bits = self.plain_bits(self.len.saturating_sub(hits * BYTES_PER_HIT));
+        let is_familiar = |Losses { most_hits, least_cost, most_cost }| {
+            let costs = least_cost - least_cost / SAME_KIND..=most_cost + most_cost / SAME_KIND;
+            hits <= most_hits + most_hits / MORE_HITS && costs.contains(&self.rival_cost())
+        };
         self.len < SHORTEST_PROBED
-            || hits > hits_that_lost + hits_that_lost / MORE_HITS
-                && hoped_bits < self.rival_bits() - self.rival_bits() / least_gain
+            || hoped_bits < self.rival_bits() - self.rival_bits() / least_gain
+                && !losses.is_some_and(is_familiar)
+    }
+
+    /// Adds this stretch, in which the probe had `hits`, to the `losses`.
+    pub fn add_loss(self, hits: usize, losses: Option<Losses>) -> Losses {
+        let cost = self.rival_cost();
+        let before =
+            losses.unwrap_or(Losses { most_hits: hits, least_cost: cost, most_cost: cost });
+        Losses {
+            most_hits: before.most_hits.max(hits),
+            least_cost: before.least_cost.min(cost),
+            most_cost: before.most_cost.max(cost),
+        }
     }
 
     /// Whether these matches leave so little that no other model is worth looking for.
@@ -118,6 +144,11 @@ impl Odds {
 
     fn rival_bits(self) -> u64 {
         self.records.map_or(self.planes.bits, |bits| bits.min(self.planes.bits))
+    }
+
+    /// The same for each KiB.
+    fn rival_cost(self) -> u64 {
+        1024 * self.rival_bits() / self.len as u64
     }
 
     fn plain_bits(self, len: usize) -> u64 {

@@ -68,6 +68,17 @@ fn a_copy_is_found_even_in_noise() {
 }
 
 #[test]
+fn matches_are_tried_again_when_the_data_changes() {
+    // Four letters at random repeat all the time, and yet matches lose on them.
+    let letters: Vec<u8> = samples::noise(BLOCK / 2).iter().map(|byte| b'a' + byte % 4).collect();
+    let log = samples::log(3 * BLOCK / 2);
+    for level in [1, 3] {
+        let apart = size(&letters, level) + size(&log, level);
+        assert!(size(&[&letters[..], &log].concat(), level) < apart + apart / 10, "level {level}");
+    }
+}
+
+#[test]
 fn every_period_and_every_length_of_match_comes_back() {
     let noise = samples::noise(1 << 17);
     let mut original = Vec::new();
