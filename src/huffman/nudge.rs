@@ -4,8 +4,14 @@
 //! 16 symbols share is one subtree near the root; one that 15 share is four, further down. Moving
 //! a symbol whose weight is on the border between two lengths costs next to nothing.
 //!
-//! The search settles one length at a time from the shortest. It tries round numbers of symbols
-//! near the optimal one, and keeps the most promising few.
+//! Plainly: a code is fixed by how many symbols get each length, since the heaviest take the
+//! shortest. Give each such code a cost, in which bits count in full and passes and visits count a
+//! little, and take the cheapest.
+//!
+//! There are far too many to try. So the search settles one length at a time from the shortest. It
+//! tries round numbers of symbols near the optimal one, guesses what the symbols still unplaced will
+//! cost in the code space that is left, and keeps the most promising few. The optimal code is
+//! always a candidate, so the result never costs more than that by this measure.
 
 use super::tree::Tree;
 use super::{Lengths, MAX_LENGTH};

@@ -30,7 +30,7 @@ HUFF_BACKEND=avx512|avx2|neon|portable forces a CPU back end.";
 /// Marks the options that the help of the commands already covers.
 const HIDDEN: &str = "With no command";
 
-/// A fast file archiver built on Huffman coding, at its best on arrays of numbers
+/// A fast file archiver built on Huffman coding, for text and for arrays of numbers
 #[derive(Parser)]
 #[command(name = "huff", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
 #[command(
