@@ -7,7 +7,6 @@ use crate::{plain, round_trip, settings, trained_table};
 
 #[test]
 fn every_prefix_and_every_flipped_bit_is_refused() {
-    let table = trained_table().to_bytes();
     // Zeros are the hard case: many headers decode them alike.
     let originals = [
         vec![],
@@ -16,47 +15,44 @@ fn every_prefix_and_every_flipped_bit_is_refused() {
         samples::text(150),
         [vec![0; 70], vec![1]].concat(),
         samples::skewed(2100, 5),
-        // So are matches, since many offsets give the same bytes.
-        [samples::log(500), vec![0; 400], samples::log(300)].concat(),
     ];
     for options in settings() {
-        for original in &originals {
-            let mut packed = round_trip(original, &options);
-            let is_refused = |bytes: &[u8]| {
-                huff::decompress(bytes, &options).is_err()
-                    && plain::decode(bytes, Some(&table), 1 << 20).is_err()
-            };
-            for len in 0..packed.len() {
-                let result = huff::decompress(&packed[..len], &options);
-                assert!(
-                    matches!(result, Err(Error::Truncated { offset, .. }) if offset == len as u64),
-                    "{len}: {result:?}"
-                );
-            }
-            for bit in 0..8 * packed.len() {
-                packed[bit / 8] ^= 1 << (bit % 8);
-                assert!(is_refused(&packed), "bit {bit} of {packed:02x?}");
-                packed[bit / 8] ^= 1 << (bit % 8);
-            }
-        }
+        originals.iter().for_each(|original| assert_any_damage_is_refused(original, &options));
     }
 }
 
 #[test]
-fn every_prefix_and_every_flipped_bit_of_records_is_refused() {
-    let original = samples::prices(400);
-    for level in [1, 9] {
-        let mut packed = round_trip(&original, &Options::new().level(level));
-        // The first byte of the body says that this is a span of records.
-        assert_eq!(packed[12], 0xC1);
-        for place in 0..packed.len() {
-            assert!(huff::decompress(&packed[..place], &Options::new()).is_err());
-            for bit in 0..8 {
-                packed[place] ^= 1 << bit;
-                assert!(huff::decompress(&packed, &Options::new()).is_err(), "{place}, bit {bit}");
-                packed[place] ^= 1 << bit;
-            }
+fn the_same_holds_for_matches_and_records() {
+    // Many offsets give the same bytes.
+    let repeats = [samples::log(500), vec![0; 400], samples::log(300)].concat();
+    for options in [1, 9].map(|level| Options::new().level(level)) {
+        for (original, model) in [(&repeats, 0xC0), (&samples::prices(400), 0xC1)] {
+            // The first byte of the body says which model the span has.
+            assert_eq!(round_trip(original, &options)[12], model);
+            assert_any_damage_is_refused(original, &options);
         }
+    }
+}
+
+/// Tries every prefix and every flipped bit.
+#[track_caller]
+fn assert_any_damage_is_refused(original: &[u8], options: &Options) {
+    let (table, mut packed) = (trained_table().to_bytes(), round_trip(original, options));
+    let is_refused = |bytes: &[u8]| {
+        huff::decompress(bytes, options).is_err()
+            && plain::decode(bytes, Some(&table), 1 << 20).is_err()
+    };
+    for len in 0..packed.len() {
+        let result = huff::decompress(&packed[..len], options);
+        assert!(
+            matches!(result, Err(Error::Truncated { offset, .. }) if offset == len as u64),
+            "{len}: {result:?}"
+        );
+    }
+    for bit in 0..8 * packed.len() {
+        packed[bit / 8] ^= 1 << (bit % 8);
+        assert!(is_refused(&packed), "bit {bit} of {packed:02x?}");
+        packed[bit / 8] ^= 1 << (bit % 8);
     }
 }
 

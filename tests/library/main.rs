@@ -14,6 +14,8 @@ mod round_trip;
 mod samples;
 mod streams;
 
+use std::sync::LazyLock;
+
 use huff::{Filter, Mode, Options, Table};
 
 const FILTERS: [Filter; 12] = {
@@ -29,7 +31,8 @@ fn modes() -> [Options; 3] {
 }
 
 fn trained_table() -> Table {
-    Table::train([samples::text(5000)]).unwrap()
+    static TABLE: LazyLock<Table> = LazyLock::new(|| Table::train([samples::text(5000)]).unwrap());
+    TABLE.clone()
 }
 
 /// Every mode, and every setting that changes what block mode writes.

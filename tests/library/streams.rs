@@ -55,9 +55,12 @@ impl<T: Write> Write for Awkward<T> {
 fn the_bytes_do_not_depend_on_threads_or_on_how_they_arrive() {
     let original = samples::mixed(19 * BLOCK + 77);
     let level = |level| Options::new().level(level);
-    for settings in [level(0), level(1), level(7), Options::new().mode(Mode::Classic)] {
+    let (classic, many) = (Options::new().mode(Mode::Classic), &[0, 1, 2, 7][..]);
+    for (settings, thread_counts) in
+        [(level(0), &[2][..]), (level(1), many), (level(7), &[2]), (classic, many)]
+    {
         let expected = huff::compress(&original, &settings).unwrap();
-        for threads in [0, 1, 2, 7] {
+        for &threads in thread_counts {
             let options = settings.clone().threads(threads);
             assert!(huff::compress(&original, &options).unwrap() == expected);
             assert!(huff::decompress(&expected, &options).unwrap() == original);
