@@ -110,21 +110,21 @@ impl MatchParams {
         entries: [1 << 15, 0],
         hashed_bits: 30,
         shortest: 6,
-        patience: 7,
+        patience: 6,
         noisy_patience: 4,
         least_gain: Some(16),
-        // Literals drift faster than lengths and offsets do. The streams are short, so they are
+        // Literals drift faster than lengths and offsets do. Most streams are short, so they are
         // counted in full, and even the shortest decode faster in node order.
         literals: SectionParams {
-            piece: 2 << 10,
+            piece: 4 << 10,
             cut_bits: 8 * 96,
             speed_from: usize::MAX,
             node_order_from: 256,
         },
         sequences: SectionParams {
-            piece: 8 << 10,
+            piece: 16 << 10,
             cut_bits: 8 * 128,
-            speed_from: usize::MAX,
+            speed_from: 16 << 10,
             node_order_from: 256,
         },
         sparse_literals: SectionParams::QUICK,
@@ -188,6 +188,7 @@ impl Params {
             entries,
             hashed_bits,
             shortest: 5,
+            patience: 7,
             noisy_patience: 7,
             least_gain: Some(48),
             ..Matches::GREEDY
@@ -199,7 +200,7 @@ impl Params {
             3 => with(2 * MIB, greedy([1 << 16, 1 << 17], 20)),
             4 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [2, 0, 4]) }),
             5 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [3, 1, 4]) }),
-            6 => with(2 * MIB, Matches::lazy([1 << 18, 0], [8, 1, 8])),
+            6 => with(2 * MIB, Matches::lazy([1 << 18, 0], [5, 1, 6])),
             7 => with(4 * MIB, Matches::lazy([1 << 18, 1 << 19], [4, 1, 16])),
             8 => with(4 * MIB, Matches::lazy([1 << 19, 1 << 19], [8, 2, 32])),
             BEST_LEVEL.. => {

@@ -52,11 +52,13 @@ pub fn write_spans(
         wanted,
         search,
         standing: Standing::Behind(None),
+        last_win: None,
         tracker: (wanted == Filter::Auto).then(|| Tracker::new(detector)),
     };
     let mut original_crc = 0;
     // These are the blocks of level 0. Planes start afresh in each, and so do as well as there.
     for (start, part) in (0..).step_by(MAX_BLOCK).zip(block.chunks(MAX_BLOCK)) {
+        chooser.last_win = None;
         if !matches!(chooser.spans.open, Open::Matches(_)) && part[1..] == part[..part.len() - 1] {
             original_crc = crc(original_crc, part);
             chooser.close(start);
@@ -94,6 +96,8 @@ struct Chooser<'a, 'b> {
     wanted: Filter,
     search: Option<MatchParams>,
     standing: Standing,
+    /// The odds and matches of the clear win that the stretches since have followed.
+    last_win: Option<(Odds, SequencesLen)>,
     /// Absent if the bytes are not to be reshaped.
     tracker: Option<Tracker<'a>>,
 }
@@ -101,13 +105,26 @@ struct Chooser<'a, 'b> {
 impl Chooser<'_, '_> {
     fn add_stretch(&mut self, stretch: Range<usize>) {
         let (kernel, bytes) = (self.spans.kernel(), &self.spans.block[stretch.clone()]);
+        let mut searched = None;
+        if let (Some(search), Some((odds, before))) = (self.search, self.last_win.take())
+            && odds.len == bytes.len()
+        {
+            // While matches do as well as they did, the data is the same and needs no other look.
+            searched = self.search_if_promising(stretch.clone(), search, odds);
+            if let Some((found, _)) =
+                searched.filter(|&(found, _)| odds.keep_winning(found, before))
+            {
+                self.last_win = Some((odds, before));
+                return self.spans.add_matches(stretch.end, found);
+            }
+        }
         let planes = self.filters.choose(kernel, bytes, self.wanted, self.spans.params.filters);
         let Some(search) = self.search else {
             return self.spans.write_planes(stretch.end, planes.filter);
         };
         let mut price = self.tracker.as_mut().and_then(|tracker| tracker.price(stretch.clone()));
         let odds = Odds::new(planes, price, bytes.len());
-        let searched = self.search_if_promising(stretch.clone(), search, odds);
+        let searched = searched.or_else(|| self.search_if_promising(stretch.clone(), search, odds));
         if !searched.is_some_and(|(found, _)| odds.are_settled_by(found)) {
             let matches_bits = searched.and_then(|(found, _)| odds.likely_bits(found));
             price = self.look_for_layout(
@@ -127,6 +144,7 @@ impl Chooser<'_, '_> {
                     self.close(stretch.start);
                 }
                 self.spans.add_matches(stretch.end, found);
+                self.last_win = search.least_gain.map(|_| (odds, found));
                 Standing::Leading
             }
             Verdict::Loss => {

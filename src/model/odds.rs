@@ -97,6 +97,12 @@ impl Odds {
         }
     }
 
+    /// Whether the matches `found` in another stretch of this size take about what those here did.
+    pub fn keep_winning(self, found: SequencesLen, here: SequencesLen) -> bool {
+        let (now, before) = (self.rough_bits(found), self.rough_bits(here));
+        now.abs_diff(before) <= before / SAME_KIND && self.verdict(found) == Verdict::ClearWin
+    }
+
     /// Whether these matches leave so little that no other model is worth looking for.
     pub fn are_settled_by(self, found: SequencesLen) -> bool {
         self.rough_bits(found) < self.len as u64

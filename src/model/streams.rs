@@ -19,6 +19,9 @@ use crate::sections::{SectionReader, SectionWriter};
 /// Shorter streams cannot pay for several codes.
 const SHORTEST_MODELLED: usize = 2 << 10;
 
+/// A stream that has shrunk to one part in this many is not worth a search for matches.
+const SMALL_ALREADY: usize = 64;
+
 /// Bytes that cost this much, in sixteenths of a bit, do not repeat by chance.
 const PROBED_FROM: u32 = 4 * 16;
 
@@ -63,7 +66,11 @@ pub fn write(
             }
         }
     }
-    if is_modelled && find_matches(sections.kernel, search, stream, &mut scratch.finder) {
+    let has_room_to_gain = sections.len_since(start) > size / SMALL_ALREADY;
+    if is_modelled
+        && has_room_to_gain
+        && find_matches(sections.kernel, search, stream, &mut scratch.finder)
+    {
         let (len_without, without) = (sections.len_since(start), sections.take_back(start));
         let found = scratch.finder.found.first(scratch.finder.found.len());
         matches::write(sections, search, 0..size, found, &mut scratch.matches, |body, header| {

@@ -16,6 +16,7 @@ const SPARSE_PROBE_FROM: u32 = 6 * 16;
 const NOISY_FROM: u32 = 6 * 16 + 8;
 
 const LONGEST_HASHED: usize = 8;
+const SMALL_BLOCK: usize = 256 << 10;
 
 /// A small block clears only a small part of each table.
 const FEWEST_ENTRIES: usize = 256;
@@ -75,6 +76,9 @@ impl MatchFinder {
         if self.seen == 0 {
             // The cheaper the literals, the longer a match must be to pay for its offset.
             let paying_len = (16 * params.hashed_bits).div_ceil(literal_cost.max(1)) as usize;
+            // Offsets in a small block are short, so there a long hash can be a byte shorter.
+            let paying_len =
+                paying_len - usize::from(self.block_len <= SMALL_BLOCK && paying_len > 6);
             self.hashed = paying_len.clamp(params.shortest, LONGEST_HASHED);
             self.clear_tables(params);
         }

@@ -10,7 +10,7 @@
 
 use crate::format::records::{TAP_PLACES, TAPS, Taps};
 
-/// Values are taken in frames of this many.
+/// Values are judged in frames of this many.
 const FRAME: usize = 512;
 
 /// Runs along a column of four-byte lanes. `step` takes a lane and its prediction, and gives the new
@@ -18,19 +18,14 @@ const FRAME: usize = 512;
 #[inline(always)]
 fn run(width: usize, taps: Taps, column: &mut [u8], step: impl Fn(i32, i32) -> (i32, i32)) {
     let (spare, taps) = (32 - 8 * width as u32, taps.map(i64::from));
-    // The values of one frame, behind the last few of the frame before.
-    let mut values = [0; TAPS + FRAME];
-    for frame in column.as_chunks_mut().0.chunks_mut(FRAME) {
-        values.copy_within(FRAME.., 0);
-        let mut newest = values[TAPS - 1];
-        for (index, lane) in (0..FRAME).zip(frame) {
-            // The newest value comes last, so the others are added while it is still being made.
-            let older = (1..TAPS).map(|back| taps[back] * values[index + TAPS - 1 - back]);
-            let sum = older.sum::<i64>() + (1 << (TAP_PLACES - 1)) + taps[0] * newest;
-            let (new, value) = step(i32::from_le_bytes(*lane), (sum >> TAP_PLACES) as i32);
-            *lane = new.to_le_bytes();
-            newest = (value << spare >> spare).into();
-            values[index + TAPS] = newest;
+    // Each value adds its share to the sums of the next eight, so only one product is waited for.
+    const HALF: i64 = 1 << (TAP_PLACES - 1);
+    let mut sums = [HALF; TAPS + 1];
+    for lane in column.as_chunks_mut().0 {
+        let (new, value) = step(i32::from_le_bytes(*lane), (sums[0] >> TAP_PLACES) as i32);
+        *lane = new.to_le_bytes();
+        for ahead in 0..TAPS {
+            sums[ahead] = sums[ahead + 1] + taps[ahead] * i64::from(value << spare >> spare);
         }
     }
 }

@@ -57,7 +57,9 @@ impl<'a> Tracker<'a> {
     /// About how many bits `stretch` would take with the layout in hand.
     pub fn price(&mut self, stretch: Range<usize>) -> Option<u64> {
         let layout = self.layout.as_mut()?;
-        self.detector.fit(layout, stretch).filter(|_| !layout.is_just_planes())
+        // A layout that is far ahead can be checked more roughly.
+        let runs = self.detector.runs / if self.ratio < WHOLE / 2 { 2 } else { 1 };
+        Detector { runs, ..self.detector }.fit(layout, stretch).filter(|_| !layout.is_just_planes())
     }
 
     /// Searches if that is due, given the `price` of the layout in hand. Returns a better layout and
