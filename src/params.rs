@@ -116,8 +116,8 @@ impl MatchParams {
         // Literals drift faster than lengths and offsets do. Most streams are short, so they are
         // counted in full, and even the shortest decode faster in node order.
         literals: SectionParams {
-            piece: 4 << 10,
-            cut_bits: 8 * 96,
+            piece: 6 << 10,
+            cut_bits: 8 * 128,
             speed_from: usize::MAX,
             node_order_from: 256,
         },

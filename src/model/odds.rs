@@ -13,7 +13,7 @@ const SHORTEST_PROBED: usize = 16 << 10;
 const BYTES_PER_HIT: usize = 160;
 
 /// What the lengths and offset of a match take: at the least, in tables, in text, and at the most.
-const LEAST_MATCH_BITS: u64 = 4;
+const LEAST_MATCH_BITS: u64 = 7;
 const TABLE_MATCH_BITS: u64 = 14;
 const TEXT_MATCH_BITS: u64 = 20;
 const MOST_MATCH_BITS: u64 = 32;

@@ -12,7 +12,7 @@ use crate::sections::{Attempt, Mark, SectionWriter};
 
 /// A span ends with the stretch that brings it to this many matches, literals or records. It has
 /// then paid for its tables, and its streams still fit the cache.
-const MATCHES_PER_SPAN: usize = 16 << 10;
+const MATCHES_PER_SPAN: usize = 32 << 10;
 const LITERALS_PER_SPAN: usize = 256 << 10;
 const RECORDS_PER_SPAN: usize = 128 << 10;
 
