@@ -38,7 +38,7 @@ impl Ledger {
 #[derive(Default)]
 struct Job {
     offset: u64,
-    /// The block is the first `size` bytes of `input`.
+    /// The block is the first `size` bytes of `input`, unless it is read where it lies.
     size: usize,
     input: Vec<u8>,
     output: Vec<u8>,
@@ -66,10 +66,11 @@ impl Packer {
         if self.options.mode == Mode::Classic {
             return self.pack_classic(&mut std::io::Cursor::new(bytes), out);
         }
-        if self.options.threads != 1 && bytes.len() > pipeline::THREADS_FROM {
-            return self.pack_stream(&mut bytes, out);
-        }
         out.append(&mut self.unsent);
+        let is_worth_threads = self.options.threads != 1 && bytes.len() > pipeline::THREADS_FROM;
+        if is_worth_threads && self.options.mode == Mode::Blocks {
+            return self.pack_slice_on_threads(bytes, out);
+        }
         while !bytes.is_empty() {
             let offset = self.size();
             let block;
@@ -83,6 +84,30 @@ impl Packer {
             self.ledger.add(&seals);
         }
         Ok(())
+    }
+
+    fn pack_slice_on_threads(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        let Self { kernel, options, ledger, .. } = self;
+        let (start, mut done) = (ledger.tally.size(), 0);
+        let read = |job: &mut Job| {
+            job.offset = start + done as u64;
+            job.size = block_len(options, job.offset).min(bytes.len() - done);
+            done += job.size;
+            Ok(job.size)
+        };
+        let work = |job: &mut Job| {
+            let block = &bytes[(job.offset - start) as usize..][..job.size];
+            job.output.clear();
+            job.output.reserve(room_for(job.size));
+            job.seals = independent_blocks(*kernel, options, job.offset, block, &mut job.output);
+            Ok(())
+        };
+        let write = |job: &Job| {
+            ledger.add(&job.seals);
+            out.extend(&job.output);
+            Ok(())
+        };
+        pipeline::run(options, read, work, write)
     }
 
     /// Writes the blocks for all of `input`, in block mode or adaptive mode.
@@ -101,6 +126,7 @@ impl Packer {
             if job.input.is_empty() {
                 // Asking for zeros gets untouched pages, which a small input never pays for.
                 job.input = vec![0; block_len(options, 0)];
+                job.output.reserve(room_for(job.input.len()));
             }
             let buffer = &mut job.input[..block_len(options, offset)];
             job.output.clear();
@@ -175,4 +201,9 @@ pub fn block_len(options: &Options, offset: u64) -> usize {
         Mode::Adaptive => len_to_multiple(offset, MAX_BLOCK).min(MAX_ADAPTIVE_BLOCK),
         Mode::Classic => usize::MAX,
     }
+}
+
+/// Enough for the block of `size` bytes. Growing by steps would leave a trail of freed buffers.
+fn room_for(size: usize) -> usize {
+    size + size / 16
 }

@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 
 use crate::{Error, Options, Result};
 
-/// Jobs in hand for each thread. This bounds memory.
-const JOBS_PER_THREAD: usize = 2;
+/// Each thread has two jobs in hand, so that it need not wait for an earlier one to be written. To
+/// bound memory, it has only one once any job has been larger than this.
+const LARGEST_DOUBLED_JOB: usize = 2 << 20;
 
 /// A slice shorter than this is done in place sooner than threads can start and copy it.
 pub const THREADS_FROM: usize = 3 << 20;
@@ -39,6 +40,7 @@ pub fn run<Job: Default + Send>(
             finished: BTreeMap::new(),
             spare: Vec::new(),
             in_hand: 0,
+            jobs_per_thread: 2,
             due: 0,
             stopped: false,
             error: None,
@@ -72,6 +74,7 @@ struct Queue<Job> {
     finished: BTreeMap<u64, Result<Option<Job>>>,
     spare: Vec<Job>,
     in_hand: usize,
+    jobs_per_thread: usize,
     /// The number to write next. It moves on after the write, so only one thread can be writing.
     due: u64,
     stopped: bool,
@@ -117,6 +120,9 @@ where
             input.helpers = input.helpers.saturating_add(wants_help.into());
             let helpers = input.helpers;
             drop(input);
+            if got.as_ref().is_ok_and(|&size| size > LARGEST_DOUBLED_JOB) {
+                lock(&self.queue).jobs_per_thread = 1;
+            }
             if wants_help && helpers < *self.threads.get_or_init(|| self.options.thread_count()) {
                 // If the system has no thread to give, those there are do the work.
                 let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
@@ -130,11 +136,11 @@ where
     }
 
     fn empty_job(&self) -> Option<Job> {
-        let most = JOBS_PER_THREAD * self.threads.get().unwrap_or(&1);
-        let must_wait = |queue: &mut Queue<Job>| queue.in_hand >= most && !queue.stopped;
-        let ready = spin_for(|| {
-            Some(lock(&self.queue)).filter(|queue| queue.in_hand < most || queue.stopped)
-        });
+        let threads = self.threads.get().unwrap_or(&1);
+        let must_wait = |queue: &mut Queue<Job>| {
+            queue.in_hand >= queue.jobs_per_thread * threads && !queue.stopped
+        };
+        let ready = spin_for(|| Some(lock(&self.queue)).take_if(|queue| !must_wait(queue)));
         let mut queue = self
             .changed
             .wait_while(ready.unwrap_or_else(|| lock(&self.queue)), must_wait)

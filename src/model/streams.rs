@@ -22,6 +22,11 @@ const SHORTEST_MODELLED: usize = 2 << 10;
 /// A stream that has shrunk to one part in this many is not worth a search for matches.
 const SMALL_ALREADY: usize = 64;
 
+/// The search in a stream has tables of its own, and needs room for the most matches that a piece
+/// could have. Both are kept small, to bound memory.
+const MOST_ENTRIES: usize = 1 << 16;
+const SEARCHED_AT_ONCE: usize = 64 << 10;
+
 /// Bytes that cost this much, in sixteenths of a bit, do not repeat by chance.
 const PROBED_FROM: u32 = 4 * 16;
 
@@ -98,11 +103,16 @@ fn find_matches(
     if !is_dominated && literal_cost < PROBED_FROM {
         return false;
     }
+    let search =
+        MatchParams { entries: search.entries.map(|entries| entries.min(MOST_ENTRIES)), ..search };
     finder.start_block(stream.len());
     if is_dominated
         || finder.probe(kernel, stream, 0..stream.len(), literal_cost) > stream.len() / GROUP / 8
     {
-        finder.search(kernel, search, stream, 0..stream.len(), literal_cost);
+        for start in (0..stream.len()).step_by(SEARCHED_AT_ONCE) {
+            let piece = start..stream.len().min(start + SEARCHED_AT_ONCE);
+            finder.search(kernel, search, stream, piece, literal_cost);
+        }
     }
     finder.found.len().matches > 0
 }

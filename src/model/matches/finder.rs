@@ -26,8 +26,10 @@ pub struct MatchFinder {
     /// What has been found and not yet written.
     pub found: Sequences,
     probed: Vec<u32>,
-    entries: [Vec<u32>; 2],
-    rows: [Vec<Row>; 2],
+    /// Each holds the short table, whose length is `short_len`, and then the long one.
+    entries: Vec<u32>,
+    rows: Vec<Row>,
+    short_len: usize,
     block_len: usize,
     /// The tables know the block up to here. Until the first search, they are not even cleared.
     seen: usize,
@@ -97,12 +99,12 @@ impl MatchFinder {
         let skipped = Search { bytes: &block[..stretch.start], start: self.seen, ..search };
         match params.strategy {
             Strategy::Greedy => {
-                let [short, long] = &mut self.entries;
+                let (short, long) = self.entries.split_at_mut(self.short_len);
                 kernel.skim_greedily(skipped, SKIM_STRIDE, short);
                 kernel.find_greedily(search, short, long, &mut self.found);
             }
             Strategy::Lazy(lazy) => {
-                let [short, long] = &mut self.rows;
+                let (short, long) = self.rows.split_at_mut(self.short_len);
                 kernel.skim_lazily(skipped, SKIM_STRIDE, short);
                 kernel.find_lazily(search, lazy, short, long, &mut self.found);
             }
@@ -115,14 +117,18 @@ impl MatchFinder {
 
     fn clear_tables(&mut self, params: MatchParams) {
         let most = self.block_len.next_power_of_two().max(FEWEST_ENTRIES);
-        // Two tables of rows with the same hash would offer the same matches twice.
-        let [short, long] = params.entries;
-        let is_same = self.hashed == LONGEST_HASHED && params.strategy != Strategy::Greedy;
-        let sizes = if is_same { [short.max(long), 0] } else { [short, long] };
-        for (index, entries) in sizes.into_iter().enumerate() {
-            match params.strategy {
-                Strategy::Greedy => reset(&mut self.entries[index], entries.min(most)),
-                Strategy::Lazy(_) => reset(&mut self.rows[index], entries.min(2 * most) / ROW),
+        match params.strategy {
+            Strategy::Greedy => {
+                let [short, long] = params.entries.map(|entries| entries.min(most));
+                self.short_len = short;
+                reset(&mut self.entries, short + long);
+            }
+            Strategy::Lazy(_) => {
+                let [short, long] = params.entries.map(|entries| entries.min(2 * most) / ROW);
+                // Two tables with the same hash would offer the same matches twice.
+                let is_same = self.hashed == LONGEST_HASHED;
+                self.short_len = if is_same { short.max(long) } else { short };
+                reset(&mut self.rows, if is_same { self.short_len } else { short + long });
             }
         }
     }
