@@ -144,7 +144,9 @@ impl Chooser<'_, '_> {
                     self.close(stretch.start);
                 }
                 self.spans.add_matches(stretch.end, found);
-                self.last_win = search.least_gain.map(|_| (odds, found));
+                // This stretch may hold the end of text and the start of a table.
+                let is_steady = !self.tracker.as_ref().is_some_and(Tracker::has_just_drifted);
+                self.last_win = search.least_gain.filter(|_| is_steady).map(|_| (odds, found));
                 Standing::Leading
             }
             Verdict::Loss => {

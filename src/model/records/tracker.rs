@@ -49,6 +49,11 @@ impl<'a> Tracker<'a> {
         self.layout.as_ref()
     }
 
+    /// Whether the data changed its kind in the last stretch looked at, and showed no layout there.
+    pub fn has_just_drifted(&self) -> bool {
+        self.layout.is_none() && self.last_planes.is_some() && self.age == 0
+    }
+
     /// Gives up the layout in hand, which has lost in earnest.
     pub fn forget(&mut self) {
         (self.layout, self.age) = (None, RETRIED_AT[RETRIED_AT.len() - 1]);
