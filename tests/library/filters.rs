@@ -42,9 +42,13 @@ fn the_default_does_as_well_as_the_right_filter_at_any_alignment() {
 
 #[test]
 fn the_choice_follows_a_change_of_type() {
-    let parts = [samples::weights(1 << 18, 2), samples::pixels(1 << 17), samples::text(1 << 17)];
-    let apart: usize = parts.iter().map(|part| size(part, Options::new())).sum();
-    assert!(size(&parts.concat(), Options::new()) < apart + apart / 200);
+    // Less text would be a small block by itself, and those are searched for shorter matches.
+    let parts = [samples::weights(1 << 18, 2), samples::pixels(1 << 17), samples::text(1 << 19)];
+    for level in [0, 1] {
+        let size = |original: &[u8]| size(original, Options::new().level(level));
+        let apart: usize = parts.iter().map(|part| size(part)).sum();
+        assert!(size(&parts.concat()) < apart + apart / 200, "level {level}");
+    }
 }
 
 #[test]
