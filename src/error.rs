@@ -73,6 +73,12 @@ impl Error {
         self
     }
 
+    /// Whether the reader or writer was only not ready.
+    pub(crate) fn is_retryable(&self) -> bool {
+        use io::ErrorKind::{TimedOut, WouldBlock};
+        matches!(self, Self::Read(error) | Self::Write(error) if matches!(error.kind(), WouldBlock | TimedOut))
+    }
+
     pub(crate) fn unsupported(feature: &'static str, value: u8) -> Self {
         Self::Unsupported { feature, value, offset: 0 }
     }

@@ -222,9 +222,4 @@ impl Params {
             }
         }
     }
-
-    /// How many bytes a block that starts at `offset` takes, if the input lasts.
-    pub fn block_len_at(&self, offset: u64) -> usize {
-        crate::format::block::len_to_multiple(offset, self.block_size)
-    }
 }

@@ -1,11 +1,12 @@
 //! What a .huf file holds, from its headers alone.
 
-use std::io::{BufReader, Read, Seek};
+use std::io::{Read, Seek};
 
 use super::layout;
 use crate::Result;
 use crate::archive::classic::Opening;
-use crate::archive::records::{Record, Records, buffered};
+use crate::archive::records::{Record, Records};
+use crate::archive::source::Buffered;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::{BodyReader, Section, Span};
 use crate::format::frame::FrameHeader;
@@ -88,9 +89,8 @@ pub fn list(
     input: impl Read + Seek,
     mut visit: Option<&mut dyn FnMut(Item) -> Result<()>>,
 ) -> Result<Summary> {
-    let mut records = Records::new(buffered(input), u64::MAX);
-    let (mut summary, mut buffer) =
-        (Summary { method: "blocks", ..Summary::default() }, Vec::new());
+    let mut records = Records::new(Buffered::new(input), u64::MAX);
+    let mut summary = Summary { method: "blocks", ..Summary::default() };
     while let Some(record) = records.next()? {
         let position = records.record_start;
         match record {
@@ -121,7 +121,7 @@ pub fn list(
                     size: header.size,
                     body_bytes: header.body_len,
                 })?;
-                visit_body(&mut records, header, &mut buffer, *visit)
+                visit_body(&mut records, header, *visit)
                     .map_err(|error| error.in_record(position))?;
             }
         }
@@ -145,9 +145,8 @@ fn names(kind: BlockKind) -> (&'static str, &'static str) {
 }
 
 fn visit_body(
-    records: &mut Records<BufReader<impl Read + Seek>>,
+    records: &mut Records<Buffered<impl Read + Seek>>,
     header: BlockHeader,
-    buffer: &mut Vec<u8>,
     visit: &mut dyn FnMut(Item) -> Result<()>,
 ) -> Result<()> {
     match header.kind {
@@ -168,7 +167,7 @@ fn visit_body(
             records.skip_block(header, header.body_len - bytes.len() as u64)
         }
         BlockKind::Coded | BlockKind::Long => {
-            visit_spans(BodyReader::new(header, records.read_block(header, buffer)?.body), visit)
+            visit_spans(BodyReader::new(header, records.block(header)?.body), visit)
         }
     }
 }

@@ -1,12 +1,13 @@
 //! The classic block: one section for the whole input, streamed because it may exceed memory.
 
-use std::io::{BufRead, Read, Seek, SeekFrom, Write};
+use std::io::{Read, Seek, SeekFrom, Write};
 
 use super::read_fully;
 use super::records::Records;
+use super::source::Source;
 use crate::coder::symbol_order;
 use crate::error::{Damage, require};
-use crate::format::block::{BlockHeader, BlockKind, Seal};
+use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, Seal};
 use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
 use crate::format::wire::crc;
@@ -124,9 +125,9 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn read(records: &mut Records<impl BufRead>, header: BlockHeader) -> Result<Self> {
-        let mut bytes = vec![0; header.body_len.min(1 + lengths::MAX_BYTES as u64) as usize];
-        records.read_exact(&mut bytes)?;
+    pub fn read(records: &mut Records<impl Source>, header: BlockHeader) -> Result<Self> {
+        let len = header.body_len.min(1 + lengths::MAX_BYTES as u64);
+        let bytes = records.take(len as usize)?.to_vec();
         let mut rest = &bytes[..];
         match SectionHeader::read(&mut rest, 0)? {
             SectionHeader {
@@ -141,7 +142,7 @@ impl Opening {
 }
 
 impl Reader {
-    pub fn start(records: &mut Records<impl BufRead>, header: BlockHeader) -> Result<Self> {
+    pub fn start(records: &mut Records<impl Source>, header: BlockHeader) -> Result<Self> {
         let Opening { code, pad_bits, bytes, header_len } = Opening::read(records, header)?;
         Ok(Self {
             header,
@@ -164,7 +165,7 @@ impl Reader {
     /// Decodes the next piece to `out[at..]` and returns its size. The last is verified first.
     pub fn next_piece(
         &mut self,
-        records: &mut Records<impl BufRead>,
+        records: &mut Records<impl Source>,
         out: &mut Vec<u8>,
         at: usize,
     ) -> Result<usize> {
@@ -175,11 +176,13 @@ impl Reader {
             self.window.drain(..self.position / 8);
             self.position %= 8;
             // Reading twice that makes this move of the leftovers rare.
-            let held = self.window.len();
-            let wanted = self.unread.min((2 * needed - held) as u64);
-            self.window.resize(held + wanted as usize, 0);
-            records.read_exact(&mut self.window[held..])?;
+            let wanted = self.unread.min((2 * needed - self.window.len()) as u64);
+            self.window.extend(records.take(wanted as usize)?);
             self.unread -= wanted;
+        }
+        if self.size_left == size as u64 {
+            // Decoding cannot be undone, so the read that may have to be tried again comes first.
+            records.source.peek(CHECKSUM_LEN)?;
         }
 
         let piece = &mut ensure_len(out, at + size)[at..];

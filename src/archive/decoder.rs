@@ -1,10 +1,12 @@
 //! Decompressing from a reader.
 
 use std::fmt;
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, Read, Write};
 
+use super::buffer::{Outbox, write_counting};
 use super::index::Indexes;
-use super::records::{Checkpoint, buffered};
+use super::records::Checkpoint;
+use super::source::Buffered;
 use super::unpack::Unpacker;
 use crate::{Error, Options, Result};
 
@@ -16,6 +18,9 @@ use crate::{Error, Options, Result};
 ///
 /// If the source can seek, so can the decoder. It then decodes only the blocks that are read,
 /// except that classic and adaptive files must be decoded from their start.
+///
+/// A call that fails because the reader or writer gave `WouldBlock` or `TimedOut` can be made
+/// again, and nothing is lost. After any other error, only a seek recovers.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -30,13 +35,13 @@ use crate::{Error, Options, Result};
 /// # Ok::<(), std::io::Error>(())
 /// ```
 pub struct Decoder<R: Read> {
-    pub(super) unpacker: Unpacker<BufReader<R>>,
+    pub(super) unpacker: Unpacker<Buffered<R>>,
     /// Holds the original bytes at `piece`.
     buffer: Vec<u8>,
     pub(super) piece: std::ops::Range<u64>,
     /// The next original byte to give. After a seek it can lie beyond `piece`.
     pub(super) position: u64,
-    /// Set while a step that may fail is under way. After a failure only a seek can recover.
+    /// Set while a step is under way, and after an error that cannot be retried.
     pub(super) broken: bool,
     /// Checkpoints that a seek can start from, in order.
     pub(super) seek_index: Vec<Checkpoint>,
@@ -48,7 +53,7 @@ impl<R: Read> Decoder<R> {
     /// Prepares to read `input`, which needs no buffer of its own. Nothing is read yet.
     pub fn new(input: R, options: &Options) -> Result<Self> {
         Ok(Self {
-            unpacker: Unpacker::new(buffered(input), options)?,
+            unpacker: Unpacker::new(Buffered::new(input), options)?,
             buffer: Vec::new(),
             piece: 0..0,
             position: 0,
@@ -58,8 +63,8 @@ impl<R: Read> Decoder<R> {
         })
     }
 
-    /// Writes all the rest to `output` and returns its size. Unlike [`Read::read`], this uses the
-    /// threads that the options allow.
+    /// Writes all the rest to `output` and returns how much this call wrote. Unlike
+    /// [`Read::read`], it uses the threads that the options allow.
     ///
     /// ```
     /// let options = huff::Options::new().threads(0);
@@ -75,14 +80,22 @@ impl<R: Read> Decoder<R> {
     {
         let start = self.position;
         if self.position != self.piece.end {
-            let rest = self.available()?;
-            output.write_all(rest).map_err(Error::Write)?;
-            self.position += rest.len() as u64;
+            let mut sent = 0;
+            let written = write_counting(&mut output, self.available()?, &mut sent);
+            self.position += sent as u64;
+            written?;
         }
-        self.position += self.guarded(|decoder| decoder.unpacker.unpack_stream(&mut output))?;
-        if self.position > start {
-            self.piece = self.position..self.position;
-        }
+        output.flush().map_err(Error::Write)?;
+        self.guarded(|decoder| {
+            let (mut outbox, mut decoded) = (Outbox::default(), 0);
+            let outcome = decoder.unpacker.unpack_stream(&mut output, &mut outbox, &mut decoded);
+            if decoded > 0 {
+                let end = decoder.piece.end + decoded;
+                decoder.position = end - outbox.bytes.len() as u64;
+                (decoder.buffer, decoder.piece) = (outbox.bytes, decoder.position..end);
+            }
+            outcome
+        })?;
         Ok(self.position - start)
     }
 
@@ -104,9 +117,9 @@ impl<R: Read> Decoder<R> {
         if std::mem::replace(&mut self.broken, true) {
             return Err(Error::Read(io::Error::other("decoding stopped at an earlier error")));
         }
-        let value = step(self)?;
-        self.broken = false;
-        Ok(value)
+        let outcome = step(self);
+        self.broken = outcome.as_ref().is_err_and(|error| !error.is_retryable());
+        outcome
     }
 }
 

@@ -3,7 +3,9 @@
 use std::fmt;
 use std::io::{self, Read, Write};
 
-use super::pack::{Packer, block_len};
+use super::buffer::{Inbox, Outbox};
+use super::cut::longest_block;
+use super::pack::{Packer, Rest};
 use crate::format::block::{MAX_LONG_BLOCK, len_to_multiple};
 use crate::format::frame::FrameHeader;
 use crate::{Error, Mode, Options, Result};
@@ -12,6 +14,9 @@ use crate::{Error, Mode, Options, Result};
 /// a whole number of blocks at every level.
 const BYTES_PER_THREAD: usize = MAX_LONG_BLOCK;
 
+/// In classic mode, `copy_from` reads this much at a time.
+const CLASSIC_READ: usize = 1 << 20;
+
 /// A writer that compresses what it is given into another writer.
 ///
 /// Call [`finish`](Self::finish) at the end. Without it the file has no end record, and
@@ -19,6 +24,9 @@ const BYTES_PER_THREAD: usize = MAX_LONG_BLOCK;
 ///
 /// [`flush`](Write::flush) ends the block, so that all written so far can be decoded. In
 /// [`Mode::Classic`] nothing can be coded before the end, so the whole input is held in memory.
+///
+/// A call that fails because the reader or writer gave `WouldBlock` or `TimedOut` can be made
+/// again, and nothing is lost. After any other error, the file cannot be completed.
 ///
 /// ```
 /// use std::io::Write;
@@ -35,10 +43,12 @@ pub struct Encoder<W: Write> {
     output: W,
     packer: Packer,
     /// Written to the encoder, and not yet coded.
-    held: Vec<u8>,
-    packed: Vec<u8>,
-    /// Set while a step that may fail is under way. After a failure the file cannot be completed.
+    held: Inbox,
+    packed: Outbox,
+    /// Set while a step is under way, and after an error that cannot be retried.
     broken: bool,
+    /// Whether the end record has been packed.
+    ended: bool,
 }
 
 impl<W: Write> Encoder<W> {
@@ -47,8 +57,9 @@ impl<W: Write> Encoder<W> {
         encoder_with_header(output, &FrameHeader::default(), options)
     }
 
-    /// Compresses all of `input` and returns its size. This is faster than [`io::copy`], because
-    /// reading and writing overlap with coding. Unless the mode is classic, it ends the block.
+    /// Compresses all of `input` and returns how much this call read. It is faster than
+    /// [`io::copy`], because reading and writing overlap with coding. Unless the mode is classic,
+    /// it ends the block.
     ///
     /// ```
     /// let options = huff::Options::new().threads(0);
@@ -61,32 +72,69 @@ impl<W: Write> Encoder<W> {
     where
         W: Send,
     {
+        self.refuse_if_ended()?;
         self.guarded(|encoder| {
+            let before = encoder.size();
             if encoder.packer.options.mode == Mode::Classic {
-                return Ok(input.read_to_end(&mut encoder.held).map_err(Error::Read)? as u64);
+                let mut wanted = encoder.held.len();
+                while encoder.held.len() == wanted {
+                    wanted += CLASSIC_READ;
+                    encoder.held.fill(&mut input, wanted, wanted)?;
+                }
+            } else {
+                encoder.send_held(Rest::Keep)?;
+                // The threads bring buffers of their own.
+                encoder.packed = Outbox::default();
+                if encoder.held.len() == 0 {
+                    encoder.held = Inbox::default();
+                }
+                let Self { packer, held, packed, output, .. } = encoder;
+                packer.pack_stream((held, &mut input), (packed, output))?;
             }
-            let held = std::mem::take(&mut encoder.held);
-            let before = encoder.packer.size() + held.len() as u64;
-            encoder.packer.pack_stream(&mut held.as_slice().chain(input), &mut encoder.output)?;
-            Ok(encoder.packer.size() - before)
+            Ok(encoder.size() - before)
         })
     }
 
     /// Ends the file, flushes the writer and gives it back.
     pub fn finish(mut self) -> Result<W> {
-        self.guarded(|encoder| encoder.send_held(true))?;
-        self.output.flush().map_err(Error::Write)?;
+        self.try_finish()?;
         Ok(self.output)
     }
 
-    fn send_held(&mut self, is_end: bool) -> Result<()> {
-        self.packed.clear();
-        self.packer.pack_slice(&self.held, &mut self.packed)?;
-        self.held.clear();
-        if is_end {
-            self.packer.finish(&mut self.packed);
+    /// Like [`finish`](Self::finish), but keeps the encoder, so that the call can be made again.
+    /// Nothing can be written afterwards.
+    pub fn try_finish(&mut self) -> Result<()> {
+        self.guarded(|encoder| {
+            if !std::mem::replace(&mut encoder.ended, true) {
+                encoder.pack_held(Rest::Pack)?;
+                encoder.packer.finish(&mut encoder.packed.bytes);
+            }
+            encoder.packed.drain(&mut encoder.output)
+        })?;
+        self.output.flush().map_err(Error::Write)
+    }
+
+    fn refuse_if_ended(&self) -> Result<()> {
+        if self.ended {
+            return Err(Error::Write(io::Error::other("the file has been finished")));
         }
-        self.output.write_all(&self.packed).map_err(Error::Write)
+        Ok(())
+    }
+
+    /// How many bytes it has been given.
+    fn size(&self) -> u64 {
+        self.packer.size() + self.held.len() as u64
+    }
+
+    fn pack_held(&mut self, rest: Rest) -> Result<()> {
+        let len = self.packer.pack_slice(self.held.bytes(), rest, &mut self.packed.bytes)?;
+        self.held.take(len);
+        Ok(())
+    }
+
+    fn send_held(&mut self, rest: Rest) -> Result<()> {
+        self.pack_held(rest)?;
+        self.packed.drain(&mut self.output)
     }
 
     fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -95,36 +143,44 @@ impl<W: Write> Encoder<W> {
                 "an earlier error left the file incomplete",
             )));
         }
-        let value = step(self)?;
-        self.broken = false;
-        Ok(value)
+        let outcome = step(self);
+        self.broken = outcome.as_ref().is_err_and(|error| !error.is_retryable());
+        outcome
     }
 }
 
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.refuse_if_ended()?;
         let options = &mut self.packer.options;
         if options.threads == 0 {
             options.threads = options.thread_count();
         }
         let (options, offset) = (&self.packer.options, self.packer.size());
         let batch = match (options.mode, options.thread_count()) {
-            (Mode::Classic, _) | (_, 1) => block_len(options, offset),
+            (Mode::Classic, _) | (_, 1) => longest_block(options, offset),
             (_, threads) => {
                 len_to_multiple(offset, BYTES_PER_THREAD) + (threads - 1) * BYTES_PER_THREAD
             }
         };
         let taken = bytes.len().min(batch.saturating_sub(self.held.len()));
         self.guarded(|encoder| {
-            encoder.held.extend_from_slice(&bytes[..taken]);
-            if encoder.held.len() == batch { encoder.send_held(false) } else { Ok(()) }
+            encoder.packed.drain(&mut encoder.output)?;
+            encoder.held.push(&bytes[..taken]);
+            if encoder.held.len() < batch {
+                return Ok(());
+            }
+            // The bytes have been taken, so a writer that is not ready fails the next call instead.
+            encoder
+                .send_held(Rest::Keep)
+                .or_else(|error| error.is_retryable().then_some(()).ok_or(error))
         })?;
         Ok(taken)
     }
 
     fn flush(&mut self) -> io::Result<()> {
         if self.packer.options.mode != Mode::Classic {
-            self.guarded(|encoder| encoder.send_held(false))?;
+            self.guarded(|encoder| encoder.send_held(Rest::Pack))?;
         }
         self.output.flush()
     }
@@ -143,7 +199,14 @@ pub fn encoder_with_header<W: Write>(
     options: &Options,
 ) -> Result<Encoder<W>> {
     let packer = Packer::new(header, options)?;
-    Ok(Encoder { output, packer, held: Vec::new(), packed: Vec::new(), broken: false })
+    Ok(Encoder {
+        output,
+        packer,
+        held: Inbox::default(),
+        packed: Outbox::default(),
+        broken: false,
+        ended: false,
+    })
 }
 
 /// Gives a new encoder all its input as a classic block, by reading twice instead of holding it.
@@ -153,6 +216,9 @@ pub fn copy_classic<W: Write>(
     encoder: &mut Encoder<W>,
     input: &mut (impl Read + io::Seek),
 ) -> Result<u64> {
-    encoder.guarded(|encoder| encoder.packer.pack_classic(input, &mut encoder.output))?;
+    let outcome =
+        encoder.guarded(|encoder| encoder.packer.pack_classic(input, &mut encoder.output));
+    encoder.broken = outcome.is_err();
+    outcome?;
     Ok(encoder.packer.size())
 }

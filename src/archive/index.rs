@@ -1,9 +1,10 @@
 //! Finding the indexes of a file from its end, and jumping by them.
 
 use std::collections::BTreeMap;
-use std::io::{BufReader, Read, Seek};
+use std::io::{Read, Seek};
 
 use super::records::{Checkpoint, Records};
+use super::source::Buffered;
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::crc;
 use crate::{Error, Result};
@@ -18,7 +19,7 @@ pub struct Indexes(BTreeMap<u64, Vec<u8>>);
 impl Indexes {
     /// Walks back from the end for as long as frames have a sound index. Anything else, damage
     /// too, just leaves the frames before it to be hopped through.
-    pub fn read(records: &mut Records<BufReader<impl Read + Seek>>) -> Result<Self> {
+    pub fn read(records: &mut Records<Buffered<impl Read + Seek>>) -> Result<Self> {
         let (mut indexes, mut room) = (Self::default(), MOST_HELD);
         let mut end = records.move_to_end().unwrap_or(0);
         while let Some((start, entries)) = match read_one(records, end, room) {
@@ -43,25 +44,23 @@ impl Indexes {
 
 /// Where the frame that ends at `end` starts, and its entries, if it has some that fit in `room`.
 fn read_one(
-    records: &mut Records<BufReader<impl Read + Seek>>,
+    records: &mut Records<Buffered<impl Read + Seek>>,
     end: u64,
     room: u64,
 ) -> Result<Option<(u64, Vec<u8>)>> {
     let Some(entries_end) = end.checked_sub(Trailer::LEN as u64) else {
         return Ok(None);
     };
-    let mut bytes = [0; Trailer::LEN];
     records.move_to(entries_end)?;
-    records.read_exact(&mut bytes)?;
-    let Some(Trailer { entries_crc, frame_len, entries_len }) = Trailer::parse(&bytes) else {
+    let trailer = records.peek(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
+    let Some(Trailer { entries_crc, frame_len, entries_len }) = trailer else {
         return Ok(None);
     };
     let len = u64::from(entries_len);
     if len >= room || !(len + Trailer::LEN as u64..=end).contains(&frame_len) {
         return Ok(None);
     }
-    let mut entries = vec![0; len as usize];
     records.move_to(entries_end - len)?;
-    records.read_exact(&mut entries)?;
-    Ok((crc(0, &entries) == entries_crc).then_some((end - frame_len, entries)))
+    let entries = records.peek(len as usize)?;
+    Ok((crc(0, entries) == entries_crc).then(|| (end - frame_len, entries.to_vec())))
 }

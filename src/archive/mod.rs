@@ -1,6 +1,8 @@
 //! Whole files: readers, writers and slices, on one thread or several.
 
+mod buffer;
 pub mod classic;
+mod cut;
 pub mod decoder;
 pub mod encoder;
 mod index;
@@ -11,6 +13,7 @@ pub mod records;
 pub mod salvage;
 pub mod seek;
 pub mod slices;
+pub mod source;
 mod unpack;
 
 use std::io::{ErrorKind, Read, Write};

@@ -2,9 +2,11 @@
 
 use std::io::{Read, Seek, Write};
 
-use super::{Adaptive, classic, pipeline, read_fully, read_some};
-use crate::block::encode::{MAX_ADAPTIVE_BLOCK, adaptive_block, independent_blocks};
-use crate::format::block::{MAX_BLOCK, MAX_LONG_BLOCK, Seal, len_to_multiple};
+use super::buffer::{Inbox, Outbox};
+use super::cut::{block_len, longest_block};
+use super::{Adaptive, classic, pipeline};
+use crate::block::encode::{adaptive_block, independent_blocks};
+use crate::format::block::{MAX_LONG_BLOCK, Seal};
 use crate::format::frame::{FrameHeader, Tally};
 use crate::kernel::{self, Kernel};
 use crate::params::Params;
@@ -35,12 +37,27 @@ impl Ledger {
     }
 }
 
+/// What becomes of bytes that are too few to be sure where their block ends.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rest {
+    Pack,
+    Keep,
+}
+
+impl Rest {
+    /// The length of the next block of `bytes`, or zero if there is none to pack yet.
+    fn next_block(self, options: &Options, offset: u64, bytes: &[u8]) -> usize {
+        let must_wait = self == Self::Keep && bytes.len() < longest_block(options, offset);
+        if must_wait { 0 } else { block_len(options, offset, bytes) }
+    }
+}
+
 #[derive(Default)]
 struct Job {
     offset: u64,
-    /// The block is the first `size` bytes of `input`, unless it is read where it lies.
     size: usize,
-    input: Vec<u8>,
+    /// The block, unless it is read where it lies.
+    input: Inbox,
     output: Vec<u8>,
     seals: Vec<Seal>,
 }
@@ -61,20 +78,28 @@ impl Packer {
         self.ledger.tally.size()
     }
 
-    /// Appends the blocks for `bytes`. In classic mode, they must be the whole input.
-    pub fn pack_slice(&mut self, mut bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        if self.options.mode == Mode::Classic {
-            return self.pack_classic(&mut std::io::Cursor::new(bytes), out);
-        }
-        out.append(&mut self.unsent);
+    /// Appends the blocks for `bytes`, and returns how many bytes those hold. In classic mode there
+    /// is only one block, so it must be the whole input.
+    pub fn pack_slice(&mut self, bytes: &[u8], rest: Rest, out: &mut Vec<u8>) -> Result<usize> {
+        let start = self.size();
         let is_worth_threads = self.options.threads != 1 && bytes.len() > pipeline::THREADS_FROM;
-        if is_worth_threads && self.options.mode == Mode::Blocks {
-            return self.pack_slice_on_threads(bytes, out);
+        match self.options.mode {
+            Mode::Classic if rest == Rest::Keep => {}
+            Mode::Classic => self.pack_classic(&mut std::io::Cursor::new(bytes), out)?,
+            Mode::Blocks if is_worth_threads => self.pack_on_threads(bytes, rest, out)?,
+            Mode::Blocks | Mode::Adaptive => self.pack_in_turn(bytes, rest, out),
         }
-        while !bytes.is_empty() {
-            let offset = self.size();
-            let block;
-            (block, bytes) = bytes.split_at(bytes.len().min(block_len(&self.options, offset)));
+        Ok((self.size() - start) as usize)
+    }
+
+    fn pack_in_turn(&mut self, mut bytes: &[u8], rest: Rest, out: &mut Vec<u8>) {
+        if rest == Rest::Pack {
+            out.append(&mut self.unsent);
+        }
+        while let len @ 1.. = rest.next_block(&self.options, self.size(), bytes) {
+            let (offset, block) = (self.size(), &bytes[..len]);
+            bytes = &bytes[len..];
+            out.append(&mut self.unsent);
             let seals = match self.options.mode {
                 Mode::Adaptive => {
                     vec![adaptive_block(self.adaptive.model_at(offset), offset, block, out)]
@@ -83,15 +108,15 @@ impl Packer {
             };
             self.ledger.add(&seals);
         }
-        Ok(())
     }
 
-    fn pack_slice_on_threads(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    fn pack_on_threads(&mut self, bytes: &[u8], rest: Rest, out: &mut Vec<u8>) -> Result<()> {
+        out.append(&mut self.unsent);
         let Self { kernel, options, ledger, .. } = self;
         let (start, mut done) = (ledger.tally.size(), 0);
         let read = |job: &mut Job| {
             job.offset = start + done as u64;
-            job.size = block_len(options, job.offset).min(bytes.len() - done);
+            job.size = rest.next_block(options, job.offset, &bytes[done..]);
             done += job.size;
             Ok(job.size)
         };
@@ -110,61 +135,56 @@ impl Packer {
         pipeline::run(options, read, work, write)
     }
 
-    /// Writes the blocks for all of `input`, in block mode or adaptive mode.
+    /// Writes the blocks for `held`, which is less than one, and all of `input`. Not for classic
+    /// mode. After an error, `held` has what was read and not packed, and `outbox` what was packed
+    /// and not written.
     pub fn pack_stream(
         &mut self,
-        input: &mut (impl Read + Send),
-        output: &mut (impl Write + Send),
+        (held, input): (&mut Inbox, &mut (impl Read + Send)),
+        (outbox, output): (&mut Outbox, &mut (impl Write + Send)),
     ) -> Result<()> {
         let Self { kernel, options, unsent, ledger, adaptive } = self;
         let is_adaptive = options.mode == Mode::Adaptive;
         let (mut offset, mut ended) = (ledger.tally.size(), false);
         let read = |job: &mut Job| {
-            if ended {
+            job.input.clear();
+            if held.len() > 0 {
+                std::mem::swap(held, &mut job.input);
+            }
+            let most = longest_block(options, offset);
+            // In adaptive mode, whatever one read gives goes out at once.
+            let least = if is_adaptive { 1 } else { most };
+            if !ended && let Err(error) = job.input.fill(input, least, most) {
+                std::mem::swap(held, &mut job.input);
+                return Err(error);
+            }
+            ended |= job.input.len() < least;
+            (job.offset, job.size) = (offset, block_len(options, offset, job.input.bytes()));
+            if job.size == 0 {
                 return Ok(0);
             }
-            if job.input.is_empty() {
-                // Asking for zeros gets untouched pages, which a small input never pays for.
-                job.input = vec![0; block_len(options, 0)];
-                job.output.reserve(room_for(job.input.len()));
-            }
-            let buffer = &mut job.input[..block_len(options, offset)];
+            job.input.split_off(job.size, held);
             job.output.clear();
+            job.output.reserve(room_for(most));
             job.output.append(unsent);
             if is_adaptive {
-                // Whatever one read gives goes out at once. Each block builds on the last, so
-                // they are coded here, in order.
-                job.size = read_some(input, buffer)?;
-                if job.size > 0 {
-                    let (model, bytes) = (adaptive.model_at(offset), &buffer[..job.size]);
-                    job.seals = vec![adaptive_block(model, offset, bytes, &mut job.output)];
-                }
-            } else {
-                job.size = read_fully(input, buffer)?;
-                ended = job.size < buffer.len();
+                // Each block builds on the last, so they are coded here, in order.
+                let (model, bytes) = (adaptive.model_at(offset), job.input.bytes());
+                job.seals = vec![adaptive_block(model, offset, bytes, &mut job.output)];
             }
-            if job.size == 0 {
-                unsent.append(&mut job.output);
-            }
-            job.offset = offset;
             offset += job.size as u64;
             Ok(job.size)
         };
         let work = |job: &mut Job| {
             if !is_adaptive {
-                job.seals = independent_blocks(
-                    *kernel,
-                    options,
-                    job.offset,
-                    &job.input[..job.size],
-                    &mut job.output,
-                );
+                let Job { offset, input, output, .. } = job;
+                job.seals = independent_blocks(*kernel, options, *offset, input.bytes(), output);
             }
             Ok(())
         };
         let write = |job: &Job| {
             ledger.add(&job.seals);
-            output.write_all(&job.output).map_err(Error::Write)?;
+            outbox.send(&job.output, output)?;
             if is_adaptive { output.flush().map_err(Error::Write) } else { Ok(()) }
         };
         pipeline::run(options, read, work, write)
@@ -191,15 +211,6 @@ impl Packer {
         let may_index =
             self.options.mode == Mode::Blocks && Params::of_level(self.options.level).has_index;
         tally.write_end((is_large && may_index).then_some(index), out);
-    }
-}
-
-/// How long a block that starts at `offset` is, if the input lasts.
-pub fn block_len(options: &Options, offset: u64) -> usize {
-    match options.mode {
-        Mode::Blocks => Params::of_level(options.level).block_len_at(offset),
-        Mode::Adaptive => len_to_multiple(offset, MAX_BLOCK).min(MAX_ADAPTIVE_BLOCK),
-        Mode::Classic => usize::MAX,
     }
 }
 

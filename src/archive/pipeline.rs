@@ -22,8 +22,12 @@ pub const THREADS_FROM: usize = 3 << 20;
 /// A first block of this size takes long enough that a second thread should not wait for it.
 const LONG_JOB: usize = 1 << 20;
 
-/// Runs until `read`, which gives the original size of its job, returns zero. The error returned is the earliest in the stream, and all
-/// before it has been written. Jobs are reused, so `read` gets the buffers of an earlier one.
+/// Runs until `read`, which gives the original size of its job, returns zero. Jobs are reused, so
+/// `read` gets the buffers of an earlier one.
+///
+/// The error returned is the earliest in the stream, and all before it has been written. But if
+/// `write` fails in a way that can be retried, it still gets every job that has been read, and
+/// must keep them.
 pub fn run<Job: Default + Send>(
     options: &Options,
     read: impl FnMut(&mut Job) -> Result<usize> + Send,
@@ -158,21 +162,25 @@ where
                 return;
             };
             drop(queue);
-            let written = outcome
-                .and_then(|job| job.map(|job| lock(&self.write)(&job).map(|()| job)).transpose());
+            let written = outcome.map(|job| job.map(|job| (lock(&self.write)(&job), job)));
             queue = lock(&self.queue);
             match written {
-                Ok(Some(job)) => {
+                Ok(Some((Ok(()), job))) => {
                     queue.spare.push(job);
                     queue.in_hand -= 1;
                     queue.due += 1;
                     self.changed.notify_one();
+                    continue;
                 }
-                end => {
-                    (queue.stopped, queue.error) = (true, end.err());
-                    self.changed.notify_all();
+                Ok(Some((Err(error), _))) | Err(error) => {
+                    // The jobs after it are still due, unless the error is for good.
+                    queue.due += u64::from(error.is_retryable());
+                    queue.error = Some(error);
                 }
+                Ok(None) => {}
             }
+            queue.stopped = true;
+            self.changed.notify_all();
         }
     }
 }

@@ -1,23 +1,16 @@
 //! Walking the records of a .huf stream, and checking that they belong together.
 
-use std::io::{BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::io::{Read, Seek};
 
-use super::read_fully;
+use super::buffer::Inbox;
+use super::source::{Buffered, Source};
 use crate::block::decode::Block;
 use crate::error::require;
-use crate::format::block::{BlockHeader, MAX_FRAME, Seal};
+use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, Seal};
 use crate::format::frame::{self, FrameHeader, Tally};
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::{Fields, crc};
-use crate::kernel::ensure_len;
 use crate::{Error, Result};
-
-/// Big enough for any header. Bodies bypass it, and a hop from header to header wastes little.
-const BUFFER: usize = 4096;
-
-pub fn buffered<R: Read>(input: R) -> BufReader<R> {
-    BufReader::with_capacity(BUFFER, input)
-}
 
 pub enum Record {
     Frame(FrameHeader),
@@ -62,104 +55,141 @@ impl Checkpoint {
     }
 }
 
-pub struct Records<R> {
-    input: R,
+pub struct Records<S> {
+    pub source: S,
     pub checkpoint: Checkpoint,
     /// Where the latest record starts.
     pub record_start: u64,
+    /// The block whose header has been taken, and whose checksum has not.
+    open_block: Option<BlockHeader>,
     max_output: u64,
 }
 
-impl<R: BufRead> Fields for Records<R> {
-    fn byte(&mut self) -> Result<u8> {
-        let mut byte = [0];
-        self.read_exact(&mut byte)?;
-        Ok(byte[0])
+/// Reads the fields of a record without taking them from the source.
+struct Lookahead<'a, S> {
+    source: &'a mut S,
+    /// Where the source is in the stream.
+    position: u64,
+    len: usize,
+}
+
+impl<S: Source> Lookahead<'_, S> {
+    fn bytes(&mut self, len: usize) -> Result<&[u8]> {
+        let start = self.len;
+        self.len += len;
+        let held = self.source.peek(self.len)?;
+        let Some(bytes) = held.get(start..self.len) else {
+            return Err(Error::Truncated { offset: self.position + held.len() as u64 });
+        };
+        Ok(bytes)
+    }
+
+    fn frame_header(&mut self) -> Result<Option<FrameHeader>> {
+        let held = self.source.peek(frame::MAGIC.len())?;
+        let (magic, offset) = (&held[..held.len().min(frame::MAGIC.len())], self.position);
+        if magic == frame::MAGIC {
+            self.len = magic.len();
+            return FrameHeader::read(self).map(Some);
+        }
+        match offset {
+            0 if frame::MAGIC.starts_with(magic) => {
+                Err(Error::Truncated { offset: magic.len() as u64 })
+            }
+            0 => Err(Error::NotHuff { format: frame::other_format(magic) }),
+            _ if magic.is_empty() => Ok(None),
+            _ => Err(Error::TrailingBytes { offset }),
+        }
+    }
+
+    /// Checks the rest of an indexed end record, and returns the length of its entries.
+    fn index(&mut self, tally: Tally) -> Result<u32> {
+        const UNTRUE: &str = "the index does not match the blocks";
+        let len = tally.trailer(0).entries_len;
+        require(self.varint()? == len.into(), UNTRUE)?;
+        let entries_crc = crc(0, self.bytes(len as usize)?);
+        let expected = tally.trailer(self.len as u64);
+        let trailer = self.bytes(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
+        require(entries_crc == expected.entries_crc && trailer == Some(expected), UNTRUE)?;
+        Ok(len)
     }
 }
 
-impl<R: BufRead> Records<R> {
-    pub fn new(input: R, max_output: u64) -> Self {
-        Self { input, checkpoint: Checkpoint::default(), record_start: 0, max_output }
+impl<S: Source> Fields for Lookahead<'_, S> {
+    fn byte(&mut self) -> Result<u8> {
+        Ok(self.bytes(1)?[0])
+    }
+}
+
+impl<S: Source> Records<S> {
+    pub fn new(source: S, max_output: u64) -> Self {
+        let checkpoint = Checkpoint::default();
+        Self { source, checkpoint, record_start: 0, open_block: None, max_output }
     }
 
     /// The next frame header, block header or index, or nothing after the last frame's end record.
+    /// A block comes again until its body has been read or skipped.
     pub fn next(&mut self) -> Result<Option<Record>> {
         self.next_unplaced().map_err(|error| error.in_record(self.record_start))
     }
 
     fn next_unplaced(&mut self) -> Result<Option<Record>> {
-        self.record_start = self.checkpoint.position;
-        let Some(tally) = self.checkpoint.tally else {
-            return self.next_frame();
-        };
-        let kind = self.byte()?;
-        if let frame::END | frame::INDEXED_END = kind {
-            tally.read_end(self)?;
-            self.checkpoint.tally = None;
-            return if kind == frame::END {
-                self.next_unplaced()
-            } else {
-                self.check_index(tally).map(Some)
-            };
+        if let Some(header) = self.open_block {
+            return Ok(Some(Record::Block(header)));
         }
-        let header = BlockHeader::read(kind, self)?;
-        require(header.offset == tally.size(), "a block is lost, repeated or out of order")?;
-        if self.checkpoint.produced + header.size > self.max_output.min(MAX_FRAME) {
-            return Err(Error::OutputLimit { limit: self.max_output.min(MAX_FRAME) });
-        }
-        Ok(Some(Record::Block(header)))
-    }
-
-    /// Reads the rest of an indexed end record.
-    fn check_index(&mut self, tally: Tally) -> Result<Record> {
-        const UNTRUE: &str = "the index does not match the blocks";
-        let len = tally.trailer(0).entries_len;
-        require(self.varint()? == len.into(), UNTRUE)?;
-        let (mut entries, mut trailer) = (vec![0; len as usize], [0; Trailer::LEN]);
-        self.read_exact(&mut entries)?;
-        let expected = tally.trailer(self.checkpoint.position - self.record_start);
-        self.read_exact(&mut trailer)?;
-        require(
-            crc(0, &entries) == expected.entries_crc && Trailer::parse(&trailer) == Some(expected),
-            UNTRUE,
-        )?;
-        Ok(Record::Index(len))
-    }
-
-    fn next_frame(&mut self) -> Result<Option<Record>> {
-        let offset = self.checkpoint.position;
-        let mut magic = [0; frame::MAGIC.len()];
-        let len = read_fully(&mut self.input, &mut magic)?;
-        self.checkpoint.position += len as u64;
-        if magic != frame::MAGIC {
-            return match offset {
-                0 if frame::MAGIC.starts_with(&magic[..len]) => {
-                    Err(Error::Truncated { offset: len as u64 })
+        let Checkpoint { position, produced, tally } = self.checkpoint;
+        self.record_start = position;
+        let mut ahead = Lookahead { source: &mut self.source, position, len: 0 };
+        let record = if let Some(tally) = tally {
+            match ahead.byte()? {
+                kind @ (frame::END | frame::INDEXED_END) => {
+                    tally.read_end(&mut ahead)?;
+                    let index = (kind != frame::END).then(|| ahead.index(tally)).transpose()?;
+                    self.checkpoint.tally = None;
+                    index.map(Record::Index)
                 }
-                0 => Err(Error::NotHuff { format: frame::other_format(&magic[..len]) }),
-                _ if len == 0 => Ok(None),
-                _ => Err(Error::TrailingBytes { offset }),
-            };
-        }
-        let header = FrameHeader::read(self)?;
-        self.checkpoint.tally = Some(Tally::new(&header));
-        Ok(Some(Record::Frame(header)))
-    }
-
-    pub fn read_exact(&mut self, buffer: &mut [u8]) -> Result<()> {
-        let len = read_fully(&mut self.input, buffer)?;
-        self.checkpoint.position += len as u64;
-        if len < buffer.len() {
-            Err(Error::Truncated { offset: self.checkpoint.position })
+                kind => {
+                    let header = BlockHeader::read(kind, &mut ahead)?;
+                    let is_in_place = header.offset == tally.size();
+                    require(is_in_place, "a block is lost, repeated or out of order")?;
+                    let limit = self.max_output.min(MAX_FRAME);
+                    if produced + header.size > limit {
+                        return Err(Error::OutputLimit { limit });
+                    }
+                    self.open_block = Some(header);
+                    Some(Record::Block(header))
+                }
+            }
         } else {
-            Ok(())
-        }
+            let Some(header) = ahead.frame_header()? else {
+                return Ok(None);
+            };
+            self.checkpoint.tally = Some(Tally::new(&header));
+            Some(Record::Frame(header))
+        };
+        let len = ahead.len;
+        self.take(len)?;
+        record.map_or_else(|| self.next_unplaced(), |record| Ok(Some(record)))
     }
 
-    /// Reads the checksum that follows a block's body.
-    pub fn end_block(&mut self, header: BlockHeader) -> Result<u32> {
-        let checksum = self.word()?;
+    /// Exactly the next `len` bytes, which stay in the source.
+    pub fn peek(&mut self, len: usize) -> Result<&[u8]> {
+        let held = self.source.peek(len)?;
+        let offset = self.checkpoint.position + held.len() as u64;
+        held.get(..len).ok_or(Error::Truncated { offset })
+    }
+
+    /// Exactly the next `len` bytes. After an error, none has been taken.
+    pub fn take(&mut self, len: usize) -> Result<&[u8]> {
+        self.peek(len)?;
+        self.checkpoint.position += len as u64;
+        Ok(self.source.take(len))
+    }
+
+    /// Looks at the checksum after the last `len` bytes of a block's body, and counts the block as
+    /// read. The caller takes those bytes and the checksum.
+    fn close_block(&mut self, header: BlockHeader, len: usize) -> Result<u32> {
+        let checksum = (&self.peek(len + CHECKSUM_LEN)?[len..]).word()?;
+        self.open_block = None;
         self.checkpoint.produced += header.size;
         if let Some(tally) = &mut self.checkpoint.tally {
             tally.add_block(Seal { header, checksum });
@@ -167,40 +197,33 @@ impl<R: BufRead> Records<R> {
         Ok(checksum)
     }
 
-    /// Copies the rest of a block, which is not classic, into `buffer`.
-    pub fn read_block<'a>(
-        &mut self,
-        header: BlockHeader,
-        buffer: &'a mut Vec<u8>,
-    ) -> Result<Block<'a>> {
-        let body = ensure_len(buffer, header.body_len as usize);
-        self.read_exact(body)?;
-        Ok(Block { header, body, checksum: self.end_block(header)? })
+    /// Reads the checksum that follows a block's body.
+    pub fn end_block(&mut self, header: BlockHeader) -> Result<u32> {
+        let checksum = self.close_block(header, 0)?;
+        self.take(CHECKSUM_LEN).map(|_| checksum)
     }
 
-    /// The same, but with no copy if the reader already holds the block, as a slice always does.
-    pub fn with_block(
-        &mut self,
-        header: BlockHeader,
-        buffer: &mut Vec<u8>,
-        then: impl FnOnce(Block) -> Result<()>,
-    ) -> Result<()> {
+    /// Reads the rest of a block, which is not classic.
+    pub fn block(&mut self, header: BlockHeader) -> Result<Block<'_>> {
         let len = header.body_len as usize;
-        let held = match self.input.fill_buf() {
-            Err(error) if error.kind() == ErrorKind::Interrupted => &[],
-            result => result.map_err(Error::Read)?,
-        };
-        let Some(mut checksum) = held.get(len..len + 4) else {
-            return then(self.read_block(header, buffer)?);
-        };
-        then(Block { header, body: &held[..len], checksum: checksum.word()? })?;
-        self.input.consume(len);
-        self.checkpoint.position += header.body_len;
-        self.end_block(header).map(drop)
+        let checksum = self.close_block(header, len)?;
+        Ok(Block { header, body: &self.take(len + CHECKSUM_LEN)?[..len], checksum })
     }
 }
 
-impl<R: Read + Seek> Records<BufReader<R>> {
+impl<R: Read> Records<Buffered<R>> {
+    /// Like [`block`](Self::block), but leaves the body at the start of `body`, and returns the
+    /// checksum.
+    pub fn block_into(&mut self, header: BlockHeader, body: &mut Inbox) -> Result<u32> {
+        let len = header.body_len as usize;
+        let checksum = self.close_block(header, len)?;
+        self.source.take_into(len + CHECKSUM_LEN, body);
+        self.checkpoint.position += body.len() as u64;
+        Ok(checksum)
+    }
+}
+
+impl<R: Read + Seek> Records<Buffered<R>> {
     /// Passes over the last `len` bytes of a block's body, and its checksum.
     pub fn skip_block(&mut self, header: BlockHeader, len: u64) -> Result<()> {
         self.move_to(self.checkpoint.position + len)?;
@@ -214,24 +237,19 @@ impl<R: Read + Seek> Records<BufReader<R>> {
 
     pub fn return_to(&mut self, checkpoint: Checkpoint) -> Result<()> {
         self.move_to(checkpoint.position)?;
-        self.checkpoint = checkpoint;
+        (self.checkpoint, self.open_block) = (checkpoint, None);
         Ok(())
     }
 
     /// Returns the length of the stream.
     pub fn move_to_end(&mut self) -> Result<u64> {
-        let here = self.input.stream_position().map_err(Error::Read)?;
-        let end = self.input.seek(SeekFrom::End(0)).map_err(Error::Read)?;
-        self.checkpoint.position =
-            self.checkpoint.position.saturating_add(end).saturating_sub(here);
+        let distance = self.source.skip_to_end()?;
+        self.checkpoint.position = self.checkpoint.position.saturating_add_signed(distance);
         Ok(self.checkpoint.position)
     }
 
-    /// Moves by a distance, because the stream need not start where its reader does.
     pub fn move_to(&mut self, position: u64) -> Result<()> {
-        self.input
-            .seek_relative(position.wrapping_sub(self.checkpoint.position) as i64)
-            .map_err(Error::Read)?;
+        self.source.skip(position.wrapping_sub(self.checkpoint.position) as i64)?;
         self.checkpoint.position = position;
         Ok(())
     }

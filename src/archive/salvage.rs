@@ -12,7 +12,7 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
-use super::records::buffered;
+use super::source::Buffered;
 use super::unpack::Unpacker;
 use super::{copy, read_fully};
 use crate::block::decode::Block;
@@ -131,7 +131,7 @@ struct Search<'a, R> {
 impl<R: Read + Seek> Search<'_, R> {
     fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
         self.seek(0)?;
-        let mut unpacker = Unpacker::new(buffered(&mut *self.input), self.options)?;
+        let mut unpacker = Unpacker::new(Buffered::new(&mut *self.input), self.options)?;
         let mut checkpoint = unpacker.records.checkpoint;
         let damage = loop {
             match unpacker.next_piece(&mut self.decoded, 0) {

@@ -55,7 +55,7 @@ impl<R: Read + Seek> Decoder<R> {
     /// the block that holds `target` ends, or the size of the original if there is none.
     fn hop_to(&mut self, target: u64) -> Result<u64> {
         self.broken = false;
-        self.guarded(|decoder| {
+        let reached = self.guarded(|decoder| {
             let Self { unpacker, seek_index, indexes, .. } = decoder;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
             let records = &mut unpacker.records;
@@ -101,6 +101,9 @@ impl<R: Read + Seek> Decoder<R> {
             records.return_to(start)?;
             decoder.piece = start.produced..start.produced;
             Ok(reached)
-        })
+        });
+        // A hop that stopped half-way, for whatever reason, is nowhere that reading can go on from.
+        self.broken = reached.is_err();
+        reached
     }
 }

@@ -1,8 +1,10 @@
 //! Compressing and decompressing in memory.
 
-use super::pack::Packer;
+use super::buffer::Outbox;
+use super::pack::{Packer, Rest};
 use super::pipeline::THREADS_FROM;
-use super::records::{Record, Records, buffered};
+use super::records::{Record, Records};
+use super::source::Buffered;
 use super::unpack::Unpacker;
 use crate::format::frame::FrameHeader;
 use crate::{Options, Result};
@@ -37,7 +39,7 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -> Result<()> {
     packed.clear();
     let mut packer = Packer::new(&FrameHeader::default(), options)?;
-    packer.pack_slice(original, packed)?;
+    packer.pack_slice(original, Rest::Pack, packed)?;
     packer.finish(packed);
     Ok(())
 }
@@ -69,11 +71,13 @@ pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options)
 }
 
 fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<usize> {
-    let mut unpacker = Unpacker::new(packed, options)?;
     if options.threads != 1 && is_worth_threads(packed) {
         original.clear();
-        return Ok(unpacker.unpack_stream(original)? as usize);
+        let mut unpacker = Unpacker::new(Buffered::new(packed), options)?;
+        unpacker.unpack_stream(original, &mut Outbox::default(), &mut 0)?;
+        return Ok(original.len());
     }
+    let mut unpacker = Unpacker::new(packed, options)?;
     let mut size = 0;
     loop {
         match unpacker.next_piece(original, size)? {
@@ -85,7 +89,7 @@ fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<us
 
 /// Whether the headers say that the original is large. Damage is left for decoding to report.
 fn is_worth_threads(packed: &[u8]) -> bool {
-    let mut records = Records::new(buffered(std::io::Cursor::new(packed)), u64::MAX);
+    let mut records = Records::new(Buffered::new(std::io::Cursor::new(packed)), u64::MAX);
     while let Ok(Some(record)) = records.next() {
         if let Record::Block(header) = record
             && (records.skip_block(header, header.body_len).is_err()

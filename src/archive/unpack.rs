@@ -1,21 +1,22 @@
 //! Turning a stream's records into original bytes, a piece at a time.
 
-use std::io::{BufRead, Write};
+use std::io::{Read, Write};
 
+use super::buffer::{Inbox, Outbox};
 use super::records::{Record, Records};
+use super::source::{Buffered, Source};
 use super::{Adaptive, classic, pipeline};
 use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::kernel::{self, Kernel, ensure_len};
 use crate::{Error, Options, Result};
 
-pub struct Unpacker<R> {
+pub struct Unpacker<S> {
     kernel: &'static dyn Kernel,
     options: Options,
-    pub(super) records: Records<R>,
+    pub(super) records: Records<S>,
     pub(super) adaptive: Adaptive,
     pub(super) classic: Option<Box<classic::Reader>>,
-    body: Vec<u8>,
 }
 
 enum Step {
@@ -29,21 +30,20 @@ enum Step {
 struct Job {
     /// A block still to be decoded: its header, checksum, and where it starts in the stream.
     pending: Option<(BlockHeader, u32, u64)>,
-    body: Vec<u8>,
+    body: Inbox,
     /// The piece is the first `size` bytes of `output`.
     size: usize,
     output: Vec<u8>,
 }
 
-impl<R: BufRead> Unpacker<R> {
-    pub fn new(input: R, options: &Options) -> Result<Self> {
+impl<S: Source> Unpacker<S> {
+    pub fn new(source: S, options: &Options) -> Result<Self> {
         Ok(Self {
             kernel: kernel::active()?,
             options: options.clone(),
-            records: Records::new(input, options.max_output),
+            records: Records::new(source, options.max_output),
             adaptive: Adaptive::default(),
             classic: None,
-            body: Vec::new(),
         })
     }
 
@@ -54,9 +54,9 @@ impl<R: BufRead> Unpacker<R> {
             Step::Decoded(size) => return Ok(size),
             Step::Independent(header) => header,
         };
+        let block = self.records.block(header)?;
         let out = &mut ensure_len(out, at + header.size as usize)[at..];
-        let decode = |block: Block| block.decode(self.kernel, self.options.table.as_ref(), out);
-        let result = self.records.with_block(header, &mut self.body, decode);
+        let result = block.decode(self.kernel, self.options.table.as_ref(), out);
         result.map_err(|error| error.in_record(self.records.record_start))?;
         Ok(header.size as usize)
     }
@@ -93,9 +93,7 @@ impl<R: BufRead> Unpacker<R> {
                     let (model, size) =
                         (self.adaptive.model_at(header.offset), header.size as usize);
                     let out = &mut ensure_len(out, at + size)[at..];
-                    self.records.with_block(header, &mut self.body, |block| {
-                        block.decode_adaptive(model, out)
-                    })?;
+                    self.records.block(header)?.decode_adaptive(model, out)?;
                     return Ok(Step::Decoded(size));
                 }
             }
@@ -103,15 +101,21 @@ impl<R: BufRead> Unpacker<R> {
     }
 }
 
-impl<R: BufRead + Send> Unpacker<R> {
-    /// Writes all the rest, on as many threads as the options allow, and returns its size.
-    pub fn unpack_stream(&mut self, output: &mut (impl Write + Send)) -> Result<u64> {
+impl<R: Read + Send> Unpacker<Buffered<R>> {
+    /// Decodes all the rest, on as many threads as the options allow, and adds its size to
+    /// `decoded`. After an error, `outbox` has what was decoded and not written.
+    pub fn unpack_stream(
+        &mut self,
+        output: &mut (impl Write + Send),
+        outbox: &mut Outbox,
+        decoded: &mut u64,
+    ) -> Result<()> {
         let (kernel, options) = (self.kernel, self.options.clone());
         let read = |job: &mut Job| {
             (job.size, job.pending) = match self.step(&mut job.output, 0)? {
                 Step::Decoded(size) => (size, None),
                 Step::Independent(header) => {
-                    let checksum = self.records.read_block(header, &mut job.body)?.checksum;
+                    let checksum = self.records.block_into(header, &mut job.body)?;
                     (header.size as usize, Some((header, checksum, self.records.record_start)))
                 }
             };
@@ -121,21 +125,18 @@ impl<R: BufRead + Send> Unpacker<R> {
             let Some((header, checksum, start)) = job.pending else {
                 return Ok(());
             };
-            let block = Block { header, body: &job.body[..header.body_len as usize], checksum };
+            let block =
+                Block { header, body: &job.body.bytes()[..header.body_len as usize], checksum };
             let result =
                 block.decode(kernel, options.table.as_ref(), ensure_len(&mut job.output, job.size));
             result.map_err(|error| error.in_record(start))
         };
-        let mut total = 0;
         let write = |job: &Job| {
-            total += job.size as u64;
+            *decoded += job.size as u64;
+            outbox.send(&job.output[..job.size], output)?;
             // The flush keeps a live stream live.
-            output
-                .write_all(&job.output[..job.size])
-                .and_then(|()| output.flush())
-                .map_err(Error::Write)
+            output.flush().map_err(Error::Write)
         };
-        pipeline::run(&options, read, work, write)?;
-        Ok(total)
+        pipeline::run(&options, read, work, write)
     }
 }

@@ -12,6 +12,9 @@ pub const MAX_BLOCK: usize = 512 << 10;
 pub const MAX_LONG_BLOCK: usize = 4 << 20;
 const _: () = assert!(MAX_LONG_BLOCK <= 1 << crate::kernel::POSITION_BITS);
 
+/// The bytes of the checksum that follows a body.
+pub const CHECKSUM_LEN: usize = 4;
+
 /// The most that a frame can hold, so that sums of sizes never overflow.
 pub const MAX_FRAME: u64 = 1 << 62;
 

@@ -51,6 +51,112 @@ impl<T: Write> Write for Awkward<T> {
     }
 }
 
+/// Often not ready, in each of the ways that can be retried.
+struct Hesitant<T>(Awkward<T>);
+
+impl<T> Hesitant<T> {
+    fn new(inner: T) -> Self {
+        Self(Awkward::new(inner, usize::MAX))
+    }
+
+    fn hesitate(&mut self) -> io::Result<()> {
+        match self.0.random.u8(..12) {
+            0 => Err(io::ErrorKind::WouldBlock.into()),
+            1 => Err(io::ErrorKind::TimedOut.into()),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl<T: Read> Read for Hesitant<T> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        // Short reads put the pauses inside headers too.
+        let len = out.len().min(if self.0.random.bool() { 2 } else { usize::MAX });
+        self.hesitate().and_then(|()| self.0.read(&mut out[..len]))
+    }
+}
+
+impl<T: Write> Write for Hesitant<T> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.hesitate().and_then(|()| self.0.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.hesitate()
+    }
+}
+
+impl<T: Seek> Seek for Hesitant<T> {
+    fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
+        self.hesitate().and_then(|()| self.0.inner.seek(from))
+    }
+}
+
+#[track_caller]
+fn retry<T, E: Into<io::Error>>(mut call: impl FnMut() -> Result<T, E>) -> T {
+    use io::ErrorKind::{TimedOut, WouldBlock};
+    loop {
+        match call().map_err(Into::into) {
+            Err(error) if matches!(error.kind(), WouldBlock | TimedOut) => {}
+            outcome => return outcome.unwrap(),
+        }
+    }
+}
+
+#[test]
+fn an_encoder_goes_on_after_a_reader_or_writer_was_not_ready() {
+    let original = samples::mixed(9 * BLOCK + 77);
+    for options in modes().into_iter().chain([Options::new().threads(3)]) {
+        let mut packed = Vec::new();
+        let mut output = Hesitant::new(&mut packed);
+        let mut encoder = Encoder::new(&mut output, &options).unwrap();
+        let (mut written, copied) = original.split_at(3 * BLOCK + 5);
+        while !written.is_empty() {
+            written = &written[retry(|| encoder.write(written))..];
+        }
+        let mut input = Hesitant::new(copied);
+        retry(|| encoder.copy_from(&mut input));
+        retry(|| encoder.flush());
+        retry(|| encoder.try_finish());
+        retry(|| encoder.try_finish());
+        assert!(encoder.write(b"late").is_err());
+        assert!(huff::decompress(&packed, &options).unwrap() == original, "{options:?}");
+    }
+}
+
+#[test]
+fn a_decoder_goes_on_after_a_reader_or_writer_was_not_ready() {
+    let parts = [samples::mixed(9 * BLOCK + 77), samples::text(BLOCK + 5), samples::text(70_000)];
+    let frames = parts.iter().zip(modes()).map(|(part, options)| huff::compress(part, &options));
+    let packed = frames.collect::<Result<Vec<_>, _>>().unwrap().concat();
+    let original = parts.concat();
+    let input = Hesitant::new(Cursor::new(packed));
+    let mut decoder = Decoder::new(input, &Options::new().threads(3)).unwrap();
+    let mut restored = Vec::new();
+    retry(|| decoder.read_to_end(&mut restored));
+    assert!(restored == original);
+    for start in [0, 7 * BLOCK + 1] {
+        retry(|| decoder.seek(SeekFrom::Start(start as u64)));
+        let mut output = Hesitant::new(Vec::new());
+        retry(|| decoder.copy_to(&mut output));
+        assert!(output.0.inner == original[start..], "from {start}");
+    }
+}
+
+#[test]
+fn a_seek_after_a_time_out_in_mid_block_finds_the_start() {
+    let original = samples::noise(BLOCK);
+    let input = Hesitant::new(Cursor::new(huff::compress(&original, &Options::new()).unwrap()));
+    let mut decoder = Decoder::new(input, &Options::new()).unwrap();
+    let mut restored = Vec::new();
+    for _ in 0..3 {
+        decoder.read_to_end(&mut restored).unwrap_err();
+    }
+    retry(|| decoder.rewind());
+    retry(|| decoder.read_to_end(&mut restored));
+    assert!(restored == original);
+}
+
 #[test]
 fn the_bytes_do_not_depend_on_threads_or_on_how_they_arrive() {
     let original = samples::mixed(19 * BLOCK + 77);
