@@ -33,6 +33,7 @@ pub struct Options {
     pub(crate) mode: Mode,
     pub(crate) level: u8,
     pub(crate) filter: Filter,
+    pub(crate) rsyncable: bool,
     pub(crate) table: Option<Table>,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
@@ -45,6 +46,7 @@ impl Options {
             mode: Mode::Blocks,
             level: DEFAULT_LEVEL,
             filter: Filter::Auto,
+            rsyncable: false,
             table: None,
             threads: 1,
             max_output: u64::MAX,
@@ -76,6 +78,12 @@ impl Options {
     /// Sets how the bytes are reshaped before coding. Block mode only.
     pub fn filter(self, filter: Filter) -> Self {
         Self { filter, ..self }
+    }
+
+    /// Ends blocks where the content says, so that a small change to the input is a small change to
+    /// the file, as rsync and deduplicating stores need. It costs a little size. Block mode only.
+    pub fn rsyncable(self, rsyncable: bool) -> Self {
+        Self { rsyncable, ..self }
     }
 
     /// Offers a shared code to the compressor (block mode only), or gives the decompressor one.

@@ -1,14 +1,24 @@
 //! Where one block ends and the next starts.
+//!
+//! Blocks usually end at the multiples of their level's size. Then a byte inserted near the start
+//! moves every later one to another place in its block, and all the code bits change. In a file
+//! for rsync the content decides instead: a block ends where a rolling hash of the last 64 bytes
+//! is least. That place moves with the bytes around it, so later blocks stay as they were.
 
 use crate::block::encode::MAX_ADAPTIVE_BLOCK;
 use crate::format::block::{MAX_BLOCK, len_to_multiple};
 use crate::params::Params;
 use crate::{Mode, Options};
 
+/// A change costs rsync the whole of its block, so the top levels get shorter ones than usual.
+const LONGEST_RSYNCABLE: usize = 3 << 20;
+
 /// How many bytes must be in hand, unless the input ends, to cut a block that starts at `offset`.
 pub fn longest_block(options: &Options, offset: u64) -> usize {
+    let block_size = Params::of_level(options.level).block_size;
     match options.mode {
-        Mode::Blocks => len_to_multiple(offset, Params::of_level(options.level).block_size),
+        Mode::Blocks if options.rsyncable => block_size.min(LONGEST_RSYNCABLE),
+        Mode::Blocks => len_to_multiple(offset, block_size),
         Mode::Adaptive => len_to_multiple(offset, MAX_BLOCK).min(MAX_ADAPTIVE_BLOCK),
         Mode::Classic => usize::MAX,
     }
@@ -16,5 +26,25 @@ pub fn longest_block(options: &Options, offset: u64) -> usize {
 
 /// The length of the block at the start of `bytes`.
 pub fn block_len(options: &Options, offset: u64, bytes: &[u8]) -> usize {
-    longest_block(options, offset).min(bytes.len())
+    let longest = longest_block(options, offset);
+    if options.rsyncable && options.mode == Mode::Blocks && bytes.len() >= longest {
+        longest / 2 + least_hash_end(&bytes[longest / 2..longest])
+    } else {
+        longest.min(bytes.len())
+    }
+}
+
+/// Where the first hash with the most leading zeros ends. Bytes that repeat every few, such as
+/// zeros, may have none that stands out, and then it is their end.
+fn least_hash_end(bytes: &[u8]) -> usize {
+    // About one place in a thousand has as many.
+    let mut zeros = 10;
+    let (mut hasher, mut end) = (gearhash::Hasher::default(), 0);
+    while zeros < u64::BITS
+        && let Some(len) = hasher.next_match(&bytes[end..], !(u64::MAX >> zeros))
+    {
+        end += len;
+        zeros = hasher.get_hash().leading_zeros() + 1;
+    }
+    if end == 0 { bytes.len() } else { end }
 }

@@ -44,7 +44,9 @@ pub fn independent_blocks(
     let write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
         blocks_with(kernel, options, params, offset, bytes, out)
     };
-    let Some(rival) = params.rival_level.map(Params::of_level) else {
+    // The rival's blocks end at fixed offsets, which is what a file for rsync must not depend on.
+    let Some(rival) = params.rival_level.filter(|_| !options.rsyncable).map(Params::of_level)
+    else {
         return write(&params, (offset, bytes), out);
     };
     // The rival is only measured, because keeping both would take too much memory.

@@ -8,7 +8,7 @@ use crate::{Error, Result};
 /// no longer.
 pub const MAX_BLOCK: usize = 512 << 10;
 
-/// The same for a long block.
+/// The most bytes in a long block, which may start anywhere, and in its body.
 pub const MAX_LONG_BLOCK: usize = 4 << 20;
 const _: () = assert!(MAX_LONG_BLOCK <= 1 << crate::kernel::POSITION_BITS);
 
@@ -93,18 +93,20 @@ impl BlockHeader {
                 require(size / 8 < body_len, "a block claims more bytes than it has bits")
             }
             BlockKind::Long => require(
-                header.fits(MAX_LONG_BLOCK),
-                "a block is over the limit of 4 MiB, or crosses a multiple of that",
+                size.max(body_len) <= MAX_LONG_BLOCK as u64,
+                "a block is over the limit of 4 MiB",
             ),
             BlockKind::Stored | BlockKind::Coded | BlockKind::Adaptive => {
-                require(header.fits(MAX_BLOCK), "a block is over the limit of 512 KiB")
+                require(header.is_short(), "a block is over the limit of 512 KiB")
             }
         }?;
         Ok(header)
     }
 
-    pub fn fits(self, limit: usize) -> bool {
-        self.size <= len_to_multiple(self.offset, limit) as u64 && self.body_len <= limit as u64
+    /// Whether it keeps to the limits of a stored, coded or adaptive block.
+    pub fn is_short(self) -> bool {
+        self.size <= len_to_multiple(self.offset, MAX_BLOCK) as u64
+            && self.body_len <= MAX_BLOCK as u64
     }
 
     /// The block's checksum, from the CRC of its original bytes and the covered parts of its body.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{BlockHeader, BlockKind, MAX_BLOCK, Seal};
+use super::block::{BlockHeader, BlockKind, Seal};
 use super::section::{Coding, Extent, SectionHeader};
 use super::span::{Model, SpanHeader};
 use super::stream::StreamHeader;
@@ -219,7 +219,7 @@ impl<'a> BodyWriter<'a> {
     /// A coded block becomes a long one only if it must, so that huff 1.0 reads all that it can.
     pub fn finish(self, original_crc: u32) -> Seal {
         let mut header = BlockHeader { body_len: self.len() as u64, ..self.header };
-        if header.kind == BlockKind::Coded && !header.fits(MAX_BLOCK) {
+        if header.kind == BlockKind::Coded && !header.is_short() {
             header.kind = BlockKind::Long;
         }
         let body = &self.out[self.header_at.end..];

@@ -1,5 +1,7 @@
 //! Levels: what each finds, and what each promises about the others.
 
+use std::collections::HashSet;
+
 use huff::{Filter, Options};
 
 use crate::round_trip;
@@ -111,4 +113,20 @@ fn a_forced_filter_reshapes_and_none_still_matches() {
     let packed = |level, filter| round_trip(&original, &Options::new().level(level).filter(filter));
     assert!(packed(1, Filter::Delta16) == packed(0, Filter::Delta16));
     assert!(packed(1, Filter::None).len() < packed(0, Filter::None).len() / 2);
+}
+
+#[test]
+fn rsyncable_blocks_keep_their_bytes_after_an_insertion() {
+    let original =
+        [samples::log(4 * MIB), samples::mixed(4 * MIB), samples::text(4 * MIB)].concat();
+    let edited = [&original[..999], b"a new line\n", &original[999..]].concat();
+    for level in [0, 1, 3] {
+        let options = Options::new().level(level).rsyncable(true);
+        let [before, after] = [&original, &edited].map(|bytes| round_trip(bytes, &options));
+        // As rsync does: the pieces of the old file are looked for anywhere in the new one.
+        let starts: HashSet<&[u8]> = before.chunks_exact(1024).map(|piece| &piece[..16]).collect();
+        let found: HashSet<&[u8]> =
+            after.windows(16).filter(|start| starts.contains(start)).collect();
+        assert!(found.len() > starts.len() * 4 / 5, "level {level}: {}", found.len());
+    }
 }

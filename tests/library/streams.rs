@@ -162,9 +162,13 @@ fn the_bytes_do_not_depend_on_threads_or_on_how_they_arrive() {
     let original = samples::mixed(19 * BLOCK + 77);
     let level = |level| Options::new().level(level);
     let (classic, many) = (Options::new().mode(Mode::Classic), &[0, 1, 2, 7][..]);
-    for (settings, thread_counts) in
-        [(level(0), &[2][..]), (level(1), many), (level(7), &[2]), (classic, many)]
-    {
+    for (settings, thread_counts) in [
+        (level(0), &[2][..]),
+        (level(1), many),
+        (level(7), &[2]),
+        (level(1).rsyncable(true), &[1, 3]),
+        (classic, many),
+    ] {
         let expected = huff::compress(&original, &settings).unwrap();
         for &threads in thread_counts {
             let options = settings.clone().threads(threads);

@@ -107,9 +107,11 @@ fn check_limits(header: &BlockHeader) -> Result<()> {
         require(header.body_length as u64 <= MAX_FRAME_SIZE, "a body is too long")?;
         require(header.size / 8 < header.body_length, "a classic body is too short for its size")
     } else {
-        let limit = if header.kind == Kind::Long { MAX_LONG_BLOCK_SIZE } else { MAX_BLOCK_SIZE };
-        let room = limit - header.offset % limit;
-        require(header.size <= room, "a block crosses a multiple of its limit")?;
+        let (limit, room) = match header.kind {
+            Kind::Long => (MAX_LONG_BLOCK_SIZE, MAX_LONG_BLOCK_SIZE),
+            _ => (MAX_BLOCK_SIZE, MAX_BLOCK_SIZE - header.offset % MAX_BLOCK_SIZE),
+        };
+        require(header.size <= room, "a block is too big, or crosses a multiple of its limit")?;
         require(header.body_length <= limit, "a body is too long")
     }
 }
