@@ -63,6 +63,21 @@ impl<R: Read> Decoder<R> {
         })
     }
 
+    /// The reader.
+    pub fn get_ref(&self) -> &R {
+        &self.unpacker.records.source.reader
+    }
+
+    /// The reader. Reading from it or moving it leaves the decoder lost.
+    pub fn get_mut(&mut self) -> &mut R {
+        &mut self.unpacker.records.source.reader
+    }
+
+    /// Gives the reader back. It may have been read beyond what has been decoded.
+    pub fn into_inner(self) -> R {
+        self.unpacker.records.source.reader
+    }
+
     /// Writes all the rest to `output` and returns how much this call wrote. Unlike
     /// [`Read::read`], it uses the threads that the options allow.
     ///

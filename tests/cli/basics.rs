@@ -184,10 +184,10 @@ fn outputs_go_where_they_are_told() {
 fn wrong_usage_exits_with_2() {
     let sandbox = Sandbox::with("a", b"a");
     for arguments in [
-        "a",
         "compres a",
         "c --nope a",
-        "c a a -o b",
+        "d a a -o b",
+        "c a - -o b",
         "c -c -o b a",
         "c --classic --best a",
         "c -T x a",
@@ -205,6 +205,8 @@ fn help_completions_and_the_man_page_cover_the_commands() {
     let sandbox = Sandbox::new();
     assert_has(sandbox.ok("huff --help").text(), &["Examples:", "explain"]);
     assert!(sandbox.ok("huff compress --help").text().starts_with("Compress each FILE"));
+    assert_has(sandbox.ok("huff -z --help").text(), &["--decompress", "--suffix <SUFFIX>"]);
+    assert_has(sandbox.ok("huff man").text(), &[".SH DESCRIPTION", "<SUFFIX>", "rotate16"]);
     for script in
         ["huff man", "huff completions bash", "huff completions zsh", "huff completions fish"]
     {

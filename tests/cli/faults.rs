@@ -1,43 +1,12 @@
 //! Whatever goes wrong around it, huff leaves the output whole or absent, and loses no source.
 
 use std::fs::File;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::os::unix::fs::{FileExt, PermissionsExt};
-use std::os::unix::process::ExitStatusExt;
 use std::time::{Duration, UNIX_EPOCH};
 
 use crate::samples::{self, BLOCK};
-use crate::sandbox::{Sandbox, assert_has};
-
-#[test]
-fn a_signal_leaves_the_folder_as_it_was() {
-    let sandbox = Sandbox::with("out", b"old");
-    for (name, number) in [("HUP", 1), ("INT", 2), ("TERM", 15)] {
-        // Whatever runs the tests may have chosen to ignore some.
-        let mut running = sandbox.spawn("exec env --default-signal huff c -f -o out");
-        assert_eq!(sandbox.temporary().metadata().unwrap().permissions().mode() & 0o777, 0o600);
-        let _open = running.child.stdin.take();
-        sandbox.ok(&format!("kill -{name} {}", running.child.id()));
-        assert_eq!(running.wait().status.signal(), Some(number));
-        assert_eq!(
-            (sandbox.names(), sandbox.read("out")),
-            (vec!["out".to_owned()], b"old".to_vec())
-        );
-    }
-}
-
-#[test]
-fn a_signal_that_the_parent_ignores_stays_ignored() {
-    let sandbox = Sandbox::new();
-    let running = sandbox.spawn(
-        "trap '' HUP
-         exec huff c -o out",
-    );
-    sandbox.temporary();
-    sandbox.ok(&format!("kill -HUP {}", running.child.id()));
-    running.finish(0);
-    sandbox.ok("huff t out");
-}
+use crate::sandbox::{Sandbox, assert_has, has};
 
 #[test]
 fn a_failed_write_keeps_the_source_and_the_old_target() {
@@ -169,11 +138,18 @@ fn rm_removes_only_a_regular_file_that_is_safely_stored() {
 
 #[test]
 fn rm_keeps_a_source_that_changed() {
-    let sandbox = Sandbox::with("log", &samples::text(40 * BLOCK));
-    let running = sandbox.spawn("huff c --adaptive --rm log");
-    sandbox.temporary();
-    File::options().append(true).open(sandbox.path("log")).unwrap().write_all(b"more").unwrap();
-    assert_has(&running.finish(1).stderr, &["log: not removed", "changed"]);
+    if !has("strace") {
+        return;
+    }
+    let sandbox = Sandbox::with("log", samples::STORY);
+    let script = "mkfifo trace
+                  strace -f -o trace -e inject=fsync:signal=STOP:when=1 huff c --rm log &
+                  exec 3<trace
+                  until read -r pid event <&3 && [[ $event == *stopped* ]]; do :; done
+                  echo more >>log
+                  kill -CONT $pid
+                  wait $!";
+    assert_has(&sandbox.exits(1, script).stderr, &["log: not removed", "changed"]);
     sandbox.ok("test -f log
                 huff t log.huf");
 }

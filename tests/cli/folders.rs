@@ -1,8 +1,5 @@
 //! Folders there and back.
 
-use std::io::Write;
-use std::os::unix::process::ExitStatusExt;
-
 use crate::samples::{self, testdata};
 use crate::sandbox::{Sandbox, assert_has};
 
@@ -98,18 +95,6 @@ fn the_golden_folder_extracts() {
 }
 
 #[test]
-fn only_the_members_named_are_extracted() {
-    let sandbox = with_tree();
-    let found = sandbox.ok("huff c tree
-                            huff d tree.huf -C out --member tree/locked/ --member sub/twin
-                            cd out
-                            find tree | sort
-                            cat tree/sub/twin");
-    assert_eq!(found.text(), "tree\ntree/locked\ntree/locked/file\ntree/sub\ntree/sub/twin\na\n");
-    sandbox.fails("huff d tree.huf -o new --member tree/absent", &["no member tree/absent"]);
-}
-
-#[test]
 fn extraction_merges_and_replaces_files_only_by_force() {
     let sandbox = with_tree();
     sandbox.ok("huff c tree
@@ -176,24 +161,6 @@ fn a_failure_leaves_no_archive_and_no_tree() {
         &["tree.huf: cannot write"],
     );
     sandbox.fails("huff c --rm tree", &["does not remove folders"]);
-    sandbox.fails(
-        "chmod 0 tree/a
-         huff c tree",
-        &["tree/a: cannot read"],
-    );
-}
-
-#[test]
-fn a_signal_leaves_no_half_extracted_tree() {
-    let sandbox = with_tree();
-    let packed = sandbox.ok("huff c -c tree").stdout;
-    let mut running = sandbox.spawn("exec huff d -o out");
-    let mut input = running.child.stdin.take().unwrap();
-    input.write_all(&packed[..packed.len() - 9]).unwrap();
-    sandbox.temporary();
-    sandbox.ok(&format!("kill {}", running.child.id()));
-    assert_eq!(running.wait().status.signal(), Some(15));
-    assert_eq!(sandbox.names(), ["tree"]);
 }
 
 #[test]

@@ -15,3 +15,4 @@ mod manners;
 mod samples;
 mod sandbox;
 mod script;
+mod signals;

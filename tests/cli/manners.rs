@@ -30,14 +30,45 @@ fn compressed_bytes_go_to_a_terminal_only_by_force() {
 }
 
 #[test]
-fn progress_shows_on_a_terminal_only() {
+fn progress_shows_on_a_terminal_or_on_request() {
+    let sandbox = Sandbox::with("a", samples::STORY);
+    // The input lasts until the bar has appeared.
+    let endless = "until grep -q B/s screen; do echo more; done | huff c -f -o out";
+    sandbox.ok(&format!("{} >screen", on_terminal(endless)));
+    assert!(!sandbox.ok("huff c -f a").stderr.contains(['\x1b', '\r']));
+    assert_has(&sandbox.ok("huff c -f --progress a").stderr, &["B/s", "left"]);
+    assert_eq!(sandbox.ok("huff c -f --progress -q a").stderr, "");
+}
+
+#[test]
+fn with_no_arguments_a_terminal_gets_help_that_fits_it() {
     let sandbox = Sandbox::new();
-    let slow = "for _ in 1 2 3 4 5 6; do
-                    sleep 0.3
-                    echo more
-                done | huff c -f -o out";
-    assert_has(sandbox.ok(&on_terminal(slow)).text(), &["B/s", "\x1b["]);
-    assert!(!sandbox.ok(slow).stderr.contains(['\x1b', '\r']));
+    assert_has(sandbox.exits(2, &on_terminal("huff")).text(), &["Usage:", "decompress"]);
+    let help = sandbox.ok(&on_terminal("stty rows 24 cols 60; NO_COLOR=1 huff c --help"));
+    assert!(help.text().lines().all(|line| line.len() <= 60), "{}", help.text());
+}
+
+#[test]
+fn streams_that_do_not_block_are_waited_on() {
+    let sandbox = Sandbox::with("data", &samples::noise(8 << 20));
+    // dd leaves its flags on the streams.
+    sandbox.ok("unblocked() {
+                    dd count=0 iflag=nonblock oflag=nonblock status=none
+                    huff \"$@\"
+                }
+                dd if=data bs=999 status=none | unblocked | unblocked -d | dd bs=999 status=none |
+                    cmp - data
+                huff -0 --filter planes8 <data | unblocked l -vv --json | dd bs=9 status=none");
+}
+
+#[test]
+fn a_closed_stream_is_an_error() {
+    let sandbox = Sandbox::with("a", b"a");
+    sandbox.ok("huff -q a >&-");
+    for command in ["-c a", "-dc a.huf", "a -o /dev/stdout", "l a.huf", "explain a", "--help"] {
+        sandbox.fails(&format!("huff {command} >&-"), &["standard output", "Bad file descriptor"]);
+    }
+    sandbox.fails("huff c -o out <&-", &["standard input", "Bad file descriptor"]);
 }
 
 #[test]

@@ -1,11 +1,12 @@
 //! A temporary folder to run shell commands in, with `huff` on the path.
 
 use std::fs;
+use std::io::Write;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::script::{Ran, Running, TIME_LIMIT};
 
@@ -69,7 +70,7 @@ impl Sandbox {
         command.current_dir(self.path(""));
         command.env(
             "PATH",
-            format!("{}:{}", self.root.path().display(), std::env::var("PATH").unwrap()),
+            format!("{}:{}:/usr/sbin", self.root.path().display(), std::env::var("PATH").unwrap()),
         );
         if let Some(user) = self.user {
             command.uid(user).gid(user);
@@ -110,7 +111,7 @@ impl Sandbox {
                 return self.path(name);
             }
             assert!(Instant::now() < deadline, "no temporary file appeared");
-            std::thread::sleep(Duration::from_millis(1));
+            std::thread::yield_now();
         }
     }
 }
@@ -127,4 +128,23 @@ pub fn assert_has(text: &str, words: &[&str]) {
     for word in words {
         assert!(text.contains(word), "{word:?} is not in:\n{text}");
     }
+}
+
+/// Whether a tool that only some tests need is installed. In CI it must be.
+pub fn has(tool: &str) -> bool {
+    let is_there = Sandbox::new().spawn(&format!("type {tool}")).wait().status.success();
+    assert!(is_there || std::env::var_os("CI").is_none(), "{tool} is not installed");
+    is_there || skip(&format!("{tool} is not installed"))
+}
+
+/// Whether the system lets a user have mounts and processes of their own.
+pub fn can_unshare() -> bool {
+    let probe = Sandbox::new().spawn("unshare -Urmpf mount -t tmpfs none .").wait();
+    probe.status.success() || skip("user namespaces are not allowed")
+}
+
+fn skip(reason: &str) -> bool {
+    // Not `eprintln`, whose output a passing test hides.
+    let _ = writeln!(std::io::stderr(), "a test is skipped, because {reason}");
+    false
 }

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod files;
 mod folder;
+mod messages;
 mod os;
 mod progress;
 mod render;
@@ -16,11 +17,20 @@ use args::Command;
 
 fn main() -> ExitCode {
     os::prepare_process();
-    if let Err(error) = huff::internal::active_kernel() {
-        report::error(&error.into());
-        return ExitCode::FAILURE;
+    if let Err(error) = run() {
+        messages::error(&error);
     }
-    let outcome = match args::parse() {
+    if messages::errors() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn run() -> anyhow::Result<()> {
+    huff::internal::active_kernel()?;
+    let command = args::parse();
+    if let Some(sources) = command.sources() {
+        messages::set_verbosity(sources.verbosity());
+        sources.progress.then(progress::force);
+    }
+    match command {
         Command::Compress(args) => commands::compress::run(&args),
         Command::Decompress(args) => commands::decompress::run(&args),
         Command::Test(args) => commands::test::run(&args),
@@ -30,12 +40,5 @@ fn main() -> ExitCode {
         Command::Bench(args) => commands::bench::run(&args),
         Command::Completions { shell } => commands::generate::completions(shell),
         Command::Man => commands::generate::man_page(),
-    };
-    match outcome {
-        Ok(status) => status,
-        Err(error) => {
-            report::error(&error);
-            ExitCode::FAILURE
-        }
     }
 }

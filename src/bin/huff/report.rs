@@ -1,71 +1,32 @@
-//! What the program says: errors, warnings, and the figures for each file.
+//! The figures for each file: sizes, ratio and time.
 
-use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde_json::{Value, json};
 
 use crate::args::Sources;
-use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
+use crate::messages::{note, print};
+use crate::text::{escape_invalid_utf8, json_line};
 
 /// Stands in for a time too short to measure, which has no quotient or logarithm.
 pub const MIN_SECONDS: f64 = 1e-9;
 
-/// Whether warnings and progress are shown.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Verbosity {
-    Quiet,
-    Normal,
-}
-
-/// Writes a line to standard error. If that fails there is nowhere left to say so.
-pub fn note(line: &str) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
-}
-
-/// Writes a line to standard output.
-pub fn print(line: &str) -> Result<()> {
-    writeln!(io::stdout(), "{line}").context("standard output: cannot write")
-}
-
-pub fn error(error: &anyhow::Error) {
-    // Some causes quote an archive's own bytes, so the whole message is made safe.
-    note(&format!("huff: {}", escape_for_terminal(format!("{error:#}"))));
-    if let Some(hint) = error.downcast_ref().and_then(hint_for) {
-        note(&format!("      {hint}"));
-    }
-}
-
-pub fn warn(path: &Path, message: &str) {
-    note(&format!("huff: {}: warning: {message}", escape_for_terminal(path)));
-}
-
-fn hint_for(error: &huff::Error) -> Option<&'static str> {
-    use huff::Error::*;
-    Some(match error {
-        Damaged { .. } | Truncated { offset: 1.., .. } | TrailingBytes { .. } => {
-            "`huff decompress --salvage` writes the blocks that are intact"
-        }
-        Unsupported { .. } => {
-            "upgrade huff; if it is damage, `huff decompress --salvage` writes the blocks that are intact"
-        }
-        NotHuff { format: Some(_), .. } => "open it with the tool for that format",
-        OutputLimit { .. } => "raise --max-output if you trust the file",
-        TableNeeded { .. } => "give the table it was compressed with, as --table FILE",
-        InputChanged => "try again when nothing is writing to it",
-        _ => return None,
-    })
-}
-
 #[derive(Clone, Copy, Default)]
 pub struct Sizes {
+    /// Of a folder, the bytes of its files.
     pub original: u64,
     pub compressed: u64,
+    /// The size of a folder's tar stream.
+    pub tar: Option<u64>,
 }
 
 impl Sizes {
+    pub fn of_file(original: u64, compressed: u64) -> Self {
+        Self { original, compressed, tar: None }
+    }
+
     pub fn ratio(self) -> f64 {
         self.original as f64 / self.compressed.max(1) as f64
     }
@@ -82,13 +43,17 @@ impl Sizes {
 
     /// The keys that every command's `--json` has.
     pub fn to_json(self, file: &Path, time: Duration) -> Value {
-        json!({
+        let mut object = json!({
             "file": escape_invalid_utf8(file),
             "original_bytes": self.original,
             "compressed_bytes": self.compressed,
             "ratio": self.ratio(),
             "seconds": time.as_secs_f64(),
-        })
+        });
+        if let Some(tar) = self.tar {
+            object["tar_bytes"] = tar.into();
+        }
+        object
     }
 }
 

@@ -12,12 +12,19 @@ pub fn needs_escape(character: char) -> bool {
 
 /// A name as it is safe to show, with control characters and stray bytes escaped.
 pub fn escape_for_terminal(name: impl AsRef<OsStr>) -> String {
-    let escape = |character: char| match character {
-        _ if !needs_escape(character) => character.to_string(),
+    escape_each(escape_invalid_utf8(name), |character| match character {
         '\n' | '\r' | '\t' | '\u{80}'.. => character.escape_default().to_string(),
         _ => format!("\\x{:02x}", u32::from(character)),
-    };
-    escape_invalid_utf8(name).chars().map(escape).collect()
+    })
+}
+
+fn escape_each(text: String, escape: impl Fn(char) -> String) -> String {
+    if !text.contains(needs_escape) {
+        return text;
+    }
+    let spell =
+        |character| if needs_escape(character) { escape(character) } else { character.into() };
+    text.chars().map(spell).collect()
 }
 
 /// A name with only its stray bytes escaped, for formats that can quote any character.
@@ -34,30 +41,19 @@ pub fn escape_invalid_utf8(name: impl AsRef<OsStr>) -> String {
 
 /// One line of JSON that is safe on a terminal. JSON itself leaves some control characters bare.
 pub fn json_line(value: &serde_json::Value) -> String {
-    let escape = |character: char| match needs_escape(character) {
-        true => format!("\\u{:04x}", u32::from(character)),
-        false => character.to_string(),
-    };
-    value.to_string().chars().map(escape).collect()
+    escape_each(value.to_string(), |character| format!("\\u{:04x}", u32::from(character)))
 }
 
-/// Reads `4096`, `64K` or `64KiB` (times 1024), or `64KB` (times 1000), and so on up to `T`.
+pub fn json_string(name: impl AsRef<OsStr>) -> String {
+    json_line(&escape_invalid_utf8(name).into())
+}
+
+/// Reads `4096`, `64K` or `1.5GiB` (times 1024), or `64KB` (times 1000).
 pub fn parse_size(text: &str) -> Result<u64, String> {
-    let (digits, unit) = text
-        .split_at(text.find(|character: char| !character.is_ascii_digit()).unwrap_or(text.len()));
-    let unit = unit.trim_start().to_ascii_uppercase();
-    let power = unit
-        .chars()
-        .next()
-        .and_then(|letter| "KMGT".find(letter))
-        .map_or(0, |index| index as u32 + 1);
-    let base: Option<u64> = match &unit[power.min(1) as usize..] {
-        "" | "IB" => Some(1024),
-        "B" => Some(1000),
-        _ => None,
-    };
-    let size = base.and_then(|base| digits.parse::<u64>().ok()?.checked_mul(base.pow(power)));
-    size.ok_or_else(|| "expected a whole number of bytes, such as 4096, 64K, 10M or 2G".to_owned())
+    let units = parse_size::Config::new();
+    let units = if text.ends_with(['b', 'B']) { units.with_decimal() } else { units.with_binary() };
+    let size = units.parse_size(text);
+    size.map_err(|_| "expected a number of bytes, such as 4096, 64K, 10M or 1.5G".to_owned())
 }
 
 pub fn parse_range(text: &str) -> Result<Range<u64>, String> {
@@ -72,12 +68,19 @@ mod tests {
 
     #[test]
     fn sizes() {
-        let good =
-            [("0", 0), ("7B", 7), ("2k", 2048), ("2KiB", 2048), ("2 kB", 2000), ("1T", 1 << 40)];
+        let good = [
+            ("0", 0),
+            ("7B", 7),
+            ("2k", 2048),
+            ("2KiB", 2048),
+            ("2 kB", 2000),
+            ("1.5M", 3 << 19),
+            ("1T", 1 << 40),
+        ];
         for (text, size) in good {
             assert_eq!(parse_size(text), Ok(size));
         }
-        for text in ["", "K", "-1", "1.5M", "1X", "1é", "99999999999T"] {
+        for text in ["", "K", "-1", "1X", "1é", "99999999999T"] {
             assert!(parse_size(text).is_err(), "{text}");
         }
     }

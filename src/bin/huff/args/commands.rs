@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, ValueEnum};
 
-use super::{Coding, Limit, Page, Shared, Sources, Targets};
+use super::{Coding, Limit, Page, Search, Shared, Sources, Targets};
 use crate::commands::explain::Weights;
 use crate::text::{parse_range, parse_size};
 
@@ -31,8 +31,8 @@ pub struct Decompress {
     #[arg(long, value_name = "START:LENGTH", value_parser = parse_range)]
     #[arg(conflicts_with_all = ["rm", "salvage", "member", "directory", "name", "recursive"])]
     pub range: Option<std::ops::Range<u64>>,
-    /// From a folder, extract only this file or subfolder; may be repeated
-    #[arg(long, value_name = "PATH", conflicts_with_all = ["rm", "salvage", "stdout"])]
+    /// From a folder, extract only what matches this path or glob, or with -c print it; may be repeated
+    #[arg(long, value_name = "GLOB", conflicts_with_all = ["rm", "salvage"])]
     pub member: Vec<PathBuf>,
     /// Write the intact blocks of a damaged file, and zeros for the rest
     #[arg(long, conflicts_with = "rm")]
@@ -52,6 +52,8 @@ pub struct List {
     /// Files to list; none or - is standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
+    #[arg(skip)]
+    pub search: Search,
     /// Also show the header of each block and section; twice, their code lengths too
     #[arg(short, long, action = clap::ArgAction::Count)]
     pub verbose: u8,

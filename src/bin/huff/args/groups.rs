@@ -5,14 +5,17 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
 use huff::internal::FILTERS;
 use huff::{Filter, Mode, Options};
 
 use super::level::Level;
 use crate::files::input::Access;
-use crate::files::output::Overwrite;
-use crate::report::Verbosity;
+use crate::files::pattern::Exclusions;
+use crate::files::suffix::Suffix;
+use crate::files::walk::Walk;
+use crate::messages::Verbosity;
+use crate::os::{Links, Overwrite};
 use crate::text::parse_size;
 
 #[derive(Args)]
@@ -31,23 +34,54 @@ pub struct Sources {
     /// Files to read; none or - is standard input
     #[arg(value_name = "FILE")]
     pub files: Vec<PathBuf>,
-    /// Treat each file under a folder by itself
-    #[arg(short, long)]
-    pub recursive: bool,
+    #[command(flatten)]
+    pub search: Search,
     /// Read files instead of mapping them into memory
     #[arg(long)]
     pub no_mmap: bool,
     /// Print only errors
-    #[arg(short, long, overrides_with = "verbose")]
+    #[arg(short, long, overrides_with_all = ["verbose", "progress"])]
     pub quiet: bool,
     /// Report even when the data goes to standard output
     #[arg(short, long)]
     pub verbose: bool,
+    /// Show the progress bar at once, even if standard error is not a terminal
+    #[arg(long)]
+    pub progress: bool,
     /// Report as one JSON object for each file
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
     pub shared: Shared,
+    #[arg(skip)]
+    pub form: Form,
+}
+
+/// How the command line was written.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub enum Form {
+    #[default]
+    Command,
+    /// With no command, where huff has gzip's habits.
+    Gzip,
+}
+
+// Which files count.
+#[derive(Args, Default)]
+pub struct Search {
+    /// Treat each file under a folder by itself
+    #[arg(short, long)]
+    pub recursive: bool,
+    /// In folders, take what symbolic links lead to instead of the links
+    #[arg(short = 'L', long)]
+    pub dereference: bool,
+    /// Leave out what matches GLOB, as tar does; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<PathBuf>,
+    /// End the names of compressed files with SUFFIX
+    #[arg(short = 'S', long, default_value = Suffix::USUAL, allow_hyphen_values = true)]
+    #[arg(value_parser = OsStringValueParser::new().try_map(Suffix::new))]
+    pub suffix: Suffix,
 }
 
 // What both directions take.
@@ -64,12 +98,12 @@ pub struct Shared {
 // Where to write, and what becomes of the source.
 #[derive(Args)]
 pub struct Targets {
-    /// Write to PATH; - is standard output
+    /// Write to PATH; - is standard output. Several inputs are compressed into one archive
     #[arg(short, long, value_name = "PATH", conflicts_with_all = ["stdout", "directory", "recursive"])]
     #[arg(allow_negative_numbers = true)]
     pub output: Option<PathBuf>,
     /// Write to standard output
-    #[arg(short = 'c', long, conflicts_with = "directory")]
+    #[arg(short = 'c', long, alias = "to-stdout", conflicts_with = "directory")]
     pub stdout: bool,
     /// Put outputs in DIR instead of beside their sources
     #[arg(short = 'C', long, value_name = "DIR")]
@@ -84,8 +118,11 @@ pub struct Targets {
     #[arg(long)]
     pub rm: bool,
     /// Store the file's name when compressing, and use the stored name when decompressing
-    #[arg(long)]
+    #[arg(short = 'N', long)]
     pub name: bool,
+    /// Neither store nor use the name (the default)
+    #[arg(short, long, overrides_with = "name")]
+    pub no_name: bool,
 }
 
 // How to compress.
@@ -97,11 +134,14 @@ pub struct Coding {
     /// floats rotated so the exponent fills a byte [default: auto]
     #[arg(long, value_name = "NAME", value_parser = filter_parser())]
     pub filter: Option<Filter>,
+    /// End blocks where the content says, so that rsync resends little after a small change
+    #[arg(long, conflicts_with_all = ["classic", "adaptive"])]
+    pub rsyncable: bool,
     /// Write the textbook file: one code and one bitstream
-    #[arg(long, conflicts_with_all = ["adaptive",  "filter", "table"])]
+    #[arg(long, conflicts_with_all = ["adaptive", "filter", "table"])]
     pub classic: bool,
     /// Code in one pass with no table, passing data on whenever the input pauses
-    #[arg(long, conflicts_with_all = [ "filter", "table"])]
+    #[arg(long, conflicts_with_all = ["filter", "table"])]
     pub adaptive: bool,
 }
 
@@ -131,11 +171,33 @@ impl Sources {
     }
 
     pub fn verbosity(&self) -> Verbosity {
-        if self.quiet { Verbosity::Quiet } else { Verbosity::Normal }
+        match (self.quiet, self.verbose) {
+            (true, _) => Verbosity::Quiet,
+            (_, true) => Verbosity::Verbose,
+            _ => Verbosity::Normal,
+        }
+    }
+}
+
+impl Search {
+    pub fn walk(&self) -> Walk {
+        let links = if self.dereference { Links::Follow } else { Links::Keep };
+        Walk { links, exclusions: Exclusions::new(&self.exclude) }
     }
 }
 
 impl Targets {
+    /// Whether several sources go to one named output.
+    pub fn joins(&self, sources: &Sources) -> bool {
+        self.output.as_deref().is_some_and(|output| !super::is_dash(output))
+            && sources.files.len() > 1
+    }
+
+    /// The target that the flags name outright, if they do.
+    pub fn named(&self) -> Option<PathBuf> {
+        self.output.clone().or(self.stdout.then(|| "-".into()))
+    }
+
     pub fn overwrite(&self) -> Overwrite {
         if self.force { Overwrite::Allow } else { Overwrite::Refuse }
     }
@@ -154,7 +216,8 @@ impl Coding {
             (_, true) => Mode::Adaptive,
             _ => Mode::Blocks,
         };
-        let options = options.mode(mode).filter(self.filter.unwrap_or_default());
+        let options =
+            options.mode(mode).filter(self.filter.unwrap_or_default()).rsyncable(self.rsyncable);
         match self.level.0 {
             Some(level) => options.level(level),
             None => options,

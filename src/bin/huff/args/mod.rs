@@ -2,50 +2,46 @@
 
 mod commands;
 mod groups;
+mod gzip;
 mod level;
 
+use std::ffi::OsString;
+use std::io::{IsTerminal, Write};
 use std::path::Path;
 
 use clap::error::ErrorKind;
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 pub use commands::*;
 pub use groups::*;
+use gzip::Gzip;
 
+use crate::messages::{self, Standard};
 use crate::text::escape_for_terminal;
+
+const USAGE: &str = "huff <COMMAND> [OPTIONS] [FILE]...
+       huff [-cdfklnNqrtvz] [-0..-9] [-S SUFFIX] [FILE]...";
 
 const EXAMPLES: &str = "\
 Examples:
   huff compress weights.bin          write weights.bin.huf
   huff decompress weights.bin.huf    restore weights.bin
-  huff c -9 notes.txt                take longer to make it smaller
+  huff -9 notes.txt                  as with gzip, but notes.txt stays
   huff c photos/                     write the folder as photos.huf
+  huff c a b dir -o all.huf          put several in one archive
   huff d --range 1G:4K big.huf       print 4 KiB from the middle
-  tar -I huff -cf work.tar.huf work  with no command, huff is a filter
+  tar -I huff -cf work.tar.huf work  be the filter for tar
   huff explain --text ABRACADABRA    see how the code is built
 
-With no command, huff takes the options of `compress`.
+With no command, huff takes gzip's options: see `huff -z --help`.
 Exit status: 0 success, 1 failure, 2 wrong usage.
 HUFF_BACKEND=avx512|avx2|neon|portable forces a CPU back end.";
 
-/// Marks the options that the help of the commands already covers.
-const HIDDEN: &str = "With no command";
-
 /// A fast file archiver built on Huffman coding, for text and for arrays of numbers
 #[derive(Parser)]
-#[command(name = "huff", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES)]
-#[command(
-    override_usage = "huff <COMMAND> [OPTIONS] [FILE]...\n       huff [-d] [OPTIONS] < INPUT > OUTPUT"
-)]
+#[command(name = "huff", override_usage = USAGE, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
-    command: Option<Command>,
-    /// Decompress, when used as a filter
-    #[arg(short, long)]
-    decompress: bool,
-    #[command(flatten, next_help_heading = HIDDEN)]
-    filter: Compress,
-    #[command(flatten)]
-    limit: Limit,
+    command: Command,
 }
 
 // Building only the command that is used saves a small file a tenth of its time.
@@ -76,80 +72,109 @@ pub enum Command {
     Man,
 }
 
+impl Command {
+    /// The arguments of those that work through files and report on each.
+    pub fn sources(&self) -> Option<&Sources> {
+        match self {
+            Self::Compress(Compress { sources, .. })
+            | Self::Decompress(Decompress { sources, .. })
+            | Self::Test(Test { sources, .. }) => Some(sources),
+            _ => None,
+        }
+    }
+}
+
 /// Whether `path` stands for standard input or output.
 pub fn is_dash(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
+/// The command line that starts with a command.
 pub fn definition() -> clap::Command {
+    complete(Cli::command())
+}
+
+/// The command line that has none.
+pub fn gzip_definition() -> clap::Command {
+    complete(Gzip::command())
+}
+
+fn complete(definition: clap::Command) -> clap::Command {
     let backend = huff::internal::active_kernel().map_or("no", |kernel| kernel.name());
     let version = format!("{} ({backend} back end)", env!("CARGO_PKG_VERSION"));
-    Cli::command().version(&*version.leak()).args_override_self(true).mut_args(|arg| {
-        let is_hidden = arg.get_help_heading() == Some(HIDDEN);
-        arg.hide(is_hidden)
-    })
+    definition.version(&*version.leak()).args_override_self(true).max_term_width(100)
 }
 
 /// Parses the process's arguments. Wrong usage ends it with status 2.
 pub fn parse() -> Command {
-    // The parser quotes what it rejects, which may be a name with control characters in it.
-    let matches = definition().try_get_matches().unwrap_or_else(|error| match error.use_stderr() {
-        true => {
-            let message = error.render().to_string();
-            message.lines().for_each(|line| crate::report::note(&escape_for_terminal(line)));
-            std::process::exit(2)
-        }
-        false => error.exit(),
-    });
-    let Cli { command, decompress, filter, limit } =
-        Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
-    let coding = match &command {
-        Some(Command::Compress(Compress { coding, .. }) | Command::Bench(Bench { coding, .. })) => {
-            coding
-        }
-        _ => &filter.coding,
+    let (mut commands, first) = (definition(), std::env::args_os().nth(1));
+    if first.is_none() && std::io::stdin().is_terminal() && std::io::stdout().is_terminal() {
+        messages::note(commands.render_help().to_string().trim_end());
+        std::process::exit(2);
+    }
+    let is_command = |word: OsString| {
+        commands.find_subcommand(&word).is_some()
+            || ["help", "-h", "--help"].iter().any(|&help| word == help)
     };
-    if coding.level.0.is_some()
-        && let Some(word) = level::find_adjacent_digits(&definition(), std::env::args_os().skip(1))
-    {
-        wrong_usage(&format!(
-            "'{}' is not a level; the levels are -0 to -9",
-            escape_for_terminal(word)
-        ));
-    }
-    let command = command.unwrap_or_else(|| {
-        if decompress {
-            let Compress { sources, targets, .. } = filter;
-            return Command::Decompress(Decompress {
-                sources,
-                targets,
-                limit,
-                range: None,
-                member: Vec::new(),
-                salvage: false,
-            });
-        }
-        if let Some(word) =
-            filter.sources.files.iter().find(|file| !is_dash(file)).map(escape_for_terminal)
-        {
-            wrong_usage(&format!(
-                "'{word}' is not a command here; the command goes first, as in: huff compress FILE"
-            ));
-        }
-        Command::Compress(filter)
-    });
-    if let Command::Compress(Compress { sources, targets, .. })
-    | Command::Decompress(Decompress { sources, targets, .. }) = &command
-        && targets.output.as_deref().is_some_and(|output| !is_dash(output))
-        && sources.files.len() > 1
-    {
-        wrong_usage(
-            "-o names one output, but there are several inputs; use -C DIR, or -c to join them",
-        );
-    }
+    let command = if first.is_some_and(is_command) {
+        parse_as::<Cli>(commands).command
+    } else {
+        parse_as::<Gzip>(gzip_definition()).into_command(&commands)
+    };
+    check(&command);
     command
 }
 
+fn parse_as<Arguments: FromArgMatches>(definition: clap::Command) -> Arguments {
+    let parsed = definition.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
+    parsed.unwrap_or_else(|error| stop(&error))
+}
+
+/// Refuses what the definitions cannot.
+fn check(command: &Command) {
+    let has_level = match command {
+        Command::Compress(Compress { coding, .. }) | Command::Bench(Bench { coding, .. }) => {
+            coding.level.0.is_some()
+        }
+        _ => false,
+    };
+    if has_level
+        && let Some(word) =
+            level::find_adjacent_digits(&gzip_definition(), std::env::args_os().skip(1))
+    {
+        wrong_usage(&format!("'{}' is not a level; the levels are -0 to -9", word.display()));
+    }
+    match command {
+        Command::Decompress(Decompress { sources, targets, .. }) if targets.joins(sources) => {
+            wrong_usage(
+                "-o names one output, but there are several inputs; use -C DIR, or -c to join them",
+            )
+        }
+        Command::Compress(Compress { sources, targets, .. })
+            if targets.joins(sources) && sources.files.iter().any(|file| is_dash(file)) =>
+        {
+            wrong_usage("standard input has no name to take in an archive of several files")
+        }
+        _ => {}
+    }
+}
+
 fn wrong_usage(message: &str) -> ! {
-    definition().error(ErrorKind::ArgumentConflict, message).exit()
+    stop(&definition().error(ErrorKind::ArgumentConflict, escape_for_terminal(message)))
+}
+
+/// Ends the process with a usage error, or with the help or version that was asked for.
+fn stop(error: &clap::Error) -> ! {
+    let text = error.render().to_string();
+    if error.use_stderr() {
+        // The parser quotes what it rejects, which may be a name with control characters in it.
+        text.lines().for_each(|line| messages::note(&escape_for_terminal(line)));
+    } else if std::io::stdout().is_terminal() {
+        // In colour.
+        error.exit();
+    } else if let Err(failure) = Standard::Output.write_all(text.as_bytes()) {
+        messages::error(&anyhow::Error::new(failure).context(messages::CANNOT_PRINT));
+        std::process::exit(1);
+    }
+    std::process::exit(error.exit_code())
 }

@@ -1,108 +1,47 @@
 //! `huff compress`
 
 use std::ffi::OsStr;
-use std::io::Write;
-use std::path::{Path, PathBuf};
-use std::process::ExitCode;
+use std::io::{BufWriter, Seek};
+use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::Options;
 use huff::internal::{FrameHeader, copy_classic, encoder_with_header};
 
-use crate::args::{Compress, is_dash};
-use crate::files::batch::{Batch, EXTENSION, Operation};
+use crate::args::{Compress, Form, is_dash};
+use crate::files::batch::Batch;
 use crate::files::input::Input;
-use crate::files::label_error;
-use crate::files::output::{Durability, Output};
-use crate::folder::pack::Packer;
+use crate::files::output::{Origin, Output};
+use crate::files::sources::{self, Wanted};
+use crate::files::{label_error, transfer};
+use crate::folder::member::{Kind, Member};
+use crate::folder::pack::Plan;
+use crate::messages::{self, warn};
+use crate::os::{Attributes, OpenFolder};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
-pub fn run(args: &Compress) -> Result<ExitCode> {
-    let options = args.coding.apply(args.sources.shared.options()?);
-    Ok(Batch::run(&args.sources, Operation::Compress, |batch, path| {
-        if path.is_dir() && !is_dash(path) {
-            compress_folder(args, &options, batch, path)
-        } else {
-            compress_file(args, &options, batch, path)
-        }
-    }))
+pub fn run(args: &Compress) -> Result<()> {
+    let job = Job { args, options: args.coding.apply(args.sources.shared.options()?) };
+    let mut found = sources::find(&args.sources.files, &args.sources.search, Wanted::Originals);
+    let batch = Batch::new(&args.sources, &found, "");
+    if let Some(target) = args.targets.output.clone().filter(|_| args.targets.joins(&args.sources))
+    {
+        let paths: Vec<_> = found.into_iter().flatten().map(|source| source.path).collect();
+        batch.run(vec![Ok(target.into())], |batch, target| job.join(batch, &paths, target));
+        return Ok(());
+    }
+    found.retain(|source| source.as_ref().map_or(true, |source| job.takes(&source.path)));
+    batch.run(found, |batch, path| match path.is_dir() && !is_dash(path) {
+        true => job.folder(batch, path),
+        false => job.file(batch, path),
+    });
+    Ok(())
 }
 
-fn compress_file(
-    args: &Compress,
-    options: &Options,
-    batch: &mut Batch,
-    path: &Path,
-) -> Result<Sizes> {
-    let mut input = Input::open(path, args.sources.access())?;
-    let name = path.file_name().filter(|_| !input.is_stdin());
-    let mut output = create_output(args, batch, path, name)?;
-    if !args.sources.quiet {
-        let passes = if args.coding.classic { 2 } else { 1 };
-        input.show_progress(passes);
-    }
-    let labels = (input.label.clone(), output.label.clone());
-    let label_error = |error| label_error(error, &labels.0, &labels.1);
-
-    let mut encoder = encoder_with_header(&mut output, &header(args, name, Content::File), options)
-        .map_err(label_error)?;
-    let copied = if args.coding.classic {
-        copy_classic(&mut encoder, &mut input.rereadable()?)
-    } else {
-        encoder.copy_from(&mut input)
-    };
-    let original = copied.map_err(label_error)?;
-    // What goes to a pipe cannot be taken back, so a shrunken file must not get an end record.
-    input.finish()?;
-    encoder.finish().map_err(label_error)?;
-
-    let sizes = Sizes { original, compressed: output.bytes_written };
-    batch.commit(&args.targets, &mut input, output)?;
-    Ok(sizes)
-}
-
-fn compress_folder(
-    args: &Compress,
-    options: &Options,
-    batch: &mut Batch,
-    path: &Path,
-) -> Result<Sizes> {
-    let label = escape_for_terminal(path);
-    ensure!(
-        !args.targets.rm,
-        "{label}: --rm does not remove folders; with -r it removes each file once that is compressed"
-    );
-    // A path that ends in `.` or `..` does not show the folder's name.
-    let path: PathBuf = match path.file_name() {
-        Some(_) => path.components().collect(),
-        None => path.canonicalize().with_context(|| format!("{label}: cannot open"))?,
-    };
-    let name = path.file_name().unwrap_or("root".as_ref());
-    let mut output = create_output(args, batch, &path, Some(name))?;
-    let packer = Packer::new(output.own_ids(), args.sources.verbosity());
-    let output_label = output.label.clone();
-    let label_error = |error| label_error(error, &label, &output_label);
-
-    let mut encoder =
-        encoder_with_header(&mut output, &header(args, Some(name), Content::Folder), options)
-            .map_err(label_error)?;
-    let original = if args.coding.classic {
-        let spool_label = "the temporary folder (set TMPDIR to move it)";
-        let mut spool = std::io::BufWriter::new(tempfile::tempfile().context(spool_label)?);
-        packer.pack(&path, name, &mut spool, spool_label)?;
-        spool.flush().and_then(|()| std::io::Seek::rewind(&mut spool)).context(spool_label)?;
-        copy_classic(&mut encoder, spool.get_mut()).map_err(label_error)?
-    } else {
-        packer.pack(&path, name, &mut encoder, &output_label)?
-    };
-    encoder.finish().map_err(label_error)?;
-
-    let sizes = Sizes { original, compressed: output.bytes_written };
-    if let Some(written) = output.commit(path.metadata().ok().as_ref(), Durability::Cached)? {
-        batch.protected.add(&written);
-    }
-    Ok(sizes)
+struct Job<'a> {
+    args: &'a Compress,
+    options: Options,
 }
 
 /// What a frame holds.
@@ -112,38 +51,201 @@ enum Content {
     Folder,
 }
 
-fn header(args: &Compress, name: Option<&OsStr>, content: Content) -> FrameHeader {
-    FrameHeader {
-        is_folder: content == Content::Folder,
-        name: name.filter(|_| args.targets.name).map(|name| name.as_encoded_bytes().to_vec()),
+impl Job<'_> {
+    /// Warns of a file that seems to be compressed already, which gzip would pass over.
+    fn takes(&self, path: &Path) -> bool {
+        let Compress { sources, targets, .. } = self.args;
+        let suffix = &sources.search.suffix;
+        if targets.force || !suffix.ends(path) || !path.is_file() {
+            return true;
+        }
+        let is_taken = sources.form == Form::Command || targets.named().is_some();
+        let outcome = if is_taken {
+            "compressing it again gains little"
+        } else {
+            "left as it is; -f compresses it again"
+        };
+        warn(path, &format!("already ends in {suffix}, so {outcome}"));
+        is_taken
+    }
+
+    fn file(&self, batch: &mut Batch, path: &Path) -> Result<Sizes> {
+        let is_classic = self.args.coding.classic;
+        let mut input = Input::open(path, self.args.sources.access())?;
+        let name = path.file_name().filter(|_| !input.is_stdin());
+        let mut output = self.create_output(batch, path, name)?;
+        input.show_progress(if is_classic { 2 } else { 1 });
+        let labels = (input.label.clone(), output.label.clone());
+        let label_error = |error| label_error(error, &labels.0, &labels.1);
+
+        let header = self.header(name, Content::File);
+        let mut encoder =
+            encoder_with_header(&mut output, &header, &self.options).map_err(label_error)?;
+        if is_classic {
+            input.make_rereadable()?;
+            copy_classic(&mut encoder, &mut input).map_err(label_error)?;
+        } else {
+            transfer::encode_all(&mut input, &mut encoder).map_err(label_error)?;
+        }
+        // What goes to a pipe cannot be taken back, so a shrunken file must not get an end record.
+        input.finish()?;
+        encoder.finish().map_err(label_error)?;
+
+        let sizes = Sizes::of_file(input.distance(), output.bytes_written);
+        batch.commit(&self.args.targets, &mut input, output)?;
+        Ok(sizes)
+    }
+
+    fn folder(&self, batch: &mut Batch, path: &Path) -> Result<Sizes> {
+        let label = escape_for_terminal(path);
+        ensure!(
+            !self.args.targets.rm,
+            "{label}: --rm does not remove folders; with -r it removes each file once that is compressed"
+        );
+        let readable = OpenFolder::open(path).and_then(|folder| folder.check_readable());
+        readable.with_context(|| format!("{label}: cannot read the folder"))?;
+        let (metadata, named) = (path.metadata().context(label)?, with_name(path)?);
+        let name = named.file_name().unwrap_or("root".as_ref());
+        let output = self.create_output(batch, &named, Some(name))?;
+        let plan = self.plan(None, vec![(path.to_owned(), name.into())], &output);
+        self.archive(batch, &plan, name, (output, Origin::ArchiveOf(&metadata)))
+    }
+
+    /// Makes one archive of a folder that is named after `target` and holds `paths`.
+    fn join(&self, batch: &mut Batch, paths: &[PathBuf], target: &Path) -> Result<Sizes> {
+        let label = escape_for_terminal(target);
+        ensure!(!self.args.targets.rm, "{label}: --rm does not remove the members of an archive");
+        let stem = self.args.sources.search.suffix.stem_of(target);
+        let root = stem.unwrap_or_else(|| target.file_name().unwrap_or("root".as_ref()).into());
+        let (mut sources, mut metadata) = (Vec::new(), Vec::new());
+        messages::for_each(paths.iter().map(Ok), |path| {
+            let label = escape_for_terminal(path);
+            let found = path.metadata().with_context(|| format!("{label}: cannot open"))?;
+            ensure!(
+                found.is_file() || found.is_dir(),
+                "{label}: is not a regular file or a folder"
+            );
+            sources.push((
+                path.clone(),
+                root.join(with_name(path)?.file_name().unwrap_or("root".as_ref())),
+            ));
+            metadata.push(found);
+            Ok(())
+        });
+        sources.sort_by(|(_, a), (_, b)| a.as_os_str().cmp(b.as_os_str()));
+        if let Some([(a, name), (b, _)]) = sources.windows(2).find(|pair| pair[0].1 == pair[1].1) {
+            let [a, b, name] = [a, b, name].map(escape_for_terminal);
+            bail!("{label}: {a} and {b} would both be {name}; archive a folder that holds them");
+        }
+        // By who may read it: others first, then the group.
+        let openness = |file: &&std::fs::Metadata| {
+            [0o004, 0o040].map(|bit| Attributes::from(*file).mode & bit)
+        };
+        let most_private = metadata.iter().min_by_key(openness);
+        let most_private =
+            most_private.ok_or_else(|| anyhow!("{label}: there is nothing to put in it"))?;
+        let time =
+            metadata.iter().map(|file| Attributes::from(file).time).max().unwrap_or_default();
+        let folder = Member {
+            path: root.clone(),
+            kind: Kind::Folder,
+            size: 0,
+            mode: 0o755,
+            time,
+            is_hard_linked: false,
+        };
+        let output = self.create_output(batch, target, None)?;
+        let plan = self.plan(Some(folder), sources, &output);
+        self.archive(batch, &plan, root.as_os_str(), (output, Origin::ArchiveOf(most_private)))
+    }
+
+    fn plan(
+        &self,
+        made_up_root: Option<Member>,
+        sources: Vec<(PathBuf, PathBuf)>,
+        output: &Output,
+    ) -> Plan {
+        Plan {
+            made_up_root,
+            sources,
+            walk: self.args.sources.search.walk(),
+            left_out: output.own_ids(),
+        }
+    }
+
+    fn archive(
+        &self,
+        batch: &mut Batch,
+        plan: &Plan,
+        name: &OsStr,
+        (mut output, origin): (Output, Origin),
+    ) -> Result<Sizes> {
+        const SPOOL: &str = "the temporary folder (set TMPDIR to move it)";
+        let label = output.label.clone();
+        let label_error = |error| label_error(error, SPOOL, &label);
+        let header = self.header(Some(name), Content::Folder);
+        let mut encoder =
+            encoder_with_header(&mut output, &header, &self.options).map_err(label_error)?;
+        let sizes = if self.args.coding.classic {
+            let mut spool = BufWriter::new(tempfile::tempfile().context(SPOOL)?);
+            let sizes = plan.pack(&mut spool, SPOOL)?;
+            spool.rewind().context(SPOOL)?;
+            copy_classic(&mut encoder, spool.get_mut()).map_err(label_error)?;
+            sizes
+        } else {
+            plan.pack(&mut encoder, &label)?
+        };
+        encoder.finish().map_err(label_error)?;
+        let compressed = output.bytes_written;
+        batch.commit_alone(&self.args.targets, origin, output)?;
+        Ok(Sizes { compressed, ..sizes })
+    }
+
+    fn header(&self, name: Option<&OsStr>, content: Content) -> FrameHeader {
+        FrameHeader {
+            is_folder: content == Content::Folder,
+            name: name
+                .filter(|_| self.args.targets.name)
+                .map(|name| name.as_encoded_bytes().to_vec()),
+        }
+    }
+
+    /// `name` is absent for standard input.
+    fn create_output(
+        &self,
+        batch: &mut Batch,
+        source: &Path,
+        name: Option<&OsStr>,
+    ) -> Result<Output> {
+        let Compress { sources, targets, .. } = self.args;
+        let target = match (targets.named(), name) {
+            (Some(target), _) => target,
+            (None, Some(name)) => {
+                batch.target_path(targets, source, &sources.search.suffix.add_to(name))?
+            }
+            (None, None) => {
+                ensure!(
+                    targets.directory.is_none(),
+                    "standard input: has no name to use with -C; give one with -o"
+                );
+                "-".into()
+            }
+        };
+        let output = batch.create(targets, &target)?;
+        if !targets.force {
+            output.refuse_terminal()?;
+        }
+        Ok(output)
     }
 }
 
-/// `name` is absent for standard input.
-fn create_output(
-    args: &Compress,
-    batch: &mut Batch,
-    source: &Path,
-    name: Option<&OsStr>,
-) -> Result<Output> {
-    let target = match (Batch::named_target(&args.targets), name) {
-        (Some(target), _) => target,
-        (None, Some(name)) => batch.target_path(
-            &args.targets,
-            source,
-            &[name, EXTENSION.as_ref()].join(".".as_ref()),
-        )?,
-        (None, None) => {
-            ensure!(
-                args.targets.directory.is_none(),
-                "standard input: has no name to use with -C; give one with -o"
-            );
-            "-".into()
-        }
-    };
-    let output = batch.create(&args.targets, &target)?;
-    if !args.targets.force {
-        output.refuse_terminal()?;
+/// A path to the same place that ends in its name, which one that ends in `.` or `..` does not.
+fn with_name(path: &Path) -> Result<PathBuf> {
+    if path.file_name().is_some() {
+        return Ok(path.components().collect());
     }
-    Ok(output)
+    // The current folder has a name even where the folders above it cannot be searched.
+    let is_current = path.components().eq([Component::CurDir]);
+    let named = if is_current { std::env::current_dir() } else { path.canonicalize() };
+    named.with_context(|| format!("{}: cannot open", escape_for_terminal(path)))
 }

@@ -1,41 +1,49 @@
 //! `huff decompress`
 
 use std::ffi::OsString;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::internal::{self, FrameHeader, read_error};
 use huff::{Decoder, Options};
 
-use crate::args::{Decompress, is_dash};
-use crate::files::batch::{Batch, Operation, Written, is_archive_name};
+use crate::args::{Decompress, Form, is_dash};
+use crate::files::batch::{Batch, Written};
 use crate::files::input::{Access, Input};
-use crate::files::{folder_of, label_error};
-use crate::folder::extract::Extraction;
-use crate::os;
-use crate::report::{self, Sizes};
+use crate::files::output::Durability;
+use crate::files::sources::{self, Wanted};
+use crate::files::{label_error, transfer};
+use crate::folder::extract::{Destination, Extraction};
+use crate::folder::meter::Meter;
+use crate::folder::select::Selection;
+use crate::messages::{self, note};
+use crate::report::Sizes;
+use crate::{os, progress};
 
-pub fn run(args: &Decompress) -> Result<ExitCode> {
+/// What every .huf file starts with.
+const MAGIC: &[u8] = b"\x89HUF";
+
+pub fn run(args: &Decompress) -> Result<()> {
     let options = args.limit.apply(args.sources.shared.options()?);
-    Ok(Batch::run(&args.sources, Operation::Decompress, |batch, path| {
+    let found = sources::find(&args.sources.files, &args.sources.search, Wanted::Archives);
+    Batch::new(&args.sources, &found, "").run(found, |batch, path| {
         // Hopping between headers would map far more than it reads.
-        let is_sequential = args.range.is_none() && !args.salvage;
+        let is_sequential = args.range.is_none() && !args.salvage && args.member.is_empty();
         let access = if is_sequential { args.sources.access() } else { Access::Read };
         let mut input = Input::open_compressed(path, access)?;
         let mut job = Job { args, options: &options, batch, path, label: input.label.clone() };
-        let original = match &args.range {
-            Some(range) => job.copy_range(&mut input, range)?,
-            None if args.salvage => job.salvage(&mut input)?,
-            None => job.restore(&mut input)?,
-        };
-        Ok(Sizes { original, compressed: input.bytes_read })
-    }))
+        match &args.range {
+            Some(range) => job.copy_range(&mut input, range),
+            None if args.salvage => job.salvage(&mut input),
+            None => job.restore(&mut input),
+        }
+    });
+    Ok(())
 }
 
-/// The work on one archive. Each kind returns the bytes it decoded.
+/// The work on one archive.
 struct Job<'a, 'b> {
     args: &'a Decompress,
     options: &'a Options,
@@ -45,12 +53,22 @@ struct Job<'a, 'b> {
 }
 
 impl Job<'_, '_> {
-    fn restore(&mut self, input: &mut Input) -> Result<u64> {
+    fn restore(&mut self, input: &mut Input) -> Result<Sizes> {
         let Decompress { sources, targets, member, .. } = self.args;
-        let shares_terminal =
-            io::IsTerminal::is_terminal(&io::stdout()) && (targets.stdout || input.is_stdin());
-        if !sources.quiet && !shares_terminal {
+        let is_to_stdout = match targets.named() {
+            Some(target) => is_dash(&target),
+            None => input.is_stdin() && targets.directory.is_none() && member.is_empty(),
+        };
+        let shares_terminal = is_to_stdout && io::stdout().is_terminal();
+        if member.is_empty() && !shares_terminal || progress::is_forced() {
             input.show_progress(1);
+        }
+        if is_to_stdout
+            && targets.force
+            && sources.form == Form::Gzip
+            && !input.starts_with(MAGIC)?
+        {
+            return self.pass_through(input);
         }
         let mut decoder = Decoder::new(&mut *input, self.options)?;
         let header = internal::frame_header(&mut decoder).context(self.label.clone())?;
@@ -60,61 +78,70 @@ impl Job<'_, '_> {
             self.label
         );
         let target = self.target(&header)?;
+        let is_stream = target.as_deref().is_some_and(is_stream);
 
-        if header.is_folder && !target.as_deref().is_some_and(is_stream) {
-            let folder = match &target {
-                Some(target) => folder_of(target).to_owned(),
-                None => self.batch.target_folder(targets, Path::new("./-"))?,
+        let label = self.label.clone();
+        let selection = Selection::new(member, sources.search.walk().exclusions);
+        let mut extraction = Extraction::new(&label, selection);
+        let mut decoder = extraction.look_ahead(decoder, self.options)?;
+        if header.is_folder && !is_stream {
+            let destination = match target {
+                Some(target) => Destination::At(target),
+                None => Destination::In(self.batch.target_folder(targets, self.path)?),
             };
-            let extraction = Extraction {
-                label: &self.label,
-                members: member,
-                overwrite: targets.overwrite(),
-                verbosity: sources.verbosity(),
-                protected: &self.batch.protected,
-            };
-            let size = extraction.run(decoder, &folder, target.as_deref())?;
+            let durability = if targets.rm { Durability::Synced } else { Durability::Cached };
+            let (errors, rules) =
+                (messages::errors(), (targets.overwrite(), &self.batch.protected));
+            let sizes = extraction.into_tree(decoder, &destination, rules, durability)?;
             input.finish()?;
-            if targets.rm {
-                os::sync_file_system(&folder)
-                    .with_context(|| format!("{}: not removed: cannot sync", self.label))?;
-            }
+            let is_whole = messages::errors() == errors && sources.search.exclude.is_empty();
+            ensure!(
+                is_whole || !targets.rm,
+                "{label}: not removed, because it was not extracted whole"
+            );
             self.batch.remove_source(targets, input, Written::ToDisk)?;
-            return Ok(size);
+            return Ok(sizes);
         }
-        ensure!(
-            member.is_empty(),
-            "{}: --member extracts to a folder; name one with -C",
-            self.label
-        );
+
         let mut output =
             self.batch.create(targets, &target.ok_or_else(|| self.no_name_error())?)?;
-        let size = decoder
-            .copy_to(&mut output)
-            .map_err(|error| label_error(error, &self.label, &output.label))?;
+        let sizes = if member.is_empty() {
+            let output_label = output.label.clone();
+            let mut meter = Meter::new(&mut output, &header);
+            let decoded = transfer::decode_all(&mut decoder, &mut meter);
+            decoded.map_err(|error| label_error(error, &label, &output_label))?;
+            meter.sizes(input.distance())
+        } else {
+            extraction.into_stream(decoder, &mut output)?
+        };
         self.batch.commit(targets, input, output)?;
-        Ok(size)
+        Ok(sizes)
+    }
+
+    /// Copies a file that is not compressed, as `gzip -dcf` does.
+    fn pass_through(&mut self, input: &mut Input) -> Result<Sizes> {
+        let mut output = self.batch.create(&self.args.targets, Path::new("-"))?;
+        let size = internal::copy(&mut *input, &mut output)
+            .map_err(|error| label_error(error, &self.label, &output.label))?;
+        self.batch.commit(&self.args.targets, input, output)?;
+        Ok(Sizes::of_file(size, size))
     }
 
     /// Where the output goes. Nothing means into a folder, under a name that is not known.
     fn target(&mut self, header: &FrameHeader) -> Result<Option<PathBuf>> {
         let targets = &self.args.targets;
-        if let Some(target) = Batch::named_target(targets) {
+        if let Some(target) = targets.named() {
             return Ok(Some(target));
         }
         let name = match header.name.as_deref().filter(|_| targets.name) {
             Some(stored) => self.base_name(stored)?,
             None if !is_dash(self.path) => {
-                let stem = self.path.file_stem().filter(|stem| {
-                    is_archive_name(self.path) && Path::new(stem).file_name().is_some()
-                });
-                stem.with_context(|| {
-                    format!(
-                        "{}: the name does not end in .huf; name the output with -o, or use -c",
-                        self.label
-                    )
-                })?
-                .to_owned()
+                let suffix = &self.args.sources.search.suffix;
+                let stem = suffix.stem_of(self.path).with_context(|| {
+                    let advice = "name the output with -o, or use -c";
+                    format!("{}: the name does not end in {suffix}; {advice}", self.label)
+                })?;
+                stem.into()
             }
             None if targets.directory.is_some() || !self.args.member.is_empty() => return Ok(None),
             None => return Ok(Some("-".into())),
@@ -137,11 +164,10 @@ impl Job<'_, '_> {
         anyhow!("{}: has no name to use with -C; give one with -o", self.label)
     }
 
-    fn copy_range(&mut self, input: &mut Input, range: &Range<u64>) -> Result<u64> {
+    fn copy_range(&mut self, input: &mut Input, range: &Range<u64>) -> Result<Sizes> {
         let targets = &self.args.targets;
-        let mut output =
-            self.batch.create(targets, &Batch::named_target(targets).unwrap_or("-".into()))?;
-        let can_seek = input.metadata.is_file();
+        let mut output = self.batch.create(targets, &targets.named().unwrap_or("-".into()))?;
+        let can_seek = input.can_seek();
         let mut decoder = Decoder::new(&mut *input, self.options)?;
         // Gives how far the original reaches into the range.
         let mut copy = || -> huff::Result<u64> {
@@ -167,35 +193,34 @@ impl Job<'_, '_> {
             self.label
         );
         self.batch.commit(targets, input, output)?;
-        Ok(length)
+        Ok(Sizes::of_file(length, input.bytes_read))
     }
 
-    fn salvage(&mut self, input: &mut Input) -> Result<u64> {
-        let mut archive = input.rereadable()?;
-        let start = archive.stream_position()?;
-        let header = internal::frame_header(&mut Decoder::new(&mut archive, self.options)?)
-            .unwrap_or_default();
-        archive.seek(SeekFrom::Start(start))?;
+    fn salvage(&mut self, input: &mut Input) -> Result<Sizes> {
+        input.make_rereadable()?;
+        let header = internal::frame_header(&mut Decoder::new(&mut *input, self.options)?);
+        let header = header.unwrap_or_default();
+        input.restart();
         let mut target = self.target(&header)?.ok_or_else(|| self.no_name_error())?;
         // A tar stream with holes in it cannot be trusted to unpack, so it is left as it is.
         if header.is_folder && self.args.targets.output.is_none() && !is_dash(&target) {
             target.as_mut_os_string().push(".tar");
         }
         let mut output = self.batch.create(&self.args.targets, &target)?;
-        let salvaged = internal::salvage(&mut archive, self.options, &mut output)
-            .map_err(|error| label_error(error, &self.label, &output.label))?;
-        drop(archive);
         let (label, output_label) = (&self.label, output.label.clone());
-        let Some(damage) = salvaged.damage else {
+        let mut meter = Meter::new(&mut output, &header);
+        let salvaged = internal::salvage(input, self.options, &mut meter)
+            .map_err(|error| label_error(error, label, &output_label))?;
+        let sizes = meter.sizes(salvaged.compressed_size);
+        let Some(Err(damage)) = salvaged.damage.map(|damage| input.accept_padding(damage)) else {
             self.batch.commit(&self.args.targets, input, output)?;
-            input.bytes_read = salvaged.compressed_size;
-            return Ok(salvaged.size);
+            return Ok(sizes);
         };
 
-        report::note(&format!("huff: {label}: {damage}"));
+        note(&format!("huff: {label}: {damage}"));
         let mut intact = salvaged.size;
         for Range { start, end } in salvaged.lost {
-            report::note(&format!(
+            note(&format!(
                 "huff: {label}: lost bytes {start} to {} ({} bytes)",
                 end - 1,
                 end - start
@@ -203,7 +228,7 @@ impl Job<'_, '_> {
             intact -= end - start;
         }
         if salvaged.end_is_lost {
-            report::note(&format!("huff: {label}: lost any bytes from {} on", salvaged.size));
+            note(&format!("huff: {label}: lost any bytes from {} on", salvaged.size));
         }
         ensure!(intact > 0, "{label}: no block is intact, so nothing was salvaged");
         self.batch.commit(&self.args.targets, input, output)?;

@@ -1,24 +1,28 @@
 //! `huff test`
 
-use std::process::ExitCode;
-
 use anyhow::{Context, Result};
 use huff::Decoder;
 
 use crate::args::Test;
-use crate::files::batch::{Batch, Operation};
+use crate::files::batch::Batch;
 use crate::files::input::Input;
-use crate::report::Sizes;
+use crate::files::sources::{self, Wanted};
+use crate::files::transfer;
+use crate::folder::meter::Meter;
 
-pub fn run(args: &Test) -> Result<ExitCode> {
+pub fn run(args: &Test) -> Result<()> {
     let options = args.limit.apply(args.sources.shared.options()?);
-    Ok(Batch::run(&args.sources, Operation::Test, |_, path| {
+    let found = sources::find(&args.sources.files, &args.sources.search, Wanted::Archives);
+    Batch::new(&args.sources, &found, "OK, ").run(found, |_, path| {
         let mut input = Input::open_compressed(path, args.sources.access())?;
-        if !args.sources.quiet {
-            input.show_progress(1);
-        }
-        let decoded = Decoder::new(&mut input, &options)?.copy_to(std::io::sink());
+        input.show_progress(1);
+        let mut decoder = Decoder::new(&mut input, &options)?;
+        let decoded = huff::internal::frame_header(&mut decoder).and_then(|header| {
+            let mut meter = Meter::new(std::io::sink(), &header);
+            transfer::decode_all(&mut decoder, &mut meter).map(|()| meter)
+        });
         input.finish()?;
-        Ok(Sizes { original: decoded.context(input.label)?, compressed: input.bytes_read })
-    }))
+        Ok(decoded.context(input.label.clone())?.sizes(input.distance()))
+    });
+    Ok(())
 }

@@ -2,22 +2,24 @@
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use huff::Table;
 
 use crate::args::Train;
 use crate::files::input::{Access, Input};
-use crate::files::output::{Durability, Output, Overwrite, Protected};
-use crate::files::walk;
-use crate::report;
+use crate::files::output::{Durability, Origin, Output};
+use crate::files::protected::Protected;
+use crate::files::walk::Walk;
+use crate::messages;
+use crate::os::Overwrite;
 
 const CHUNK_SIZE: u64 = 1 << 20;
 
-pub fn run(args: &Train) -> Result<ExitCode> {
+pub fn run(args: &Train) -> Result<()> {
+    args.quiet.then(|| messages::set_verbosity(messages::Verbosity::Quiet));
     let paths: Vec<PathBuf> =
-        args.files.iter().flat_map(|path| walk::files(path)).collect::<Result<_>>()?;
+        args.files.iter().flat_map(|path| Walk::default().files(path)).collect::<Result<_>>()?;
     let overwrite = if args.force { Overwrite::Allow } else { Overwrite::Refuse };
     let mut output = Output::create(
         &args.output,
@@ -43,11 +45,11 @@ pub fn run(args: &Train) -> Result<ExitCode> {
     ensure!(total > 0, "{label}: the samples are empty, so there is nothing to train on");
 
     output.write_all(&table.to_bytes()).with_context(|| format!("{label}: cannot write"))?;
-    output.commit(None, Durability::Cached)?;
+    output.commit(Origin::Nothing, Durability::Cached)?;
     if !args.quiet {
-        report::note(&format!("{label}: table with id {:08x}, from {total} bytes", table.id()));
+        messages::note(&format!("{label}: table with id {:08x}, from {total} bytes", table.id()));
     }
-    Ok(ExitCode::SUCCESS)
+    Ok(())
 }
 
 /// The first `limit` bytes of each file, in chunks.

@@ -1,21 +1,26 @@
 //! One source: a file, mapped if it can be, or standard input.
 
 use std::fs::{self, File, Metadata};
-use std::io::{self, IsTerminal, Read, Seek, SeekFrom};
+use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::feed::Feed;
 use crate::args::is_dash;
+use crate::messages::warn;
 use crate::os::{self, Mapping};
 use crate::progress::Progress;
 use crate::text::escape_for_terminal;
 
 /// Files in /proc and /sys claim a size of 0 or one page, and may differ on a second read.
-const MAX_PSEUDO_FILE_SIZE: u64 = 64 << 10;
+pub const MAX_PSEUDO_FILE_SIZE: u64 = 64 << 10;
 
 /// A copy of a pipe stays in memory up to this size, and then moves to a temporary file.
-const SPOOL_IN_MEMORY: usize = 4 << 20;
+pub const SPOOL_IN_MEMORY: usize = 4 << 20;
+
+/// tar pads what it writes to a device or pipe with zeros, to a multiple of this.
+const TAR_BLOCK: u64 = 512;
 
 /// How the bytes of a regular file are fetched.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,23 +30,36 @@ pub enum Access {
     Read,
 }
 
+/// What a read does while a stream has nothing to give.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Silence {
+    Wait,
+    /// Fail with `WouldBlock`, once in each silence.
+    GiveUp,
+}
+
 pub struct Input {
     pub path: PathBuf,
     /// What to call it in a message.
     pub label: String,
     file: File,
     /// As it was when the file was opened.
-    pub metadata: Metadata,
-    mapping: Option<Mapping>,
-    /// Where the next read starts. Reads from the mapping leave the file's own offset behind.
+    metadata: Metadata,
+    feed: Feed,
+    /// Where it was when it was opened, and where the next read starts.
+    start: u64,
     position: u64,
-    file_offset: u64,
+    /// Where it is known to end: that of a copy, or of an archive less its padding.
+    end: Option<u64>,
+    /// All that has been read from here on is zeros.
+    zeros_from: u64,
+    /// Read from the feed, and still to be given.
+    peeked: Vec<u8>,
+    pub on_silence: Silence,
+    has_given_up: bool,
     pub bytes_read: u64,
-    pub progress: Progress,
+    progress: Progress,
 }
-
-pub trait Rereadable: Read + Seek + Send {}
-impl<T: Read + Seek + Send> Rereadable for T {}
 
 pub fn label(path: &Path) -> String {
     if is_dash(path) { "standard input".to_owned() } else { escape_for_terminal(path) }
@@ -62,19 +80,30 @@ impl Input {
             // Someone before us may have read part of it.
             position = file.stream_position().with_context(|| format!("{label}: cannot read"))?;
         }
-        let mapping =
-            (access == Access::Map && metadata.is_file()).then(|| Mapping::new(metadata.len()));
-        let progress = Progress::Hidden;
+        // In a file system that lives in memory, a map would fill the holes.
+        let is_mapped = access == Access::Map && !os::has_holes(&metadata);
+        let feed = match metadata.is_file() {
+            true => Feed::Regular {
+                mapping: is_mapped.then(|| Mapping::new(metadata.len())),
+                offset: position,
+            },
+            false => Feed::Stream,
+        };
         Ok(Self {
             path: path.to_owned(),
             label,
             file,
             metadata,
-            mapping,
+            feed,
+            start: position,
             position,
-            file_offset: position,
+            end: None,
+            zeros_from: position,
+            peeked: Vec::new(),
+            on_silence: Silence::Wait,
+            has_given_up: false,
             bytes_read: 0,
-            progress,
+            progress: Progress::default(),
         })
     }
 
@@ -98,6 +127,20 @@ impl Input {
         is_dash(&self.path)
     }
 
+    pub fn can_seek(&self) -> bool {
+        !matches!(self.feed, Feed::Stream)
+    }
+
+    /// How far it has come, whether by reading or by seeking.
+    pub fn distance(&self) -> u64 {
+        self.position.saturating_sub(self.start)
+    }
+
+    /// Goes back to where it was when it was opened.
+    pub fn restart(&mut self) {
+        (self.position, self.zeros_from) = (self.start, self.start);
+    }
+
     /// The metadata that the output should inherit, which only a named regular file has.
     pub fn attributes(&self) -> Option<&Metadata> {
         (self.metadata.is_file() && !self.is_stdin()).then_some(&self.metadata)
@@ -105,38 +148,66 @@ impl Input {
 
     /// Shows progress through a job that reads the input `passes` times.
     pub fn show_progress(&mut self, passes: u64) {
-        if self.file.is_terminal() {
+        if self.file.is_terminal() && !crate::progress::is_forced() {
             return;
         }
         let total = self.metadata.len().saturating_sub(self.position).saturating_mul(passes);
         self.progress = Progress::new((self.metadata.is_file() && total > 0).then_some(total));
     }
 
-    /// Something that can be read more than once: the input itself, or else a copy of the rest.
-    pub fn rereadable(&mut self) -> Result<Box<dyn Rereadable + '_>> {
+    /// Looks at the start of a new input, which will not be asked to seek.
+    pub fn starts_with(&mut self, prefix: &[u8]) -> Result<bool> {
+        let mut start = Vec::new();
+        let read = self.take(prefix.len() as u64).read_to_end(&mut start);
+        read.with_context(|| format!("{}: cannot read", self.label))?;
+        self.peeked = start;
+        Ok(self.peeked == prefix)
+    }
+
+    /// Lets a new input be read more than once, by copying it if need be.
+    pub fn make_rereadable(&mut self) -> Result<()> {
         if self.metadata.is_file() && self.metadata.len() > MAX_PSEUDO_FILE_SIZE {
-            return Ok(Box::new(self));
+            return Ok(());
         }
-        let mut copy = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
-        let copied = huff::internal::copy(&mut *self, &mut copy)
-            .and_then(|_| copy.rewind().map_err(huff::Error::Write));
-        copied.map_err(|error| {
-            super::label_error(
-                error,
-                &self.label,
-                &format!(
-                    "{}: its copy in the temporary folder (set TMPDIR to move it)",
-                    self.label
-                ),
-            )
+        let mut bytes = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
+        huff::internal::copy(&mut *self, &mut bytes).map_err(|error| {
+            let copy = "its copy in the temporary folder (set TMPDIR to move it)";
+            super::label_error(error, &self.label, &format!("{}: {copy}", self.label))
         })?;
-        Ok(Box::new(copy))
+        (self.feed, self.end) = (Feed::Copy { bytes, start: self.start }, Some(self.position));
+        self.restart();
+        Ok(())
+    }
+
+    /// Passes on an error from decoding this input, unless all that is wrong is tar's padding
+    /// after the archive. From then on, the input ends where that starts.
+    pub fn accept_padding(&mut self, error: huff::Error) -> huff::Result<()> {
+        let huff::Error::TrailingBytes { offset, .. } = error else {
+            return Err(error);
+        };
+        let end = self.start + offset;
+        if self.can_seek() {
+            (self.position, self.zeros_from) = (end, end);
+        }
+        self.on_silence = Silence::Wait;
+        let mut buffer = vec![0; 128 * TAR_BLOCK as usize];
+        while self.zeros_from <= end && self.read(&mut buffer).map_err(huff::Error::Read)? > 0 {}
+        if self.zeros_from > end || !self.distance().is_multiple_of(TAR_BLOCK) {
+            return Err(error);
+        }
+        let zeros = self.position - end;
+        warn(
+            Path::new(&self.label),
+            &format!("ignored {zeros} zero bytes of padding after the archive"),
+        );
+        (self.position, self.end) = (end, Some(end));
+        Ok(())
     }
 
     /// Call this when the reading is done, before the output is trusted. A file that shrank is
     /// an error, since its last bytes may have been read as zeros. Returns whether it changed.
     pub fn finish(&mut self) -> Result<bool> {
-        self.progress = Progress::Hidden;
+        self.progress = Progress::default();
         if !self.metadata.is_file() {
             return Ok(false);
         }
@@ -163,31 +234,39 @@ impl Input {
         fs::remove_file(&self.path).with_context(context)?;
         Ok(None)
     }
-
-    fn read_file(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if self.file_offset != self.position {
-            self.file_offset = self.file.seek(SeekFrom::Start(self.position))?;
-        }
-        let count = self.file.read(out)?;
-        self.file_offset += count as u64;
-        Ok(count)
-    }
 }
 
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if os::interrupted() {
-            return Err(io::Error::other("interrupted"));
+        if !self.peeked.is_empty() {
+            let count = self.peeked.as_slice().read(out)?;
+            self.peeked.drain(..count);
+            return Ok(count);
         }
-        // Past the size it claimed, the file is read, so only a read ever says that it has ended.
-        let mapped = self
-            .mapping
-            .as_mut()
-            .and_then(|mapping| mapping.read_at(&self.file, self.position, out));
-        let count = mapped.unwrap_or_else(|| {
-            self.mapping.take_if(|_| self.position < self.metadata.len());
-            self.read_file(out)
-        })?;
+        let left = self.end.map_or(u64::MAX, |end| end.saturating_sub(self.position));
+        let len = left.min(out.len() as u64) as usize;
+        if len == 0 {
+            return Ok(0);
+        }
+        let count = loop {
+            if os::interrupted() {
+                return Err(io::Error::other("interrupted"));
+            }
+            match self.feed.read_at(&self.file, self.position, &mut out[..len]) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    let is_first = !std::mem::replace(&mut self.has_given_up, true);
+                    if is_first && self.on_silence == Silence::GiveUp {
+                        return Err(error);
+                    }
+                }
+                count => break count?,
+            }
+        };
+        if let Some(last) = last_not_zero(&out[..count]) {
+            self.zeros_from = self.position + last as u64 + 1;
+        }
+        self.has_given_up = false;
         self.position += count as u64;
         self.bytes_read += count as u64;
         self.progress.advance(count);
@@ -195,15 +274,23 @@ impl Read for Input {
     }
 }
 
-/// Only for regular files.
+fn last_not_zero(bytes: &[u8]) -> Option<usize> {
+    const ZEROS: [u8; TAR_BLOCK as usize] = [0; TAR_BLOCK as usize];
+    let blocks = bytes.rchunks_exact(ZEROS.len()).take_while(|&block| block == ZEROS).count();
+    bytes[..bytes.len() - blocks * ZEROS.len()].iter().rposition(|&byte| byte != 0)
+}
+
+/// Only where [`can_seek`](Input::can_seek) says so.
 impl Seek for Input {
     fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
         let target = match from {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
-            SeekFrom::End(distance) => self.metadata.len().checked_add_signed(distance),
+            SeekFrom::End(distance) => {
+                self.end.unwrap_or(self.metadata.len()).checked_add_signed(distance)
+            }
         };
-        self.position = target.ok_or(io::ErrorKind::InvalidInput)?;
+        self.position = target.ok_or(ErrorKind::InvalidInput)?;
         Ok(self.position)
     }
 }

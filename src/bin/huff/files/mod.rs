@@ -1,16 +1,23 @@
 //! Reading sources and writing targets so that nothing is lost.
 
 pub mod batch;
+mod feed;
 pub mod input;
 pub mod output;
+pub mod pattern;
+pub mod protected;
+pub mod sources;
+pub mod sparse;
+pub mod suffix;
 pub mod table;
+pub mod transfer;
 pub mod walk;
 
 use std::path::Path;
 
-/// The folder that holds `path`.
+/// The folder that holds `path`, which is empty for the current one.
 pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+    path.parent().unwrap_or(path)
 }
 
 /// Puts the right file's name in front of an error from the library.

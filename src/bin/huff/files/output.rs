@@ -4,67 +4,19 @@
 //! target's name in one step. Until then an error or a signal removes it, and an older target is
 //! untouched. Standard output, a device or a FIFO cannot be renamed over, so it is written in place.
 
-use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use tempfile::TempPath;
 
-use super::folder_of;
+use super::protected::Protected;
+use super::sparse::SparseWriter;
 use crate::args::is_dash;
-use crate::os::{self, FileId, RemoveOnSignal};
+use crate::messages::{CANNOT_PRINT, warn};
+use crate::os::{self, Attributes, FileId, OpenFolder, Overwrite, RemoveOnSignal};
 use crate::text::escape_for_terminal;
-
-/// What the names of temporary files and folders start with. They do not include the target's
-/// name, which may already be as long as a name can be.
-pub const TEMPORARY_PREFIX: &str = ".huff-";
-
-/// The files that no output of a run may replace, even with `-f`: its inputs and earlier outputs.
-#[derive(Default)]
-pub struct Protected(HashSet<FileId>);
-
-impl Protected {
-    /// Protects what each path leads to, if that is a regular file.
-    pub fn of<'a>(paths: impl IntoIterator<Item = &'a Path>) -> Self {
-        let mut protected = Self::default();
-        paths.into_iter().for_each(|path| protected.add(path));
-        protected
-    }
-
-    pub fn add(&mut self, path: &Path) {
-        let metadata = if is_dash(path) {
-            os::as_file(io::stdin()).and_then(|file| file.metadata())
-        } else {
-            fs::metadata(path)
-        };
-        // A terminal or socket is often both input and output, and is harmed by neither.
-        self.0.extend(
-            metadata
-                .ok()
-                .filter(|metadata| metadata.is_file() || os::is_storage(metadata))
-                .as_ref()
-                .and_then(os::file_id),
-        );
-    }
-
-    pub fn check(&self, label: &str, metadata: &Metadata) -> Result<()> {
-        let is_protected = os::file_id(metadata).is_some_and(|id| self.0.contains(&id));
-        ensure!(
-            !is_protected,
-            "{label}: is the same file as an input or an earlier output; choose another name with -o"
-        );
-        Ok(())
-    }
-}
-
-/// Whether a file that already has the target's name may be replaced.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Overwrite {
-    Allow,
-    Refuse,
-}
 
 /// How far an output has got when [`Output::commit`] returns.
 #[derive(Clone, Copy, PartialEq)]
@@ -75,92 +27,110 @@ pub enum Durability {
     Synced,
 }
 
+/// Where an output gets its mode, owner and time. It never gets setuid or setgid.
+#[derive(Clone, Copy)]
+pub enum Origin<'a> {
+    /// It is like any new file.
+    Nothing,
+    CopyOf(&'a Metadata),
+    /// It is a new file, but no more open than this.
+    ArchiveOf(&'a Metadata),
+}
+
 pub struct Output {
     /// What to call it in a message.
     pub label: String,
-    file: File,
+    sink: Sink,
     pub is_stdout: bool,
-    /// Absent for what is written in place: standard output, a device or a FIFO.
-    staged: Option<Staged>,
     pub bytes_written: u64,
 }
 
-/// Dropping this removes the temporary file.
+enum Sink {
+    /// Standard output, a device or a FIFO.
+    InPlace(File),
+    Staged(SparseWriter, Staged),
+}
+
+/// Dropping this removes the temporary file, if it has not been renamed.
 struct Staged {
-    temporary: TempPath,
-    _on_signal: RemoveOnSignal,
+    temporary: Option<(OsString, RemoveOnSignal)>,
+    folder: OpenFolder,
     target: PathBuf,
+    name: OsString,
     overwrite: Overwrite,
+}
+
+impl Drop for Staged {
+    fn drop(&mut self) {
+        if let Some((name, _)) = &self.temporary {
+            let _ = self.folder.remove_file(name);
+        }
+    }
 }
 
 impl Output {
     /// Prepares to write `target`, which is `-` for standard output.
     pub fn create(target: &Path, overwrite: Overwrite, protected: &Protected) -> Result<Self> {
         if is_dash(target) {
-            let file = os::as_file(io::stdout()).context("standard output: cannot write")?;
+            let file = os::as_file(io::stdout()).context(CANNOT_PRINT)?;
             let output = Self::in_place("standard output".to_owned(), file, protected)?;
             return Ok(Self { is_stdout: true, ..output });
         }
         let label = escape_for_terminal(target);
-        match fs::symlink_metadata(target) {
-            Err(error) if error.kind() == ErrorKind::NotFound => {}
+        let failed = || format!("{label}: cannot create");
+        // A path that ends in a slash or a dot means a folder.
+        let ends_in = |name: &&std::ffi::OsStr| {
+            target.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes())
+        };
+        let Some(name) = target.file_name().filter(ends_in).filter(|_| !target.is_dir()) else {
+            bail!("{label}: is a folder; use -C to put the output inside it");
+        };
+        let folder = OpenFolder::open(super::folder_of(target)).with_context(failed)?;
+        let own = match folder.find(name) {
             Err(error) if error.kind() == ErrorKind::InvalidFilename => {
                 bail!("{label}: {error}; choose another name with -o")
             }
-            Err(error) => return Err(error).context(format!("{label}: cannot create")),
-            Ok(own) => {
-                if let Ok(existing) = fs::metadata(target) {
-                    protected.check(&label, &existing)?;
-                    ensure!(
-                        !existing.is_dir(),
-                        "{label}: is a folder; use -C to put the output inside it"
-                    );
-                    // Such as /dev/stdout, which must not be replaced even when it leads to a file.
-                    if own.is_symlink() && is_stdout(&existing) {
-                        return Self::create(Path::new("-"), overwrite, protected);
-                    }
-                    if !existing.is_file() {
-                        let file = File::options()
-                            .write(true)
-                            .open(target)
-                            .with_context(|| format!("{label}: cannot open"))?;
-                        return Self::in_place(label, file, protected);
-                    }
+            found => found.with_context(failed)?,
+        };
+        if let Some(own) = own {
+            protected.check(&label, &own)?;
+            if let Ok(existing) = fs::metadata(target) {
+                protected.check(&label, &existing)?;
+                // Such as /dev/stdout, which must not be replaced even when it leads to a file.
+                if own.is_symlink() && is_stdout(&existing) {
+                    return Self::create(Path::new("-"), overwrite, protected);
                 }
-                ensure!(overwrite == Overwrite::Allow, already_exists(&label));
+                if !existing.is_file() {
+                    let file = File::options().write(true).open(target);
+                    let file = file.with_context(|| format!("{label}: cannot open"))?;
+                    return Self::in_place(label, file, protected);
+                }
             }
+            ensure!(overwrite == Overwrite::Allow, already_exists(&label));
         }
         // A signal between making the file and noting its name would leave it behind.
         let _deferred = os::DeferSignals::new();
-        let made = tempfile::Builder::new()
-            .prefix(TEMPORARY_PREFIX)
-            .make_in(folder_of(target), os::create_private_file);
-        let (file, temporary) =
-            made.with_context(|| format!("{label}: cannot create"))?.into_parts();
-        let staged = Staged {
-            _on_signal: RemoveOnSignal::new(&temporary),
-            temporary,
-            target: target.to_owned(),
-            overwrite,
-        };
-        Ok(Self { label, file, is_stdout: false, staged: Some(staged), bytes_written: 0 })
+        let (temporary, file) =
+            folder.create_temporary(OpenFolder::create_file).with_context(failed)?;
+        let on_signal = RemoveOnSignal::new(&folder, &temporary);
+        let (target, name) = (target.to_owned(), name.to_owned());
+        let staged =
+            Staged { temporary: Some((temporary, on_signal)), folder, target, name, overwrite };
+        let sink = Sink::Staged(SparseWriter::new(file), staged);
+        Ok(Self { label, sink, is_stdout: false, bytes_written: 0 })
     }
 
     fn in_place(label: String, file: File, protected: &Protected) -> Result<Self> {
-        protected
-            .check(&label, &file.metadata().with_context(|| format!("{label}: cannot write"))?)?;
+        let metadata = file.metadata().with_context(|| format!("{label}: cannot write"))?;
+        protected.check(&label, &metadata)?;
         os::grow_pipe_buffer(&file);
-        Ok(Self { label, file, is_stdout: false, staged: None, bytes_written: 0 })
-    }
-
-    pub fn is_terminal(&self) -> bool {
-        self.file.is_terminal()
+        Ok(Self { label, sink: Sink::InPlace(file), is_stdout: false, bytes_written: 0 })
     }
 
     pub fn refuse_terminal(&self) -> Result<()> {
         let advice = "redirect it, use -f to force it, or see `huff --help`";
         ensure!(
-            !self.is_terminal(),
+            !matches!(&self.sink, Sink::InPlace(file) if file.is_terminal()),
             "{}: will not write compressed data to a terminal; {advice}",
             self.label
         );
@@ -169,49 +139,60 @@ impl Output {
 
     /// The file being written and the one it will replace, which a folder's archive leaves out.
     pub fn own_ids(&self) -> Vec<FileId> {
-        let replaced =
-            self.staged.as_ref().and_then(|staged| fs::symlink_metadata(&staged.target).ok());
-        self.file.metadata().iter().chain(&replaced).filter_map(os::file_id).collect()
+        let (file, replaced) = match &self.sink {
+            Sink::InPlace(file) => (file, None),
+            Sink::Staged(writer, staged) => (writer.file(), staged.target.symlink_metadata().ok()),
+        };
+        file.metadata()
+            .iter()
+            .chain(&replaced)
+            .filter_map(|file| Attributes::from(file).id)
+            .collect()
     }
 
-    /// Gives the output its name, and the mode and time of `source`. Returns the path if the
-    /// output is a regular file of its own.
-    pub fn commit(
-        self,
-        source: Option<&Metadata>,
-        durability: Durability,
-    ) -> Result<Option<PathBuf>> {
-        let Self { label, file, staged, .. } = self;
-        let failed = || format!("{label}: cannot write");
-        let Some(Staged { temporary, _on_signal, target, overwrite }) = staged else {
-            return os::close(file).map(|()| None).with_context(failed);
+    /// Gives the output its name. Returns that if the output is a regular file of its own.
+    pub fn commit(self, origin: Origin, durability: Durability) -> Result<Option<PathBuf>> {
+        let failed = || format!("{}: cannot write", self.label);
+        let (writer, mut staged) = match self.sink {
+            Sink::InPlace(file) => return os::close(file).map(|()| None).with_context(failed),
+            Sink::Staged(writer, staged) => (writer, staged),
         };
-        let time = source
-            .filter(|source| source.is_file())
-            .map_or(Ok(()), |source| file.set_modified(source.modified()?));
+        let file = writer.finish().with_context(failed)?;
         // Some file systems have no modes, which is no reason to withhold the data.
-        if let Err(error) = os::copy_permissions(&file, source).and(time) {
-            crate::report::warn(&target, &format!("cannot set its mode or time: {error}"));
+        if let Err(error) = inherit(&file, origin) {
+            warn(&staged.target, &format!("cannot set its mode or time: {error}"));
         }
-        if durability == Durability::Synced {
-            file.sync_all().with_context(failed)?;
-        }
+        let synced = (durability == Durability::Synced)
+            .then(|| os::sync(&file).and_then(|()| file.try_clone()))
+            .transpose()
+            .with_context(failed)?;
         os::close(file).with_context(failed)?;
-        let renamed = match overwrite {
-            Overwrite::Allow => temporary.persist(&target),
-            Overwrite::Refuse => temporary.persist_noclobber(&target),
-        };
-        match renamed {
-            Ok(()) => {}
-            Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
-                return Err(already_exists(&label));
+        if let Some((temporary, _)) = &staged.temporary {
+            match staged.folder.rename(temporary, (&staged.folder, &staged.name), staged.overwrite)
+            {
+                Err(error) if error.kind() == ErrorKind::AlreadyExists => {
+                    return Err(already_exists(&self.label));
+                }
+                renamed => renamed.with_context(failed)?,
             }
-            Err(failure) => return Err(failure.error).with_context(failed),
         }
-        if durability == Durability::Synced {
-            os::sync_folder(folder_of(&target)).with_context(failed)?;
+        staged.temporary = None;
+        synced.map_or(Ok(()), |file| staged.folder.sync(&file)).with_context(failed)?;
+        Ok(Some(std::mem::take(&mut staged.target)))
+    }
+}
+
+fn inherit(file: &File, origin: Origin) -> io::Result<()> {
+    let mode = |source, allowed: u32| Attributes::from(source).mode & allowed;
+    match origin {
+        Origin::Nothing => os::set_mode(file, os::new_file_mode()),
+        Origin::ArchiveOf(source) => {
+            os::copy_owner(file, source, mode(source, os::new_file_mode()))
         }
-        Ok(Some(target))
+        Origin::CopyOf(source) => {
+            let timed = source.modified().and_then(|time| file.set_modified(time));
+            os::copy_owner(file, source, mode(source, 0o777)).and(timed)
+        }
     }
 }
 
@@ -221,17 +202,20 @@ pub fn already_exists(label: &str) -> anyhow::Error {
 
 fn is_stdout(metadata: &Metadata) -> bool {
     let stdout = os::as_file(io::stdout()).and_then(|file| file.metadata());
-    stdout.is_ok_and(|stdout| os::file_id(&stdout) == os::file_id(metadata))
+    stdout.is_ok_and(|stdout| Attributes::from(&stdout).id == Attributes::from(metadata).id)
 }
 
 impl Write for Output {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.file.write(bytes)?;
+        let count = match &mut self.sink {
+            Sink::InPlace(file) => os::write_waiting(file, bytes),
+            Sink::Staged(writer, _) => writer.write(bytes),
+        }?;
         self.bytes_written += count as u64;
         Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.file.flush()
+        Ok(())
     }
 }

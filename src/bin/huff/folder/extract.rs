@@ -1,231 +1,166 @@
-//! Unpacking a folder into a private place. It gets its real name only when all is verified.
-//!
-//! Nothing can be written outside that place. A path may have only plain parts, every folder on
-//! it is one that this code made, and nothing is opened unless it is created in the same call.
-//! So no link, whenever the archive made it, is ever followed.
+//! Taking the wanted members out of a folder's archive: into a tree, or into a stream.
 
-use std::collections::{BTreeMap, HashSet};
-use std::ffi::OsString;
-use std::fs;
-use std::io::{self, BufRead, Read, Write};
-use std::path::{Component, Path, PathBuf};
+use std::collections::HashSet;
+use std::io::Read;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
+use huff::{Decoder, Options};
 
-use super::members::{self, Kind, Member};
-use super::publish::{self, Folders};
-use crate::files::output::{Overwrite, Protected, TEMPORARY_PREFIX};
-use crate::os;
-use crate::report::{self, Verbosity};
+use super::aside::Aside;
+use super::member::{Kind, Member};
+use super::read::{self, Unread};
+use super::select::Selection;
+use super::stage::Stage;
+use super::tree::{Copier, Tree};
+use crate::files::input::Input;
+use crate::files::output::{Durability, Output};
+use crate::files::protected::Protected;
+use crate::messages::warn;
+use crate::os::{self, Overwrite};
+use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
-/// Setuid and setgid are dropped.
-const MODE_BITS: u32 = 0o1777;
-
-const COPY_BUFFER_SIZE: usize = 256 << 10;
+/// Where a tree goes.
+pub enum Destination {
+    At(PathBuf),
+    /// In this folder, under the name that it has in the archive.
+    In(PathBuf),
+}
 
 pub struct Extraction<'a> {
     /// What to call the archive.
-    pub label: &'a str,
-    /// What to extract; none is everything.
-    pub members: &'a [PathBuf],
-    pub overwrite: Overwrite,
-    pub verbosity: Verbosity,
-    pub protected: &'a Protected,
+    label: &'a str,
+    selection: Selection<'a>,
+    aside: Aside,
 }
 
-impl Extraction<'_> {
-    /// Restores the tar stream `input` as `target` in `folder`, or there under the name it has in
-    /// the archive. Returns the size of the stream.
-    pub fn run(&self, input: impl BufRead, folder: &Path, target: Option<&Path>) -> Result<u64> {
-        // Declared first, so that a signal takes effect after the staging folder is gone.
-        let _deferred = os::DeferSignals::new();
-        let staging = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).tempdir_in(folder);
-        let staging = staging.with_context(|| {
-            format!("{}: cannot create", escape_for_terminal(target.unwrap_or(folder)))
-        })?;
-        let mut tree = Tree {
-            extraction: self,
-            base: staging.path().join("tree"),
-            set_aside_prefix: staging.path().join("spare"),
-            root: None,
-            folders: BTreeMap::new(),
-            set_aside: BTreeMap::new(),
-            matched: HashSet::new(),
-            buffer: vec![0; COPY_BUFFER_SIZE],
-        };
-        let size =
-            members::for_each(input, self.label, |member, content| tree.add(member, content))?;
-        if let Some(missing) =
-            self.members.iter().find(|member| !tree.matched.contains(member.as_path()))
-        {
-            anyhow::bail!(
-                "{}: has no member {}; `huff list` shows them",
-                self.label,
-                escape_for_terminal(missing)
-            );
-        }
-        let root = tree
-            .root
-            .with_context(|| format!("{}: the folder is missing from the archive", self.label))?;
-        let target = target.map_or_else(|| folder.join(root), Path::to_owned);
-        publish::publish(&tree.base, &target, &tree.folders, self.overwrite, self.protected)?;
-        Ok(size)
-    }
+/// A member that has been checked, with paths below the root.
+struct Placed {
+    path: PathBuf,
+    /// The file that a hard link leads to.
+    linked: PathBuf,
+    is_wanted: bool,
 }
 
-/// The tree as it grows. Its paths are relative to its root.
-struct Tree<'a> {
-    extraction: &'a Extraction<'a>,
-    base: PathBuf,
-    set_aside_prefix: PathBuf,
-    /// The root's name in the archive.
-    root: Option<OsString>,
-    folders: Folders,
-    /// Where the files are kept that were not asked for, but that a hard link may need.
-    set_aside: BTreeMap<PathBuf, PathBuf>,
-    matched: HashSet<&'a Path>,
-    buffer: Vec<u8>,
-}
-
-impl Tree<'_> {
-    fn add(&mut self, member: &Member, content: &mut dyn Read) -> Result<()> {
-        let label = self.extraction.label;
-        let failed = || format!("{label}: cannot extract {}", escape_for_terminal(&member.path));
-        ensure!(!os::interrupted(), "{label}: interrupted");
-        let path = self.relative_to_root(&member.path).with_context(failed)?;
-        let is_root = path.as_os_str().is_empty();
-        ensure!(
-            !is_root || matches!(member.kind, Kind::Folder),
-            "{label}: does not hold a folder; use -c and tar"
-        );
-
-        let destination = match (self.select(&path), &member.kind) {
-            (Selection::Wanted | Selection::Ancestor, Kind::Folder) => {
-                self.make_folder(&path).with_context(failed)?;
-                self.folders.insert(path, Some((member.mode & MODE_BITS, member.time)));
-                return Ok(());
-            }
-            (Selection::Wanted, _) => {
-                self.make_folder(path.parent().unwrap_or(&path)).with_context(failed)?;
-                self.base.join(&path)
-            }
-            (_, Kind::File) if member.is_hard_linked => {
-                let destination =
-                    self.set_aside_prefix.with_extension(self.set_aside.len().to_string());
-                self.set_aside.insert(path, destination.clone());
-                destination
-            }
-            _ => return Ok(()),
-        };
-        match &member.kind {
-            Kind::File => self.write_file(&destination, member, content),
-            Kind::Symlink(target) => os::symlink(target, &destination)
-                .and_then(|()| os::set_modified(&destination, member.time))
-                .with_context(failed),
-            Kind::HardLink(target) => self
-                .extracted_file(target)
-                .and_then(|file| Ok(fs::hard_link(file, &destination)?))
-                .with_context(failed),
-            Kind::Folder | Kind::Other => {
-                if self.extraction.verbosity == Verbosity::Normal {
-                    report::warn(&member.path, "skipped, because it is not a file, folder or link");
-                }
-                Ok(())
-            }
-        }
+impl<'a> Extraction<'a> {
+    pub fn new(label: &'a str, selection: Selection<'a>) -> Self {
+        Self { label, selection, aside: Aside::default() }
     }
 
-    /// A member's path below the root.
-    fn relative_to_root(&mut self, path: &Path) -> Result<PathBuf> {
-        let mut parts = path.components().filter(|&part| part != Component::CurDir);
-        let is_plain = parts.clone().all(|part| matches!(part, Component::Normal(_)));
-        let first = parts.next().filter(|_| is_plain).map(Component::as_os_str);
-        ensure!(
-            first.is_some_and(|first| self.root.get_or_insert_with(|| first.to_owned()) == first),
-            "the path leads outside the folder"
-        );
-        Ok(parts.collect())
-    }
-
-    /// A member can be named as `huff list` shows it, or without the root.
-    fn select(&mut self, path: &Path) -> Selection {
-        let mut selection = if self.extraction.members.is_empty() {
-            Selection::Wanted
-        } else {
-            Selection::Unwanted
-        };
-        for member in self.extraction.members {
-            let asked = member.strip_prefix(".").unwrap_or(member);
-            let asked =
-                self.root.as_ref().and_then(|root| asked.strip_prefix(root).ok()).unwrap_or(asked);
-            if path.starts_with(asked) {
-                self.matched.insert(member);
-                selection = Selection::Wanted;
-            } else if asked.starts_with(path) && selection == Selection::Unwanted {
-                selection = Selection::Ancestor;
-            }
-        }
-        selection
-    }
-
-    /// Makes `path` and the folders above it. Anything else that has the name is an error.
-    fn make_folder(&mut self, path: &Path) -> io::Result<()> {
-        let missing: Vec<&Path> =
-            path.ancestors().take_while(|folder| !self.folders.contains_key(*folder)).collect();
-        for folder in missing.into_iter().rev() {
-            os::create_private_folder(&self.base.join(folder))?;
-            self.folders.insert(folder.to_owned(), None);
-        }
-        Ok(())
-    }
-
-    fn extracted_file(&mut self, member: &Path) -> Result<PathBuf> {
-        let path = self.relative_to_root(member)?;
-        if let Some(destination) = self.set_aside.get(&path) {
-            return Ok(destination.clone());
-        }
-        let destination = self.base.join(&path);
-        let is_ours = path.parent().is_some_and(|parent| self.folders.contains_key(parent));
-        ensure!(
-            is_ours && destination.symlink_metadata().is_ok_and(|file| file.is_file()),
-            "it is a hard link to {}, which is not an extracted file",
-            escape_for_terminal(member)
-        );
-        Ok(destination)
-    }
-
-    fn write_file(
+    /// Goes through the headers first, if it can and only some members are wanted, to learn which
+    /// other files those are hard links to. Without that, every file with links must be decoded.
+    pub fn look_ahead<'b>(
         &mut self,
-        destination: &Path,
-        member: &Member,
-        content: &mut dyn Read,
-    ) -> Result<()> {
-        let label = self.extraction.label;
-        let failed = || format!("{label}: cannot extract {}", escape_for_terminal(&member.path));
-        let mut file = os::create_private_file(destination).with_context(failed)?;
-        let mut left = member.size;
-        while left > 0 {
-            let len = left.min(self.buffer.len() as u64) as usize;
-            content
-                .read_exact(&mut self.buffer[..len])
-                .map_err(|error| members::unreadable(error, label))?;
-            file.write_all(&self.buffer[..len]).with_context(failed)?;
-            left -= len as u64;
+        decoder: Decoder<&'b mut Input>,
+        options: &Options,
+    ) -> Result<Decoder<&'b mut Input>> {
+        if !self.selection.is_partial() || !decoder.get_ref().can_seek() {
+            return Ok(decoder);
         }
-        let complete = || {
-            os::set_file_modified(&file, member.time)?;
-            file.set_permissions(os::permissions(member.mode & MODE_BITS, || file.metadata())?)?;
-            os::close(file)
-        };
-        complete().with_context(failed)
+        let (input, mut needed) = (decoder.into_inner(), HashSet::new());
+        input.restart();
+        read::for_each(Decoder::new(&mut *input, options)?, Unread::Pass, |member, _| {
+            let Placed { linked, is_wanted, .. } = self.place(member)?;
+            needed.extend(is_wanted.then_some(linked));
+            Ok(())
+        })?;
+        self.selection.check_found(self.label)?;
+        self.aside.needed = Some(needed);
+        input.restart();
+        Ok(Decoder::new(input, options)?)
     }
-}
 
-#[derive(PartialEq)]
-enum Selection {
-    Wanted,
-    /// A folder that holds something wanted.
-    Ancestor,
-    Unwanted,
+    pub fn into_tree(
+        mut self,
+        decoder: Decoder<&mut Input>,
+        destination: &Destination,
+        (overwrite, protected): (Overwrite, &Protected),
+        durability: Durability,
+    ) -> Result<Sizes> {
+        let mut tree = None;
+        let unread = if self.selection.is_partial() { Unread::Pass } else { Unread::Verify };
+        let sizes = read::for_each(decoder, unread, |member, content| {
+            ensure!(!os::interrupted(), "{}: interrupted", self.label);
+            let Placed { path, linked, is_wanted } = self.place(member)?;
+            let tree = match &mut tree {
+                Some(tree) => tree,
+                None => {
+                    let target = match destination {
+                        Destination::At(target) => target,
+                        Destination::In(folder) => &folder.join(self.selection.root()),
+                    };
+                    tree.insert(Tree::new(Stage::new(target, overwrite, protected)?, self.label))
+                }
+            };
+            match is_wanted {
+                true => tree.add(member, (&path, &linked), content, &self.aside),
+                false => tree.pass(member, path, content, &mut self.aside),
+            }
+        })?;
+        self.selection.check_found(self.label)?;
+        tree.map_or(Ok(()), |tree| tree.publish(durability))?;
+        Ok(sizes)
+    }
+
+    /// Writes the contents of the wanted files, one after another.
+    pub fn into_stream(
+        mut self,
+        decoder: Decoder<&mut Input>,
+        output: &mut Output,
+    ) -> Result<Sizes> {
+        const SPOOL: &str = "the temporary folder (set TMPDIR to move it): cannot write";
+        let mut copier = Copier::new(self.label);
+        let sizes = read::for_each(decoder, Unread::Pass, |member, content| {
+            let Placed { path, linked, is_wanted } = self.place(member)?;
+            let kept = match &member.kind {
+                Kind::File if self.aside.may_need(member, &path) => {
+                    let store = self.aside.keep(path.clone(), member.size, tempfile::tempfile);
+                    copier.copy((content, member.size), store.context(SPOOL)?)?.context(SPOOL)?;
+                    Some(path)
+                }
+                Kind::File => None,
+                Kind::HardLink(_) => Some(linked),
+                Kind::Symlink(target) if is_wanted => {
+                    let target = escape_for_terminal(target);
+                    warn(&member.path, &format!("skipped, because it is a link to {target}"));
+                    return Ok(());
+                }
+                _ => return Ok(()),
+            };
+            let mut print = |content: (&mut dyn Read, u64)| {
+                let printed = copier.copy(content, output)?;
+                printed.with_context(|| format!("{}: cannot write", output.label))
+            };
+            match kept {
+                _ if !is_wanted => Ok(()),
+                None => print((content, member.size)),
+                Some(kept) => match self.aside.get(&kept).context(SPOOL)? {
+                    Some((mut content, size)) => print((&mut content, size)),
+                    None => bail!("{}: it is a hard link to no file", self.cannot_extract(member)),
+                },
+            }
+        })?;
+        self.selection.check_found(self.label)?;
+        Ok(sizes)
+    }
+
+    fn place(&mut self, member: &Member) -> Result<Placed> {
+        let target = if let Kind::HardLink(target) = &member.kind { Some(target) } else { None };
+        let paths = self.selection.below_root(&member.path).and_then(|path| {
+            Ok((path, target.map(|target| self.selection.below_root(target)).transpose()?))
+        });
+        let (path, linked) = paths.with_context(|| self.cannot_extract(member))?;
+        ensure!(
+            path != Path::new("") || matches!(member.kind, Kind::Folder),
+            "{}: does not hold a folder; use -c and tar",
+            self.label
+        );
+        let is_wanted = self.selection.wants(&member.path, &path);
+        Ok(Placed { path, linked: linked.unwrap_or_default(), is_wanted })
+    }
+
+    fn cannot_extract(&self, member: &Member) -> String {
+        format!("{}: cannot extract {}", self.label, escape_for_terminal(&member.path))
+    }
 }

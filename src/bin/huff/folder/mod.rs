@@ -1,50 +1,21 @@
 //! Folders, which travel as a standard tar stream inside a frame.
 
+mod aside;
+mod content;
 pub mod extract;
-pub mod members;
+pub mod member;
+pub mod meter;
 pub mod pack;
-mod publish;
+pub mod read;
+pub mod select;
+mod stage;
+mod tree;
 
-use crate::os::Time;
+/// tar's unit: headers have this size, and contents are padded to it.
+const BLOCK: usize = 512;
 
-/// The pax comment on a file that later members may be hard links to. Other tars ignore it.
-const HARD_LINKED: &str = "hard-linked";
+/// The longest path of a member, which bounds the work and memory that one can cause.
+const MAX_PATH: usize = 16 << 10;
 
-/// A time as pax writes it: decimal seconds, so a quarter second before 1970 is `-0.25`.
-fn format_time((seconds, nanoseconds): Time) -> String {
-    let total = i128::from(seconds) * BILLION + i128::from(nanoseconds);
-    format!(
-        "{}{}.{:09}",
-        if total < 0 { "-" } else { "" },
-        total.abs() / BILLION,
-        total.abs() % BILLION
-    )
-}
-
-fn parse_time(text: &str) -> Option<Time> {
-    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let fraction: u32 = format!("{fraction:0<9.9}").parse().ok()?;
-    let sign = if whole.starts_with('-') { -1 } else { 1 };
-    let total = i128::from(whole.parse::<i64>().ok()?) * BILLION + sign * i128::from(fraction);
-    Some((total.div_euclid(BILLION).try_into().ok()?, total.rem_euclid(BILLION) as u32))
-}
-
-const BILLION: i128 = 1_000_000_000;
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn times_on_both_sides_of_1970() {
-        for (time, text) in [
-            ((5, 7), "5.000000007"),
-            ((-1, 750_000_000), "-0.250000000"),
-            ((-3, 0), "-3.000000000"),
-        ] {
-            assert_eq!(format_time(time), text);
-            assert_eq!(parse_time(text), Some(time));
-        }
-        assert_eq!(parse_time("12.5"), Some((12, 500_000_000)));
-    }
-}
+/// A file of this size has blocks of its own, so that a reader can pass it without decoding it.
+const LARGE_FILE: u64 = 2 << 20;

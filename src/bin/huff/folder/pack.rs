@@ -1,204 +1,261 @@
 //! Writing a folder as a tar stream. The same tree always gives the same bytes: members are in
 //! order of name, and owners are left out.
+//!
+//! As in tar, a member that cannot be read is reported, and the rest go on.
 
 use std::collections::HashMap;
-use std::ffi::OsStr;
-use std::fs::{self, File, FileType, Metadata};
-use std::io::{self, Read, Write};
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 
-use anyhow::{Context, Result};
-use tar::{Builder, EntryType, Header};
+use anyhow::{Result, anyhow, bail, ensure};
+use tar::Builder;
 
-use super::{HARD_LINKED, format_time};
-use crate::files::walk;
-use crate::os::{self, FileId};
+use super::content::{Content, SHRANK};
+use super::member::{Kind, Member};
+use super::{BLOCK, LARGE_FILE, MAX_PATH};
+use crate::files::walk::{Entry, Walk};
+use crate::messages::{self, warn};
+use crate::os::{self, Attributes, FileId, Links};
 use crate::progress::Progress;
-use crate::report::{self, Verbosity};
+use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
-pub struct Packer {
-    /// The archive itself, if it lies inside the folder.
-    excluded: Vec<FileId>,
-    verbosity: Verbosity,
-    /// The member name of each file with several names that has been written.
-    written: HashMap<FileId, PathBuf>,
-    progress: Progress,
-}
-
-/// Counts what is written, and remembers a failure, so that it is not blamed on a member.
-struct CountingWriter<W> {
-    output: W,
-    size: u64,
-    failed: bool,
-}
-
-impl<W: Write> Write for CountingWriter<W> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        let count = self.output.write(bytes).inspect_err(|_| self.failed = true)?;
-        self.size += count as u64;
-        Ok(count)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.output.flush()
+/// Where the stream goes.
+pub trait Sink: Write {
+    fn write_large(&mut self, content: &mut (impl Read + Send)) -> io::Result<()> {
+        io::copy(content, self).map(drop)
     }
 }
 
-impl Packer {
-    pub fn new(excluded: Vec<FileId>, verbosity: Verbosity) -> Self {
-        let progress = match verbosity {
-            Verbosity::Quiet => Progress::Hidden,
-            Verbosity::Normal => Progress::new(None),
+impl Sink for BufWriter<File> {}
+
+impl<W: Write + Send> Sink for huff::Encoder<W> {
+    fn write_large(&mut self, content: &mut (impl Read + Send)) -> io::Result<()> {
+        self.flush()?;
+        Ok(self.copy_from(content).map(drop)?)
+    }
+}
+
+/// What goes into an archive.
+pub struct Plan {
+    /// A folder that exists only in the archive, to hold several sources.
+    pub made_up_root: Option<Member>,
+    /// Each source's path, and its path in the archive.
+    pub sources: Vec<(PathBuf, PathBuf)>,
+    pub walk: Walk,
+    /// The archive itself, in case it lies inside a source.
+    pub left_out: Vec<FileId>,
+}
+
+impl Plan {
+    /// Writes the stream to `sink`, which messages call `label`. The compressed size is left at 0.
+    pub fn pack(&self, sink: &mut impl Sink, label: &str) -> Result<Sizes> {
+        let (progress, is_done) = (Progress::new(None), AtomicBool::new(false));
+        let mut packer = Packer {
+            plan: self,
+            sink,
+            headers: Builder::new(Vec::new()),
+            buffer: Vec::new(),
+            progress: progress.clone(),
+            written: HashMap::new(),
+            real_sources: self
+                .sources
+                .iter()
+                .filter_map(|(path, _)| path.canonicalize().ok())
+                .collect(),
+            links_out: None,
+            file_bytes: 0,
+            stream_bytes: 0,
         };
-        Self { excluded, verbosity, written: HashMap::new(), progress }
-    }
-
-    /// Writes `folder` under the name `root`, and returns the size of the stream.
-    pub fn pack(
-        mut self,
-        folder: &Path,
-        root: &OsStr,
-        output: impl Write,
-        output_label: &str,
-    ) -> Result<u64> {
-        let mut tar = Builder::new(CountingWriter { output, size: 0, failed: false });
-        let kind = fs::metadata(folder)
-            .with_context(|| format!("{}: cannot open", escape_for_terminal(folder)))?
-            .file_type();
-        let mut pending = vec![(folder.to_owned(), kind, PathBuf::from(root))];
-        while let Some((path, kind, name)) = pending.pop() {
-            self.append(&mut tar, &path, kind, &name).with_context(|| {
-                match tar.get_ref().failed {
-                    true => format!("{output_label}: cannot write"),
-                    false => format!("{}: cannot read", escape_for_terminal(&path)),
-                }
-            })?;
-            if kind.is_dir() {
-                for (child, kind) in walk::children(&path)?.into_iter().rev() {
-                    let name = name.join(child.file_name().unwrap_or_default());
-                    pending.push((child, kind, name));
-                }
+        let packed = std::thread::scope(|scope| {
+            if progress.may_show() {
+                let measure = || self.measure(&is_done).map(|total| progress.set_total(total));
+                // Without a thread, the bar only lacks the time left.
+                let _ = std::thread::Builder::new().spawn_scoped(scope, measure);
             }
-        }
-        Ok(tar.into_inner().with_context(|| format!("{output_label}: cannot write"))?.size)
+            let packed = packer.run();
+            is_done.store(true, Ordering::Relaxed);
+            packed
+        });
+        packed.map_err(|error| error.context(format!("{label}: cannot write")))?;
+        packer.warn_of_links_out();
+        Ok(Sizes { original: packer.file_bytes, compressed: 0, tar: Some(packer.stream_bytes) })
     }
 
-    fn append(
-        &mut self,
-        tar: &mut Builder<impl Write>,
-        path: &Path,
-        kind: FileType,
-        name: &Path,
-    ) -> io::Result<()> {
-        if kind.is_dir() {
-            let mut header = start_member(tar, &fs::metadata(path)?, EntryType::Directory, None)?;
-            tar.append_data(&mut header, name.join(""), io::empty())
-        } else if kind.is_symlink() {
-            append_link(
-                tar,
-                &fs::symlink_metadata(path)?,
-                EntryType::Symlink,
-                name,
-                &fs::read_link(path)?,
-            )
-        } else if kind.is_file() {
-            self.append_file(tar, path, name)
+    /// About how far the progress will go: the bytes of the files, and a header for each member.
+    fn measure(&self, is_done: &AtomicBool) -> Result<u64> {
+        let mut total = 0u64;
+        for (path, _) in &self.sources {
+            self.walk.run(path, &mut |entry| {
+                ensure!(!is_done.load(Ordering::Relaxed), "too late");
+                let file = entry.ok().filter(|entry| entry.kind.is_file());
+                let size = file.and_then(|file| file.metadata().ok()).map_or(0, |file| file.len());
+                total = total.saturating_add(size + BLOCK as u64);
+                Ok(())
+            })?;
+        }
+        Ok(total)
+    }
+}
+
+struct Packer<'a, S> {
+    plan: &'a Plan,
+    sink: &'a mut S,
+    headers: Builder<Vec<u8>>,
+    buffer: Vec<u8>,
+    progress: Progress,
+    /// The path in the archive of each file with several names that has been written.
+    written: HashMap<FileId, PathBuf>,
+    real_sources: Vec<PathBuf>,
+    /// The first link that leads out of the sources, and how many there are.
+    links_out: Option<(PathBuf, usize)>,
+    file_bytes: u64,
+    stream_bytes: u64,
+}
+
+/// Why a member is not in the archive as it should be.
+enum Failure {
+    Source(io::Error),
+    Sink(io::Error),
+}
+
+impl<S: Sink> Packer<'_, S> {
+    /// Fails only if the sink does.
+    fn run(&mut self) -> Result<()> {
+        let plan = self.plan;
+        plan.made_up_root.iter().try_for_each(|root| self.write_headers(root))?;
+        for (source, name) in &plan.sources {
+            plan.walk.run(source, &mut |entry| {
+                let Ok(entry) = entry.inspect_err(messages::error) else {
+                    return Ok(());
+                };
+                let below = entry.path.strip_prefix(source).unwrap_or(entry.path);
+                match self.append(&entry, name.iter().chain(below).collect()) {
+                    Ok(()) => {}
+                    Err(Failure::Sink(error)) => bail!(error),
+                    Err(Failure::Source(error)) => {
+                        let label = escape_for_terminal(entry.path);
+                        messages::error(&anyhow!(error).context(format!("{label}: cannot read")));
+                    }
+                }
+                Ok(())
+            })?;
+        }
+        Ok(self.write(&[0; 2 * BLOCK])?)
+    }
+
+    fn append(&mut self, entry: &Entry, path: PathBuf) -> Result<(), Failure> {
+        if path.as_os_str().len() > MAX_PATH {
+            return Err(Failure::Source(io::Error::other("its path is over the limit of 16 KiB")));
+        }
+        let kind = if entry.kind.is_file() {
+            return self.append_file(entry, path);
+        } else if entry.kind.is_dir() {
+            Kind::Folder
+        } else if entry.kind.is_symlink() {
+            self.check_link(entry.path);
+            Kind::Symlink(entry.read_link().map_err(Failure::Source)?)
         } else {
-            self.warn(path, "skipped, because it is not a file, folder or link");
-            Ok(())
-        }
+            warn(entry.path, "skipped, because it is not a file, folder or link");
+            return Ok(());
+        };
+        let Attributes { mode, time, .. } = (&entry.metadata().map_err(Failure::Source)?).into();
+        let member = Member { path, kind, size: 0, mode, time, is_hard_linked: false };
+        self.write_headers(&member).map_err(Failure::Sink)
     }
 
-    fn append_file(
-        &mut self,
-        tar: &mut Builder<impl Write>,
-        path: &Path,
-        name: &Path,
-    ) -> io::Result<()> {
-        let file = os::open_no_follow(path)?;
-        let metadata = file.metadata()?;
-        let id = os::file_id(&metadata);
-        if id.is_some_and(|id| self.excluded.contains(&id)) {
+    fn append_file(&mut self, entry: &Entry, path: PathBuf) -> Result<(), Failure> {
+        let file = entry.open().map_err(Failure::Source)?;
+        let before = file.metadata().map_err(Failure::Source)?;
+        if !before.is_file() {
+            return Err(Failure::Source(io::Error::other("it is no longer a regular file")));
+        }
+        let Attributes { id, mode, time } = (&before).into();
+        if id.is_some_and(|id| self.plan.left_out.contains(&id)) {
             return Ok(());
         }
-        let shared = id.filter(|_| os::has_hard_links(&metadata));
+        let mut member =
+            Member { path, kind: Kind::File, size: 0, mode, time, is_hard_linked: false };
+        let shared = id.filter(|_| os::has_hard_links(&before));
         if let Some(first) = shared.and_then(|id| self.written.get(&id)) {
-            return append_link(tar, &metadata, EntryType::Link, name, first);
+            member.kind = Kind::HardLink(first.clone());
+            self.progress.advance(before.len() as usize);
+            return self.write_headers(&member).map_err(Failure::Sink);
         }
-        self.written.extend(shared.map(|id| (id, name.to_owned())));
-        let mut header =
-            start_member(tar, &metadata, EntryType::Regular, shared.map(|_| HARD_LINKED))?;
-        header.set_size(metadata.len());
-        tar.append_data(
-            &mut header,
-            name,
-            Content { file: (&file).take(metadata.len()), progress: &mut self.progress },
-        )?;
-        if os::has_changed(&metadata, &file.metadata()?) {
-            self.warn(path, "it changed while it was being read");
+
+        let (mut buffer, mut progress) = (std::mem::take(&mut self.buffer), self.progress.clone());
+        let mut content = Content::new(&file, before.len(), &mut buffer, &mut progress)
+            .map_err(Failure::Source)?;
+        (member.size, member.is_hard_linked) = (content.size, shared.is_some());
+        self.write_file(&member, &mut content).map_err(Failure::Sink)?;
+        let failure = content.failure;
+        (self.buffer, self.progress) = (buffer, progress);
+        self.written.extend(shared.map(|id| (id, member.path)));
+
+        if let Some(error) = failure {
+            return Err(Failure::Source(io::Error::other(format!(
+                "{error}; the rest is stored as zeros"
+            ))));
+        }
+        let after = file.metadata().map_err(Failure::Source)?;
+        if after.len() < before.len() && member.size < before.len() {
+            return Err(Failure::Source(io::Error::other(SHRANK)));
+        } else if os::has_changed(&before, &after) {
+            warn(entry.path, "it changed while it was being read");
         }
         Ok(())
     }
 
-    fn warn(&self, path: &Path, message: &str) {
-        if self.verbosity == Verbosity::Normal {
-            self.progress.suspend(|| report::warn(path, message));
+    fn write_file(&mut self, member: &Member, content: &mut Content) -> io::Result<()> {
+        self.write_headers(member)?;
+        if member.size >= LARGE_FILE {
+            self.sink.write_large(content)?;
+        } else {
+            let buffer = self.headers.get_mut();
+            content.read_to_end(buffer)?;
+            self.sink.write_all(buffer)?;
+            buffer.clear();
+        }
+        self.file_bytes += member.size;
+        self.stream_bytes += member.size;
+        self.write(&[0; BLOCK][..(member.size.wrapping_neg() % BLOCK as u64) as usize])
+    }
+
+    fn write_headers(&mut self, member: &Member) -> io::Result<()> {
+        member.write_headers(&mut self.headers)?;
+        let bytes = self.headers.get_mut();
+        self.sink.write_all(bytes)?;
+        self.stream_bytes += bytes.len() as u64;
+        bytes.clear();
+        self.progress.advance(BLOCK);
+        Ok(())
+    }
+
+    fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.stream_bytes += bytes.len() as u64;
+        self.sink.write_all(bytes)
+    }
+
+    fn check_link(&mut self, link: &Path) {
+        let is_inside =
+            |target: PathBuf| self.real_sources.iter().any(|source| target.starts_with(source));
+        if self.plan.walk.links == Links::Follow {
+            warn(link, "stored as a link, because it leads nowhere or in a circle");
+        } else if link.canonicalize().is_ok_and(|target| !is_inside(target)) {
+            self.links_out.get_or_insert_with(|| (link.to_owned(), 0)).1 += 1;
         }
     }
-}
 
-/// Writes what a plain header cannot hold, if there is any, and returns the header to complete.
-fn start_member(
-    tar: &mut Builder<impl Write>,
-    metadata: &Metadata,
-    kind: EntryType,
-    comment: Option<&str>,
-) -> io::Result<Header> {
-    let time = os::modified(metadata);
-    let exact_time = (time.0 < 0 || time.1 > 0).then(|| format_time(time));
-    let records = [("mtime", exact_time.as_deref()), ("comment", comment)];
-    tar.append_pax_extensions(
-        records.into_iter().filter_map(|(key, value)| Some((key, value?.as_bytes()))),
-    )?;
-    let mut header = Header::new_gnu();
-    header.set_entry_type(kind);
-    header.set_mode(os::mode(metadata));
-    header.set_mtime(time.0.max(0) as u64);
-    header.set_uid(0);
-    header.set_gid(0);
-    header.set_size(0);
-    Ok(header)
-}
-
-fn append_link(
-    tar: &mut Builder<impl Write>,
-    metadata: &Metadata,
-    kind: EntryType,
-    name: &Path,
-    target: &Path,
-) -> io::Result<()> {
-    let mut header = start_member(tar, metadata, kind, None)?;
-    // `append_link` tidies a short target, and a link should come back to the letter.
-    match header.set_link_name_literal(target.as_os_str().as_encoded_bytes()) {
-        Ok(()) => tar.append_data(&mut header, name, io::empty()),
-        Err(_) => tar.append_link(&mut header, name, target),
-    }
-}
-
-/// Exactly as many bytes as the header promised, or an error.
-struct Content<'a> {
-    file: io::Take<&'a File>,
-    progress: &'a mut Progress,
-}
-
-impl Read for Content<'_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.file.read(out)?;
-        if count == 0 && !out.is_empty() && self.file.limit() > 0 {
-            return Err(io::Error::other("the file shrank while it was being read"));
+    fn warn_of_links_out(&self) {
+        if let Some((first, count)) = &self.links_out {
+            let links = match count {
+                1 => "this link leads".to_owned(),
+                _ => format!("this link and {} more lead", count - 1),
+            };
+            let advice = "so the data is not in the archive; --dereference would store it";
+            warn(first, &format!("{links} out of the folder, {advice}"));
         }
-        self.progress.advance(count);
-        Ok(count)
     }
 }

@@ -3,20 +3,47 @@
 //! Files are read rather than mapped, an interrupt can leave a temporary file behind, and a mode
 //! is only "read-only" or not.
 
-use std::fs::{self, File, Metadata, Permissions};
-use std::io;
+use std::ffi::OsStr;
+use std::fs::{self, File, Metadata};
+use std::io::{self, Write};
+use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, UNIX_EPOCH};
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
+
+use walkdir::OpenOptions;
+use walkdir::cursor::Dir;
+
+use super::{Attributes, Links, OpenFolder, Time};
 
 pub fn prepare_process() {}
 
+/// With no file numbers to go by, two files that agree in their times and size are taken to be one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct FileId(std::time::SystemTime, std::time::SystemTime, u64);
+pub struct FileId(SystemTime, SystemTime, u64);
 
-/// With no file numbers to go by, two files that agree in these are taken to be one.
-pub fn file_id(metadata: &Metadata) -> Option<FileId> {
-    Some(FileId(metadata.created().ok()?, metadata.modified().ok()?, metadata.len()))
+impl FileId {
+    pub fn device(self) -> u64 {
+        0
+    }
 }
+
+macro_rules! attributes_from {
+    ($($metadata:ty),*) => {$(
+        impl From<&$metadata> for Attributes {
+            fn from(metadata: &$metadata) -> Self {
+                let modified = metadata.modified().unwrap_or(UNIX_EPOCH);
+                let age = modified.duration_since(UNIX_EPOCH).unwrap_or_default();
+                let mode = if metadata.is_dir() { 0o755 } else { 0o644 };
+                Self {
+                    id: metadata.created().ok().map(|made| FileId(made, modified, metadata.len())),
+                    mode: if metadata.permissions().readonly() { mode & !0o222 } else { mode },
+                    time: (age.as_secs() as i64, age.subsec_nanos()),
+                }
+            }
+        }
+    )*};
+}
+attributes_from!(Metadata, walkdir::Metadata);
 
 pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     (before.len(), before.modified().ok()) != (after.len(), after.modified().ok())
@@ -26,63 +53,55 @@ pub fn has_hard_links(_metadata: &Metadata) -> bool {
     false
 }
 
-pub fn as_file(stream: impl std::os::windows::io::AsHandle) -> io::Result<File> {
+pub fn has_holes(_metadata: &Metadata) -> bool {
+    false
+}
+
+pub fn is_storage(_metadata: &Metadata) -> bool {
+    false
+}
+
+pub fn as_file(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
 
 pub fn grow_pipe_buffer(_pipe: &File) {}
 
-pub fn open_no_follow(path: &Path) -> io::Result<File> {
-    File::open(path)
+pub fn wait_for_input(_file: &File, _patience: Duration) -> bool {
+    true
+}
+
+pub fn write_waiting<S>(mut stream: &S, bytes: &[u8]) -> io::Result<usize>
+where
+    for<'a> &'a S: Write,
+{
+    let count = stream.write(bytes)?;
+    stream.flush().map(|()| count)
 }
 
 pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
 
-pub fn sync_folder(_path: &Path) -> io::Result<()> {
-    Ok(())
+pub fn sync(file: &File) -> io::Result<()> {
+    file.sync_all()
 }
 
-pub fn sync_file_system(_path: &Path) -> io::Result<()> {
-    Err(io::ErrorKind::Unsupported.into())
+pub fn new_file_mode() -> u32 {
+    0o666
 }
 
-pub fn mode(metadata: &Metadata) -> u32 {
-    let mode = if metadata.is_dir() { 0o755 } else { 0o644 };
-    if metadata.permissions().readonly() { mode & !0o222 } else { mode }
+pub fn copy_owner(file: &File, _source: &Metadata, mode: u32) -> io::Result<()> {
+    set_mode(file, mode)
 }
 
-pub fn permissions(
-    mode: u32,
-    like: impl FnOnce() -> io::Result<Metadata>,
-) -> io::Result<Permissions> {
-    let mut permissions = like()?.permissions();
+pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
+    let mut permissions = file.metadata()?.permissions();
     permissions.set_readonly(mode & 0o200 == 0);
-    Ok(permissions)
+    file.set_permissions(permissions)
 }
 
-pub fn copy_permissions(file: &File, source: Option<&Metadata>) -> io::Result<()> {
-    source.map_or(Ok(()), |source| file.set_permissions(source.permissions()))
-}
-
-pub type Time = (i64, u32);
-
-pub fn modified(metadata: &Metadata) -> Time {
-    let age = metadata
-        .modified()
-        .ok()
-        .and_then(|time| time.duration_since(UNIX_EPOCH).ok())
-        .unwrap_or_default();
-    (age.as_secs() as i64, age.subsec_nanos())
-}
-
-/// The standard library cannot set the time of a folder or link here.
-pub fn set_modified(_path: &Path, _time: Time) -> io::Result<()> {
-    Ok(())
-}
-
-pub fn set_file_modified(file: &File, (seconds, nanoseconds): Time) -> io::Result<()> {
+pub fn set_time(file: &File, (seconds, nanoseconds): Time) -> io::Result<()> {
     UNIX_EPOCH
         .checked_add(Duration::new(seconds.max(0) as u64, nanoseconds))
         .map_or(Ok(()), |time| file.set_modified(time))
@@ -92,12 +111,65 @@ pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     String::from_utf8_lossy(bytes).into_owned().into()
 }
 
-pub fn create_private_folder(path: &Path) -> io::Result<()> {
-    fs::create_dir(path)
+pub fn read_options(_links: Links) -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.read(true);
+    options
 }
 
-pub fn symlink(target: impl AsRef<Path>, link: impl AsRef<Path>) -> io::Result<()> {
-    std::os::windows::fs::symlink_file(target, link)
+pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) -> io::Result<Dir> {
+    open(&read_options(links))
+}
+
+pub fn read_link(_folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
+    path.read_link()
+}
+
+pub fn is_bad_name(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::InvalidFilename
+}
+
+/// The standard library cannot set the time of a folder or link here, nor sync a folder.
+impl OpenFolder {
+    pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
+        self.dir.open_file_with(name, OpenOptions::new().read(true).write(true).create_new(true))
+    }
+
+    pub fn create_folder(&self, name: &OsStr) -> io::Result<()> {
+        self.dir.create_dir(name)
+    }
+
+    pub fn create_symlink(&self, name: &OsStr, target: &Path) -> io::Result<()> {
+        std::os::windows::fs::symlink_file(target, self.path.join(name))
+    }
+
+    pub fn hard_link(&self, name: &OsStr, (to, new_name): (&Self, &OsStr)) -> io::Result<()> {
+        fs::hard_link(self.path.join(name), to.path.join(new_name))
+    }
+
+    pub(super) fn rename_exclusively(&self, _name: &OsStr, _to: (&Self, &OsStr)) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn set_symlink_time(&self, _name: &OsStr, _time: Time) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn set_mode(&self, _mode: u32) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn set_time(&self, _time: Time) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn sync(&self, _neighbour: &File) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn sync_file_system(&self) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 pub struct Mapping;
@@ -105,6 +177,10 @@ pub struct Mapping;
 impl Mapping {
     pub fn new(_size: u64) -> Self {
         Self
+    }
+
+    pub fn size(&self) -> u64 {
+        0
     }
 
     pub fn read_at(
@@ -120,7 +196,7 @@ impl Mapping {
 pub struct RemoveOnSignal;
 
 impl RemoveOnSignal {
-    pub fn new(_path: &Path) -> Self {
+    pub fn new(_folder: &OpenFolder, _name: &OsStr) -> Self {
         Self
     }
 }
@@ -134,13 +210,5 @@ impl DeferSignals {
 }
 
 pub fn interrupted() -> bool {
-    false
-}
-
-pub fn create_private_file(path: &Path) -> io::Result<File> {
-    File::create_new(path)
-}
-
-pub fn is_storage(_metadata: &Metadata) -> bool {
     false
 }

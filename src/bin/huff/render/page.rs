@@ -8,7 +8,8 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 
 use crate::args::Page;
-use crate::files::output::{Durability, Output, Protected};
+use crate::files::output::{Durability, Origin, Output};
+use crate::files::protected::Protected;
 
 pub const BLUE: RGBColor = RGBColor(0x1F, 0x6F, 0xB2);
 pub const ORANGE: RGBColor = RGBColor(0xD9, 0x73, 0x0D);
@@ -59,7 +60,7 @@ pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Re
          <title>{title}</title>\n<style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
     );
     output.write_all(page.as_bytes()).with_context(|| format!("{}: cannot write", output.label))?;
-    output.commit(None, Durability::Cached).map(drop)
+    output.commit(Origin::Nothing, Durability::Cached).map(drop)
 }
 
 /// The SVG that `draw` draws. Plotters escapes any text in it.

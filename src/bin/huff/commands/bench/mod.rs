@@ -4,7 +4,6 @@ mod charts;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::process::ExitCode;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -13,11 +12,12 @@ use serde_json::{Value, json};
 
 use crate::args::Bench;
 use crate::files::input::{Access, Input};
-use crate::files::{batch, walk};
+use crate::files::walk::Walk;
+use crate::messages::{self, print};
 use crate::render::grid::Column::{Number, Text};
 use crate::render::grid::Grid;
 use crate::render::page;
-use crate::report::{Sizes, print};
+use crate::report::Sizes;
 use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
 const BY_TYPE: &str = "Compression by file type";
@@ -37,9 +37,9 @@ struct TypeRow {
     sizes: Sizes,
 }
 
-pub fn run(args: &Bench) -> Result<ExitCode> {
+pub fn run(args: &Bench) -> Result<()> {
     let options = args.coding.apply(args.shared.options()?);
-    let paths: Vec<_> = args.paths.iter().flat_map(|path| walk::files(path)).collect();
+    let paths: Vec<_> = args.paths.iter().flat_map(|path| Walk::default().files(path)).collect();
     ensure!(
         !paths.is_empty(),
         "{}: holds no files to measure",
@@ -49,12 +49,12 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
     let page = page::create(&args.page, inputs.map(PathBuf::as_path))?;
 
     let mut rows = Vec::new();
-    let status = batch::for_each(paths, |path| {
+    messages::for_each(paths, |path| {
         let mut input = Input::open(&path, Access::Read)?;
-        let measured = measure(&mut input.rereadable()?, &options);
+        input.make_rereadable()?;
+        let measured = measure(&mut input, &options);
         let measured = measured.context(input.label)?;
-        let sizes =
-            Sizes { original: measured.original_bytes, compressed: measured.compressed_bytes };
+        let sizes = Sizes::of_file(measured.original_bytes, measured.compressed_bytes);
         rows.push(Row {
             path,
             sizes,
@@ -64,7 +64,7 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
         Ok(())
     });
     if rows.is_empty() {
-        return Ok(status);
+        return Ok(());
     }
     rows.sort_by_key(|row| row.sizes.original);
     let types = by_type(&rows);
@@ -94,7 +94,7 @@ pub fn run(args: &Bench) -> Result<ExitCode> {
     if !is_page_on_stdout {
         print(&text)?;
     }
-    Ok(status)
+    Ok(())
 }
 
 impl Row {
@@ -190,7 +190,7 @@ fn csv_grid(rows: &[Row]) -> Grid {
     let cells = |row: &Row| {
         let [[time_in, speed_in], [time_out, speed_out]] =
             [row.compress, row.decompress].map(|time| row.seconds_and_speed(time, 9));
-        let Sizes { original, compressed } = row.sizes;
+        let Sizes { original, compressed, .. } = row.sizes;
         let ratio = format!("{:.4}", row.sizes.ratio());
         [
             escape_invalid_utf8(&row.path),

@@ -8,7 +8,6 @@ mod tables;
 mod weights;
 
 use std::path::PathBuf;
-use std::process::ExitCode;
 
 use anyhow::Result;
 use huff::internal::explain::{Content, Explanation, Row};
@@ -18,8 +17,8 @@ pub use weights::Weights;
 
 use crate::args::{Explain, Order};
 use crate::files::table;
+use crate::messages::print;
 use crate::render::page;
-use crate::report::print;
 use crate::text::json_line;
 
 /// How much of the output is shown as bits, and as bytes in hex.
@@ -27,7 +26,7 @@ const BITS_SHOWN: usize = 128;
 const BYTES_SHOWN: usize = 128;
 const LINE_WIDTH: usize = 78;
 
-pub fn run(args: &Explain) -> Result<ExitCode> {
+pub fn run(args: &Explain) -> Result<()> {
     let table = args.table.as_deref().map(table::load).transpose()?;
     let file = (args.text.is_none() && args.weights.is_none())
         .then(|| args.file.clone().unwrap_or("-".into()));
@@ -43,7 +42,7 @@ pub fn run(args: &Explain) -> Result<ExitCode> {
         let is_stdout = page.is_stdout;
         page::write(page, &lesson.title(), &html::sections(&lesson)?)?;
         if is_stdout {
-            return Ok(ExitCode::SUCCESS);
+            return Ok(());
         }
     }
     let text = if args.json {
@@ -55,7 +54,7 @@ pub fn run(args: &Explain) -> Result<ExitCode> {
     } else {
         lesson.text()
     };
-    print(&text).map(|()| ExitCode::SUCCESS)
+    print(&text)
 }
 
 /// An input and its code: all that any format is rendered from.

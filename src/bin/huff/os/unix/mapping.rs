@@ -55,6 +55,10 @@ impl Mapping {
         Self { size, window: None }
     }
 
+    pub fn size(&self) -> u64 {
+        self.size
+    }
+
     /// Copies bytes from `position` in `file`. Gives nothing where the file cannot be mapped.
     pub fn read_at(
         &mut self,

@@ -9,38 +9,60 @@
 //! dropping the guard raises the signal again.
 #![allow(unsafe_code)]
 
-use std::ffi::{CString, c_char, c_int};
+use std::ffi::{CString, OsStr, c_char, c_int};
+use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr};
 
 use nix::libc;
-use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
+use nix::sys::signal::SigSet;
 
-static TEMPORARY: AtomicPtr<c_char> = AtomicPtr::new(std::ptr::null_mut());
+use crate::os::OpenFolder;
+
+static TEMPORARY_FOLDER: AtomicI32 = AtomicI32::new(-1);
+static TEMPORARY_NAME: AtomicPtr<c_char> = AtomicPtr::new(std::ptr::null_mut());
 static DEFERRING: AtomicBool = AtomicBool::new(false);
 static PENDING_SIGNAL: AtomicI32 = AtomicI32::new(0);
 
+/// The signals that end a process, less those that tell of a fault in it.
+fn fatal_signals() -> impl Iterator<Item = c_int> {
+    use libc::*;
+    let everywhere = [
+        SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGUSR1, SIGUSR2, SIGALRM, SIGTERM, SIGXCPU, SIGVTALRM,
+        SIGPROF,
+    ];
+    #[cfg(target_os = "linux")]
+    let local = [SIGIO, SIGPWR].into_iter().chain(SIGRTMIN()..=SIGRTMAX());
+    #[cfg(not(target_os = "linux"))]
+    let local = [];
+    everywhere.into_iter().chain(local)
+}
+
+/// Returns the handler before.
+fn set_handler(signal: c_int, handler: libc::sighandler_t) -> libc::sighandler_t {
+    // SAFETY: zeros are a valid action with no flags, and `on_signal` uses only atomics and calls
+    // that POSIX allows in a handler.
+    unsafe {
+        let [mut action, mut before]: [libc::sigaction; 2] = std::mem::zeroed();
+        (action.sa_sigaction, action.sa_mask) = (handler, *SigSet::all().as_ref());
+        libc::sigaction(signal, &action, &mut before);
+        before.sa_sigaction
+    }
+}
+
 pub fn install() {
-    use Signal::*;
-    let set = |signal, handler| {
-        // Without SA_RESTART, a deferred signal wakes a read that is waiting.
-        // SAFETY: the handler uses only atomics and calls that POSIX allows in one.
-        unsafe { sigaction(signal, &SigAction::new(handler, SaFlags::empty(), SigSet::all())) }
-    };
-    for signal in [SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU, SIGABRT] {
+    let handler = on_signal as extern "C" fn(c_int) as libc::sighandler_t;
+    for signal in fatal_signals() {
         // What the parent chose to ignore stays ignored, as `nohup` expects.
-        if set(signal, SigHandler::Handler(on_signal))
-            .is_ok_and(|old| matches!(old.handler(), SigHandler::SigIgn))
-        {
-            let _ = set(signal, SigHandler::SigIgn);
+        if set_handler(signal, handler) == libc::SIG_IGN {
+            set_handler(signal, libc::SIG_IGN);
         }
     }
     // Rust ignores this one. A closed pipe should end huff silently, as it does gzip.
-    let _ = set(SIGPIPE, SigHandler::Handler(on_signal));
+    set_handler(libc::SIGPIPE, handler);
     // A file-size limit then shows as an ordinary failed write.
-    let _ = set(SIGXFSZ, SigHandler::SigIgn);
+    set_handler(libc::SIGXFSZ, libc::SIG_IGN);
 }
 
 extern "C" fn on_signal(signal: c_int) {
@@ -48,34 +70,41 @@ extern "C" fn on_signal(signal: c_int) {
         PENDING_SIGNAL.store(signal, SeqCst);
         return;
     }
-    let temporary = TEMPORARY.load(SeqCst);
-    // SAFETY: a pointer that is not null is to a string that `RemoveOnSignal` keeps alive.
+    let name = TEMPORARY_NAME.load(SeqCst);
+    set_handler(signal, libc::SIG_DFL);
+    // SAFETY: a name that is not null is a string that `RemoveOnSignal` keeps alive, and
+    // the set is a valid one.
     unsafe {
-        if !temporary.is_null() {
-            libc::unlink(temporary);
+        if !name.is_null() {
+            libc::unlinkat(TEMPORARY_FOLDER.load(SeqCst), name, 0);
         }
-        libc::signal(signal, libc::SIG_DFL);
+        let mut only = *SigSet::empty().as_ref();
+        libc::sigaddset(&mut only, signal);
+        libc::pthread_sigmask(libc::SIG_UNBLOCK, &only, std::ptr::null_mut());
         libc::raise(signal);
+        // No signal takes its usual course in process 1, as huff may be in a container.
+        libc::_exit(128 + signal);
     }
 }
 
-/// While this lives, a signal removes a file. There is one at a time, and it is made and dropped
-/// while no other thread runs.
+/// While this lives, a signal removes a file. There is one at a time, it is made and dropped while
+/// no other thread runs, and the folder outlives it.
 pub struct RemoveOnSignal {
-    _path: CString,
+    _name: CString,
 }
 
 impl RemoveOnSignal {
-    pub fn new(path: &Path) -> Self {
-        let path = CString::new(path.as_os_str().as_bytes()).unwrap_or_default();
-        TEMPORARY.store(path.as_ptr().cast_mut(), SeqCst);
-        Self { _path: path }
+    pub fn new(folder: &OpenFolder, name: &OsStr) -> Self {
+        let name = CString::new(name.as_bytes()).unwrap_or_default();
+        TEMPORARY_FOLDER.store(folder.dir.as_raw_fd(), SeqCst);
+        TEMPORARY_NAME.store(name.as_ptr().cast_mut(), SeqCst);
+        Self { _name: name }
     }
 }
 
 impl Drop for RemoveOnSignal {
     fn drop(&mut self) {
-        TEMPORARY.store(std::ptr::null_mut(), SeqCst);
+        TEMPORARY_NAME.store(std::ptr::null_mut(), SeqCst);
     }
 }
 

@@ -1,0 +1,109 @@
+//! The command line with no command, which is gzip's.
+
+use std::path::Path;
+
+use clap::Parser;
+
+use super::{Command, Compress, Decompress, Form, Limit, List, Test, is_dash, wrong_usage};
+
+/// What other archivers call a command, and what huff does.
+const SYNONYMS: [(&str, &str); 6] = [
+    ("extract", "decompress"),
+    ("x", "decompress"),
+    ("uncompress", "decompress"),
+    ("unpack", "decompress"),
+    ("pack", "compress"),
+    ("ls", "list"),
+];
+
+/// With no command, huff takes gzip's options, and compresses each FILE unless they say otherwise
+///
+/// Unlike gzip, it keeps FILE unless --rm is given. It passes over a FILE that ends in .huf unless
+/// -f is given, and with -dcf it copies one that is not compressed. For a FILE with the name of a
+/// command, write ./NAME.
+#[derive(Parser)]
+#[command(name = "huff", after_help = "`huff --help` shows the commands.")]
+pub struct Gzip {
+    /// Decompress
+    #[arg(short, long, alias = "uncompress", overrides_with = "compress")]
+    decompress: bool,
+    /// Compress (the default)
+    #[arg(short = 'z', long)]
+    compress: bool,
+    /// Verify each FILE without writing anything
+    #[arg(short, long)]
+    test: bool,
+    /// Show the sizes, ratio and method of each FILE
+    #[arg(short, long)]
+    list: bool,
+    #[command(flatten)]
+    rest: Compress,
+    #[command(flatten)]
+    limit: Limit,
+}
+
+impl Gzip {
+    /// The command of `commands` that the options amount to.
+    pub fn into_command(self, commands: &clap::Command) -> Command {
+        let Self { decompress, test, list, rest: mut args, limit, .. } = self;
+        args.sources.form = Form::Gzip;
+        if !(decompress || test || list) {
+            args.sources.files.first().inspect(|first| refuse_command(first, commands));
+            return Command::Compress(args);
+        }
+        let Compress { mut sources, targets, .. } = args;
+        for file in sources.files.iter_mut().filter(|file| is_missing(file)) {
+            // As with gzip, the suffix may be left out.
+            let whole = sources.search.suffix.add_to(file.as_os_str());
+            if !is_missing(Path::new(&whole)) {
+                *file = whole.into();
+            }
+        }
+        if list {
+            crate::messages::set_verbosity(sources.verbosity());
+            let (verbose, json, table) =
+                (sources.verbose.into(), sources.json, sources.shared.table);
+            Command::List(List {
+                files: sources.files,
+                search: sources.search,
+                verbose,
+                json,
+                table,
+            })
+        } else if test {
+            Command::Test(Test { sources, limit })
+        } else {
+            let (range, member, salvage) = (None, Vec::new(), false);
+            Command::Decompress(Decompress { sources, targets, limit, range, member, salvage })
+        }
+    }
+}
+
+fn is_missing(path: &Path) -> bool {
+    !is_dash(path) && path.symlink_metadata().is_err()
+}
+
+/// Stops if the first file is missing and was likely meant as a command, before the others are compressed.
+fn refuse_command(first: &Path, commands: &clap::Command) {
+    let Some(word) = first.to_str().filter(|_| is_missing(first)) else {
+        return;
+    };
+    if commands.find_subcommand(word).is_some() {
+        wrong_usage(&format!("the command goes before the options, as in `huff {word} ...`"));
+    }
+    if let Some(command) = nearest_command(word, commands) {
+        wrong_usage(&format!("'{word}' is no command and no file; did you mean `huff {command}`?"));
+    }
+}
+
+fn nearest_command<'a>(word: &str, commands: &'a clap::Command) -> Option<&'a str> {
+    let word = word.to_lowercase();
+    let names = commands.get_subcommands().map(|command| (command.get_name(), command.get_name()));
+    let distance = |name: &str| match word.len() {
+        3.. if name.starts_with(&word) => Some(0),
+        // One slip in three letters.
+        _ => Some(strsim::osa_distance(&word, name)).filter(|&slips| slips <= name.len() / 3),
+    };
+    let near = names.chain(SYNONYMS).filter_map(|(name, meant)| Some((distance(name)?, meant)));
+    near.min().map(|(_, command)| command)
+}

@@ -1,0 +1,99 @@
+//! The headers of blocks, spans and sections, as text and as JSON.
+
+use huff::internal::listing::{CodeFields, Item};
+use serde_json::{Value, json};
+
+/// How much a verbose listing shows.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Detail {
+    Headers,
+    CodeLengths,
+}
+
+pub fn describe(item: Item, detail: Detail) -> String {
+    match item {
+        Item::Frame { position, header } => {
+            format!("  frame at {position}: {}", if header.is_folder { "folder" } else { "file" })
+        }
+        Item::Block { position, kind, offset, size, body_bytes } => {
+            format!(
+                "  block at {position}: {kind}, offset {offset}, original size {size}, body {body_bytes} bytes"
+            )
+        }
+        Item::Span { size, filter, lead, delta_planes } => {
+            let lead =
+                if lead > 0 { format!(", words start at byte {lead}") } else { String::new() };
+            let deltas = if delta_planes.is_empty() {
+                String::new()
+            } else {
+                format!(", delta on planes {delta_planes:?}")
+            };
+            format!("    span: size {size}, filter {filter}{lead}{deltas}")
+        }
+        Item::Matches { size, matches, literals, raw_bytes } => {
+            format!(
+                "    span: size {size}, {matches} matches, {literals} literals, {raw_bytes} raw bytes"
+            )
+        }
+        Item::Records { size, layout, .. } => format!("    span: size {size}, {layout}"),
+        Item::Index { position, entries_bytes } => {
+            format!("  index at {position}: entries in {entries_bytes} bytes")
+        }
+        Item::Section { plane, stream, coding, size, payload_bytes, code } => {
+            let stream = stream.unwrap_or_else(|| format!("plane {plane}"));
+            let mut line = format!(
+                "      section: {stream}, {coding}, original size {size}, payload {payload_bytes} bytes"
+            );
+            if let Some(CodeFields { pad_bits, source, table_bytes, lengths }) = code {
+                line += &format!(", pad bits {pad_bits}, {source}");
+                if let Some(lengths) = lengths {
+                    line += &format!(", code lengths in {table_bytes} bytes");
+                    for (row, lengths) in
+                        lengths.chunks(16).enumerate().filter(|_| detail == Detail::CodeLengths)
+                    {
+                        line += &format!("\n        {:02x}:", 16 * row);
+                        line.extend(lengths.iter().map(|length| format!("{length:3}")));
+                    }
+                }
+            }
+            line
+        }
+    }
+}
+
+pub fn to_json(item: Item) -> Value {
+    match item {
+        Item::Frame { position, header } => {
+            json!({ "type": "frame", "position": position, "folder": header.is_folder })
+        }
+        Item::Block { position, kind, offset, size, body_bytes } => {
+            json!({ "type": "block", "position": position, "kind": kind, "offset": offset, "size": size, "body_bytes": body_bytes })
+        }
+        Item::Span { size, filter, lead, delta_planes } => {
+            json!({ "type": "span", "size": size, "filter": filter, "lead": lead, "delta_planes": delta_planes, "model": "planes" })
+        }
+        // Scripts expect every span to have the keys of a filter.
+        Item::Matches { size, matches, literals, raw_bytes } => {
+            json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "matches", "matches": matches, "literals": literals, "raw_bytes": raw_bytes })
+        }
+        Item::Records { size, record_bytes, layout } => {
+            json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "records", "record_bytes": record_bytes, "layout": layout })
+        }
+        Item::Index { position, entries_bytes } => {
+            json!({ "type": "index", "position": position, "entries_bytes": entries_bytes })
+        }
+        Item::Section { plane, stream, coding, size, payload_bytes, code } => {
+            let mut object = json!({ "type": "section", "plane": plane, "coding": coding, "size": size, "payload_bytes": payload_bytes });
+            if let Some(code) = code {
+                object["pad_bits"] = json!(code.pad_bits);
+                object["table_bytes"] = json!(code.table_bytes);
+                object["code_lengths"] =
+                    json!(code.lengths.as_deref().map(|lengths| lengths.as_slice()));
+            }
+            if let Some(stream) = stream {
+                object["stream"] = json!(stream);
+            }
+            object
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! `huff list`
+
+mod headers;
+mod spool;
+
+use std::io::Write;
+use std::path::Path;
+use std::time::Instant;
+
+use anyhow::{Context, Result};
+use headers::Detail;
+use huff::internal::listing::{self, Item, Summary};
+use huff::{Decoder, Options};
+use serde_json::json;
+use spool::Spool;
+
+use crate::args::List;
+use crate::files::input::{Access, Input};
+use crate::files::sources::{self, Source, Wanted};
+use crate::files::{label_error, table};
+use crate::folder::member::{Kind, Member};
+use crate::folder::read::{self, Unread};
+use crate::messages::{self, CANNOT_PRINT, Standard, print};
+use crate::os::path_from_bytes;
+use crate::report::Sizes;
+use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line, json_string};
+
+pub fn run(args: &List) -> Result<()> {
+    let options = table::add(Options::new(), args.table.as_deref())?;
+    let (mut total, mut listed) = (Sizes::default(), 0);
+    messages::for_each(
+        sources::find(&args.files, &args.search, Wanted::Archives),
+        |Source { path, .. }| {
+            let archive = Archive::read(&path, args, &options)?;
+            if listed == 0 && !args.json {
+                print(&format!(
+                    "{:>14} {:>14} {:>10}  {:<9} name",
+                    "original", "compressed", "ratio", "method"
+                ))?;
+            }
+            total += archive.sizes;
+            listed += 1;
+            if args.json { archive.print_json() } else { archive.print() }
+        },
+    );
+    if listed > 1 && !args.json {
+        print(&row(total, "", &format!("total of {listed} files")))?;
+    }
+    Ok(())
+}
+
+fn row(sizes: Sizes, method: &str, name: &str) -> String {
+    let ratio = 100.0 * sizes.ratio();
+    format!("{:>14} {:>14} {ratio:>8.1} %  {method:<9} {name}", sizes.original, sizes.compressed)
+}
+
+struct Archive {
+    input: Input,
+    began: Instant,
+    summary: Summary,
+    sizes: Sizes,
+    /// They come after the sizes, which only they add up to.
+    members: Spool,
+    verbose: u8,
+}
+
+impl Archive {
+    fn read(path: &Path, args: &List, options: &Options) -> Result<Self> {
+        let began = Instant::now();
+        let mut input = Input::open_compressed(path, Access::Read)?;
+        input.make_rereadable()?;
+        let summary = listing::list(&mut input, None).or_else(|error| {
+            input.accept_padding(error)?;
+            input.restart();
+            listing::list(&mut input, None)
+        });
+        let summary = summary.with_context(|| input.label.clone())?;
+        let mut sizes = Sizes::of_file(summary.original_bytes, summary.compressed_bytes);
+        let mut members = Spool::new();
+        if summary.header.is_folder {
+            input.restart();
+            sizes =
+                read::for_each(Decoder::new(&mut input, options)?, Unread::Pass, |member, _| {
+                    match args.json {
+                        true => add_to_array(&mut members, &member_json(member)),
+                        false => members.add(&member_line(member)),
+                    }
+                })?;
+        }
+        Ok(Self { input, began, summary, sizes, members, verbose: args.verbose })
+    }
+
+    fn print(mut self) -> Result<()> {
+        let header = &self.summary.header;
+        let mut name = escape_for_terminal(&self.input.path);
+        name += if header.is_folder { " (folder)" } else { "" };
+        if let Some(stored) = &header.name {
+            name += &format!(" (stored name: {})", escape_for_terminal(path_from_bytes(stored)));
+        }
+        print(&row(self.sizes, self.summary.method, &name))?;
+        self.members.print()?;
+        let detail = if self.verbose > 1 { Detail::CodeLengths } else { Detail::Headers };
+        if self.verbose > 0 {
+            for_each_header(&mut self.input, |item| {
+                Standard::Output.write_all((headers::describe(item, detail) + "\n").as_bytes())
+            })?;
+        }
+        Ok(())
+    }
+
+    /// The arrays can be long, so the object is put together as text.
+    fn print_json(mut self) -> Result<()> {
+        let Summary { method, frames, blocks, header, .. } = &self.summary;
+        let mut object = self.sizes.to_json(&self.input.path, self.began.elapsed());
+        object["method"] = json!(method);
+        object["frames"] = json!(frames);
+        object["blocks"] = json!(blocks);
+        object["name"] =
+            json!(header.name.as_deref().map(|name| escape_invalid_utf8(path_from_bytes(name))));
+        object["folder"] = json!(header.is_folder);
+        let mut arrays = Vec::from_iter(header.is_folder.then_some(("members", self.members)));
+        if self.verbose > 0 {
+            let mut headers = Spool::new();
+            for_each_header(&mut self.input, |item| {
+                add_to_array(&mut headers, &json_line(&headers::to_json(item)))
+                    .map_err(std::io::Error::other)
+            })?;
+            arrays.push(("headers", headers));
+        }
+        let mut text = json_line(&object);
+        text.pop();
+        for (key, items) in arrays {
+            write!(Standard::Output, "{text},\"{key}\":[").context(CANNOT_PRINT)?;
+            items.print()?;
+            text = "]".to_owned();
+        }
+        print(&(text + "}"))
+    }
+}
+
+fn add_to_array(array: &mut Spool, item: &str) -> Result<()> {
+    array.add(if array.is_empty() { "" } else { "," })?;
+    array.add(item)
+}
+
+fn for_each_header(
+    input: &mut Input,
+    mut each: impl FnMut(Item) -> std::io::Result<()>,
+) -> Result<()> {
+    input.restart();
+    let listed =
+        listing::list(&mut *input, Some(&mut |item| each(item).map_err(huff::Error::Write)));
+    listed.map(drop).map_err(|error| label_error(error, &input.label, "standard output"))
+}
+
+fn member_line(Member { path, kind, size, mode, .. }: &Member) -> String {
+    let target = match kind {
+        Kind::Symlink(target) => format!(" -> {}", escape_for_terminal(target)),
+        Kind::HardLink(target) => format!(" (hard link to {})", escape_for_terminal(target)),
+        Kind::Folder => "/".to_owned(),
+        Kind::File | Kind::Other => String::new(),
+    };
+    const GAP: &str = "                            ";
+    format!("{size:>14}{GAP}{mode:04o}        {}{target}\n", escape_for_terminal(path))
+}
+
+fn member_json(Member { path, kind, size, .. }: &Member) -> String {
+    format!(r#"{{"path":{},"type":"{}","bytes":{size}}}"#, json_string(path), kind.name())
+}

@@ -1,0 +1,78 @@
+//! From the paths on the command line to the files of a run.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use crate::args::{Search, is_dash};
+use crate::messages::{self, Verbosity, warn};
+use crate::text::escape_for_terminal;
+
+/// How many of the files that `-r` passes over are named, unless `-v` is given.
+const MOST_NAMED: usize = 5;
+
+/// Which files of a tree `-r` takes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Wanted {
+    Originals,
+    Archives,
+}
+
+pub struct Source {
+    pub path: PathBuf,
+    /// Under `-C`, the folders that its output goes in, to mirror its tree.
+    pub subfolder: PathBuf,
+}
+
+impl From<PathBuf> for Source {
+    fn from(path: PathBuf) -> Self {
+        Self { path, subfolder: PathBuf::new() }
+    }
+}
+
+/// No paths mean standard input. A folder that cannot be read gives an error in its place.
+pub fn find(paths: &[PathBuf], search: &Search, wanted: Wanted) -> Vec<Result<Source>> {
+    if paths.is_empty() {
+        return vec![Ok(PathBuf::from("-").into())];
+    }
+    let (walk, mut found) = (search.walk(), Vec::new());
+    for given in paths {
+        // There, the exclusions are about an archive's members.
+        let is_extracted = wanted == Wanted::Archives && !search.recursive;
+        if !is_dash(given) && !is_extracted && walk.exclusions.cover(given) {
+            warn(given, "skipped, because --exclude matches it");
+            continue;
+        }
+        if !search.recursive || is_dash(given) {
+            found.push(Ok(given.clone().into()));
+            continue;
+        }
+        let is_wanted = |path: &PathBuf| {
+            !path.is_file() || search.suffix.ends(path) == (wanted == Wanted::Archives)
+        };
+        let (taken, skipped): (Vec<_>, Vec<_>) =
+            walk.files(given).into_iter().partition(|path| path.as_ref().map_or(true, is_wanted));
+        report_skipped(given, &skipped.into_iter().flatten().collect::<Vec<_>>(), search, wanted);
+        found.extend(taken.into_iter().map(|path| path.map(|path| below(given, path))));
+    }
+    found
+}
+
+fn below(given: &Path, path: PathBuf) -> Source {
+    let between = path.strip_prefix(given).ok().and_then(Path::parent);
+    let name = Path::new(given.file_name().unwrap_or_default());
+    Source { subfolder: between.map(|between| name.join(between)).unwrap_or_default(), path }
+}
+
+fn report_skipped(given: &Path, skipped: &[PathBuf], search: &Search, wanted: Wanted) {
+    if skipped.is_empty() {
+        return;
+    }
+    let most = if messages::verbosity() == Verbosity::Verbose { usize::MAX } else { MOST_NAMED };
+    let mut names: Vec<_> = skipped.iter().take(most).map(escape_for_terminal).collect();
+    if skipped.len() > most {
+        names.push(format!("and {} more, which -v names", skipped.len() - most));
+    }
+    let reason = if wanted == Wanted::Archives { "does not end in" } else { "already ends in" };
+    warn(given, &format!("skipped what {reason} {}: {}", search.suffix, names.join(", ")));
+}

@@ -1,0 +1,63 @@
+//! Counting what passes on its way out, and how much of a tar stream is the bytes of files.
+
+use std::io::{self, Write};
+
+use tar::Header;
+
+use super::BLOCK;
+use crate::report::Sizes;
+
+pub struct Meter<W> {
+    output: W,
+    total: u64,
+    /// Absent unless the bytes are a folder's.
+    files: Option<u64>,
+    /// The next header starts there, and this much of it has passed.
+    header_at: u64,
+    header: Vec<u8>,
+}
+
+impl<W> Meter<W> {
+    pub fn new(output: W, frame: &huff::internal::FrameHeader) -> Self {
+        let files = frame.is_folder.then_some(0);
+        Self { output, total: 0, files, header_at: 0, header: Vec::new() }
+    }
+
+    pub fn sizes(&self, compressed: u64) -> Sizes {
+        let original = self.files.unwrap_or(self.total).min(self.total);
+        Sizes { original, compressed, tar: self.files.map(|_| self.total) }
+    }
+
+    fn count(&mut self, bytes: &[u8]) {
+        let start = self.total;
+        self.total += bytes.len() as u64;
+        let Some(files) = &mut self.files else {
+            return;
+        };
+        while let next = self.header_at.saturating_add(self.header.len() as u64)
+            && next < self.total
+        {
+            let rest = &bytes[(next - start) as usize..];
+            self.header.extend(&rest[..rest.len().min(BLOCK - self.header.len())]);
+            if self.header.len() == BLOCK {
+                let header = Header::from_byte_slice(&self.header);
+                // The zeros that end a stream have no size.
+                let size = header.entry_size().unwrap_or(0);
+                *files = files.saturating_add(if header.entry_type().is_file() { size } else { 0 });
+                let blocks = size.div_ceil(BLOCK as u64) + 1;
+                self.header_at = self.header_at.saturating_add(blocks.saturating_mul(BLOCK as u64));
+                self.header.clear();
+            }
+        }
+    }
+}
+
+impl<W: Write> Write for Meter<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.output.write(bytes).inspect(|&len| self.count(&bytes[..len]))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.flush()
+    }
+}

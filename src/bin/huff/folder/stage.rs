@@ -1,0 +1,259 @@
+//! Where members wait until the whole archive is verified, and how they then get their real names.
+//!
+//! Each folder that exists already and is to get something new gets a private waiting room, a
+//! temporary folder inside it. What is new grows there, whole trees too. So it is on the right
+//! file system from the start, inherits the right group, and needs only a rename to arrive. A
+//! conflict shows before anything has moved, and removing the rooms undoes everything.
+//!
+//! No link is ever followed: folders are opened one name at a time, and nothing else is opened
+//! unless it is created in the same call.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::files::folder_of;
+use crate::files::output::{Durability, already_exists};
+use crate::files::protected::Protected;
+use crate::messages::{self, warn};
+use crate::os::{self, Attributes, OpenFolder, Overwrite, Time};
+use crate::text::escape_for_terminal;
+
+const OWNER_WRITE: u32 = 0o200;
+const SETGID: u32 = 0o2000;
+const ADVICE: &str = "move it away, or extract elsewhere with -C";
+
+/// Dropping this removes what has not been published. Its callers' paths are below the root.
+pub struct Stage<'a> {
+    /// The root if it exists, or else the folder that will hold it. Paths in here start there.
+    base: OpenFolder,
+    root: PathBuf,
+    folders: BTreeMap<PathBuf, Folder>,
+    /// The last folder in which something was made, since the next member most often goes there too.
+    latest: Option<(PathBuf, OpenFolder)>,
+    overwrite: Overwrite,
+    protected: &'a Protected,
+    /// Last, so that a signal takes effect after the rooms are gone.
+    _deferred: os::DeferSignals,
+}
+
+enum Folder {
+    New,
+    Existing {
+        room: Option<OsString>,
+        /// Its mode, if it was read-only and had to be unlocked.
+        locked_mode: Option<u32>,
+    },
+}
+
+impl Folder {
+    const EXISTING: Self = Self::Existing { room: None, locked_mode: None };
+}
+
+impl<'a> Stage<'a> {
+    pub fn new(target: &Path, overwrite: Overwrite, protected: &'a Protected) -> Result<Self> {
+        // A slash at the end would make the system follow a link.
+        let target: PathBuf = target.components().collect();
+        let (base, root) = match target.file_name() {
+            Some(name) if !target.symlink_metadata().is_ok_and(|found| found.is_dir()) => {
+                (folder_of(&target), name.into())
+            }
+            _ => (target.as_path(), PathBuf::new()),
+        };
+        let base = OpenFolder::open(base)
+            .with_context(|| format!("{}: cannot create", escape_for_terminal(&target)))?;
+        let folders = BTreeMap::from([(PathBuf::new(), Folder::EXISTING)]);
+        let _deferred = os::DeferSignals::new();
+        Ok(Self { base, root, folders, latest: None, overwrite, protected, _deferred })
+    }
+
+    fn inner(&self, path: &Path) -> PathBuf {
+        self.root.iter().chain(path).collect()
+    }
+
+    /// The path that a member will have.
+    pub fn destination(&self, path: &Path) -> PathBuf {
+        self.base.path.iter().chain(&self.root).chain(path).collect()
+    }
+
+    fn label(&self, inner: &Path) -> String {
+        escape_for_terminal(self.base.path.iter().chain(inner).collect::<PathBuf>())
+    }
+
+    /// Makes sure of the folder `path`, and of those above it.
+    pub fn add_folder(&mut self, path: &Path) -> Result<()> {
+        let path = self.inner(path);
+        let missing: Vec<&Path> =
+            path.ancestors().take_while(|folder| !self.folders.contains_key(*folder)).collect();
+        for path in missing.into_iter().rev() {
+            let folder = if let Some(existing) = self.find_existing(path)? {
+                let label = self.label(path);
+                ensure!(existing.is_dir(), "{label}: already exists and is not a folder; {ADVICE}");
+                Folder::EXISTING
+            } else {
+                let name = path.file_name().unwrap_or_default();
+                self.workplace(folder_of(path))?.create_folder(name)?;
+                Folder::New
+            };
+            self.folders.insert(path.to_owned(), folder);
+        }
+        Ok(())
+    }
+
+    /// The folder in which to make the file or link `path`, if it may have that name.
+    pub fn place_for(&mut self, path: &Path) -> Result<&OpenFolder> {
+        self.add_folder(folder_of(path))?;
+        let path = self.inner(path);
+        if let Some(existing) = self.find_existing(&path)? {
+            let label = self.label(&path);
+            let is_replaceable = existing.is_file() || existing.is_symlink();
+            ensure!(is_replaceable, "{label}: already exists and is not a file; {ADVICE}");
+            self.protected.check(&label, &existing)?;
+            ensure!(self.overwrite == Overwrite::Allow, already_exists(&label));
+        }
+        Ok(self.workplace(folder_of(&path))?)
+    }
+
+    /// The folder in which the regular file `path` waits, if there is such a file.
+    pub fn holder_of(&self, path: &Path) -> Option<OpenFolder> {
+        let folder = self.base.descend(&self.waiting_path(folder_of(&self.inner(path)))?).ok()?;
+        folder.find(path.file_name()?).ok()??.is_file().then_some(folder)
+    }
+
+    /// A file with no name, on the file system of the root.
+    pub fn scratch_file(&mut self) -> io::Result<File> {
+        let room = self.workplace(Path::new(""))?;
+        let (name, file) = room.create_temporary(OpenFolder::create_file)?;
+        room.remove_file(&name).map(|()| file)
+    }
+
+    /// What has the name `inner` already.
+    fn find_existing(&self, inner: &Path) -> io::Result<Option<walkdir::Metadata>> {
+        match (self.folders.get(folder_of(inner)), inner.file_name()) {
+            (Some(Folder::Existing { .. }), Some(name)) => {
+                self.base.descend(folder_of(inner))?.find(name)
+            }
+            _ => Ok(None),
+        }
+    }
+
+    /// Where the new children of the folder `inner` wait.
+    fn waiting_path(&self, inner: &Path) -> Option<PathBuf> {
+        for above in inner.ancestors() {
+            if let Folder::Existing { room, .. } = self.folders.get(above)? {
+                return Some(above.join(room.as_ref()?).join(inner.strip_prefix(above).ok()?));
+            }
+        }
+        None
+    }
+
+    /// Opens that place, and makes the room if there is none yet.
+    fn workplace(&mut self, inner: &Path) -> io::Result<&OpenFolder> {
+        let latest = match self.latest.take() {
+            Some(latest) if latest.0 == inner => latest,
+            Some((above, folder))
+                if above == folder_of(inner)
+                    && matches!(self.folders.get(inner), Some(Folder::New)) =>
+            {
+                let name = inner.file_name().unwrap_or_default();
+                (inner.to_owned(), folder.descend(Path::new(name))?)
+            }
+            _ => {
+                let is_above_root =
+                    inner.as_os_str().is_empty() && !self.root.as_os_str().is_empty();
+                if let Some(Folder::Existing { room: room @ None, locked_mode }) =
+                    self.folders.get_mut(inner)
+                {
+                    let folder = self.base.descend(inner)?;
+                    let mode = Attributes::from(&folder.metadata()?).mode;
+                    // If it is not ours to unlock, making the room fails and says so.
+                    if mode & OWNER_WRITE == 0
+                        && !is_above_root
+                        && folder.set_mode(mode | OWNER_WRITE).is_ok()
+                    {
+                        *locked_mode = Some(mode);
+                    }
+                    *room = Some(folder.create_temporary(OpenFolder::create_folder)?.0);
+                }
+                let path = self.waiting_path(inner).ok_or(ErrorKind::NotFound)?;
+                (inner.to_owned(), self.base.descend(&path)?)
+            }
+        };
+        Ok(&self.latest.insert(latest).1)
+    }
+
+    /// Moves everything into place, and gives the new folders their `attributes`. What cannot be
+    /// moved is reported, and the rest go on.
+    pub fn publish(
+        self,
+        attributes: &HashMap<PathBuf, (u32, Time)>,
+        durability: Durability,
+    ) -> Result<()> {
+        let mut file_systems = HashMap::new();
+        for (path, folder) in &self.folders {
+            if let Folder::Existing { room: Some(room), .. } = folder {
+                let emptied = self.empty_room(path, room);
+                let room =
+                    emptied.with_context(|| format!("{}: cannot write", self.label(path)))?;
+                let id = room.metadata().ok().and_then(|room| Attributes::from(&room).id);
+                file_systems.insert(id.map(os::FileId::device), room);
+            }
+        }
+        // Last, and children first: a read-only folder can be neither filled nor moved.
+        for (path, _) in
+            self.folders.iter().rev().filter(|(_, folder)| matches!(folder, Folder::New))
+        {
+            let below = path.strip_prefix(&self.root).unwrap_or(path);
+            if let Some(Err(error)) =
+                attributes.get(below).map(|&given| self.set_attributes(path, given))
+            {
+                warn(&self.destination(below), &format!("cannot set its mode or time: {error}"));
+            }
+        }
+        if durability == Durability::Synced {
+            let synced = file_systems.values().try_for_each(OpenFolder::sync_file_system);
+            synced.with_context(|| format!("{}: cannot sync", self.label(&self.root)))?;
+        }
+        Ok(())
+    }
+
+    fn empty_room(&self, path: &Path, room: &OsStr) -> io::Result<OpenFolder> {
+        let folder = self.base.descend(path)?;
+        let room = folder.descend(Path::new(room))?;
+        for (name, is_folder) in room.children()? {
+            let overwrite = if is_folder { Overwrite::Refuse } else { self.overwrite };
+            let moved = room.rename(&name, (&folder, &name), overwrite);
+            if let Err(error) =
+                moved.with_context(|| format!("{}: cannot create", self.label(&path.join(&name))))
+            {
+                messages::error(&error);
+            }
+        }
+        Ok(room)
+    }
+
+    fn set_attributes(&self, path: &Path, (mode, time): (u32, Time)) -> io::Result<()> {
+        let folder = self.base.descend(path)?;
+        // Under a setgid folder, a new one is setgid too.
+        let inherited = Attributes::from(&folder.metadata()?).mode & SETGID;
+        folder.set_time(time).and(folder.set_mode(mode | inherited))
+    }
+}
+
+impl Drop for Stage<'_> {
+    fn drop(&mut self) {
+        for (path, folder) in self.folders.iter().rev() {
+            if let Folder::Existing { room, locked_mode } = folder
+                && (room.is_some() || locked_mode.is_some())
+                && let Ok(folder) = self.base.descend(path)
+            {
+                let _ = room.as_ref().map(|room| folder.remove_tree(room));
+                let _ = locked_mode.map(|mode| folder.set_mode(mode));
+            }
+        }
+    }
+}

@@ -1,0 +1,221 @@
+//! Making the files and links of a folder that is being extracted.
+//!
+//! File systems differ in what they can hold. A mode or time that one refuses is worth a warning,
+//! and a hard link can be a copy. A link or a name that it refuses loses that member, and no other.
+
+use std::collections::HashMap;
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, anyhow};
+
+use super::aside::Aside;
+use super::member::{Kind, Member};
+use super::read::unreadable;
+use super::stage::Stage;
+use crate::files::output::Durability;
+use crate::files::sparse::SparseWriter;
+use crate::messages::{self, warn};
+use crate::os::{self, Time};
+use crate::text::escape_for_terminal;
+
+/// Setuid and setgid are dropped.
+const MODE_BITS: u32 = 0o1777;
+
+const COPY_BUFFER_SIZE: usize = 256 << 10;
+
+/// Copies content out of an archive, and tells the archive's errors from the output's.
+pub struct Copier<'a> {
+    /// What to call the archive.
+    pub label: &'a str,
+    buffer: Vec<u8>,
+}
+
+impl<'a> Copier<'a> {
+    pub fn new(label: &'a str) -> Self {
+        Self { label, buffer: vec![0; COPY_BUFFER_SIZE] }
+    }
+
+    /// The outer error is the archive's.
+    pub fn copy(
+        &mut self,
+        (content, mut left): (&mut dyn Read, u64),
+        output: &mut dyn Write,
+    ) -> Result<io::Result<()>> {
+        while left > 0 {
+            let piece = &mut self.buffer[..left.min(COPY_BUFFER_SIZE as u64) as usize];
+            content.read_exact(piece).map_err(|error| unreadable(error, self.label))?;
+            if let Err(error) = output.write_all(piece) {
+                return Ok(Err(error));
+            }
+            left -= piece.len() as u64;
+        }
+        Ok(Ok(()))
+    }
+}
+
+/// Its paths are below the root.
+pub struct Tree<'a> {
+    stage: Stage<'a>,
+    copier: Copier<'a>,
+    /// Those of every folder in the archive, since any may turn out to hold something wanted.
+    attributes: HashMap<PathBuf, (u32, Time)>,
+    /// For a file that was not extracted, the first of its hard links that was.
+    stand_ins: HashMap<PathBuf, PathBuf>,
+}
+
+impl<'a> Tree<'a> {
+    pub fn new(stage: Stage<'a>, label: &'a str) -> Self {
+        let (attributes, stand_ins) = Default::default();
+        Self { stage, copier: Copier::new(label), attributes, stand_ins }
+    }
+
+    pub fn publish(self, durability: Durability) -> Result<()> {
+        self.stage.publish(&self.attributes, durability)
+    }
+
+    /// Takes note of a member that is not wanted.
+    pub fn pass(
+        &mut self,
+        member: &Member,
+        path: PathBuf,
+        content: &mut dyn Read,
+        aside: &mut Aside,
+    ) -> Result<()> {
+        match member.kind {
+            Kind::Folder => {
+                self.attributes.insert(path, (member.mode & MODE_BITS, member.time));
+            }
+            Kind::File if aside.may_need(member, &path) => {
+                let store = aside.keep(path, member.size, || self.stage.scratch_file());
+                let store = store.with_context(|| self.cannot_extract(member))?;
+                let copied = self.copier.copy((content, member.size), store)?;
+                copied.with_context(|| self.cannot_extract(member))?;
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// `linked` is the path of the file that a hard link leads to.
+    pub fn add(
+        &mut self,
+        member: &Member,
+        (path, linked): (&Path, &Path),
+        content: &mut dyn Read,
+        aside: &Aside,
+    ) -> Result<()> {
+        let added = match &member.kind {
+            Kind::Folder => {
+                self.attributes.insert(path.to_owned(), (member.mode & MODE_BITS, member.time));
+                self.stage.add_folder(path)
+            }
+            Kind::File => self.add_file(member, path, (content, member.size)),
+            Kind::Symlink(target) => self.add_symlink(member, path, target),
+            Kind::HardLink(_) => self.add_hard_link(member, path, linked, aside),
+            Kind::Other => {
+                warn(&member.path, "skipped, because it is not a file, folder or link");
+                Ok(())
+            }
+        };
+        // The system's errors come bare, and all others name their file already.
+        match added {
+            Err(error) if error.chain().count() == 1 && error.is::<io::Error>() => {
+                let is_only_this = error.downcast_ref().is_some_and(os::is_bad_name);
+                let error = error.context(self.cannot_extract(member));
+                if !is_only_this {
+                    return Err(error);
+                }
+                messages::error(&error);
+                Ok(())
+            }
+            other => other,
+        }
+    }
+
+    fn cannot_extract(&self, member: &Member) -> String {
+        format!("{}: cannot extract {}", self.copier.label, escape_for_terminal(&member.path))
+    }
+
+    fn add_file(
+        &mut self,
+        member: &Member,
+        path: &Path,
+        content: (&mut dyn Read, u64),
+    ) -> Result<()> {
+        let file = self.stage.place_for(path)?.create_file(path.file_name().unwrap_or_default())?;
+        let mut writer = SparseWriter::new(file);
+        let written = self.copier.copy(content, &mut writer)?.and_then(|()| writer.finish());
+        let file = written.with_context(|| self.cannot_extract(member))?;
+        self.warn_if_unset(
+            path,
+            os::set_time(&file, member.time).and(os::set_mode(&file, member.mode & MODE_BITS)),
+        );
+        os::close(file).with_context(|| self.cannot_extract(member))
+    }
+
+    fn warn_if_unset(&self, path: &Path, outcome: io::Result<()>) {
+        if let Err(error) = outcome {
+            warn(&self.stage.destination(path), &format!("cannot set its mode or time: {error}"));
+        }
+    }
+
+    fn add_symlink(&mut self, member: &Member, path: &Path, target: &Path) -> Result<()> {
+        let (folder, name) = (self.stage.place_for(path)?, path.file_name().unwrap_or_default());
+        match folder.create_symlink(name, target) {
+            Ok(()) => {
+                let timed = folder.set_symlink_time(name, member.time);
+                self.warn_if_unset(path, timed);
+            }
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(error.into()),
+            Err(error) => self.lose(member, error),
+        }
+        Ok(())
+    }
+
+    fn add_hard_link(
+        &mut self,
+        member: &Member,
+        path: &Path,
+        linked: &Path,
+        aside: &Aside,
+    ) -> Result<()> {
+        let first = self.stand_ins.get(linked).map_or(linked, PathBuf::as_path).to_owned();
+        let Some(holder) = self.stage.holder_of(&first) else {
+            let Some((mut content, size)) = aside.get(linked)? else {
+                let cause = format!(
+                    "it is a hard link to {}, which is not an extracted file",
+                    escape_for_terminal(linked)
+                );
+                if messages::errors() == 0 {
+                    return Err(anyhow!(cause).context(self.cannot_extract(member)));
+                }
+                // That file may be one that was lost.
+                self.lose(member, io::Error::other(cause));
+                return Ok(());
+            };
+            self.stand_ins.insert(linked.to_owned(), path.to_owned());
+            return self.add_file(member, path, (&mut content, size));
+        };
+        let [name, new_name] = [&first, path].map(|path| path.file_name().unwrap_or_default());
+        let refusal = match holder.hard_link(name, (self.stage.place_for(path)?, new_name)) {
+            Err(error) if error.kind() != ErrorKind::AlreadyExists => error,
+            linked => return Ok(linked?),
+        };
+        match holder.open_file(name).and_then(|file| Ok((file.metadata()?.len(), file))) {
+            Ok((size, mut file)) => {
+                self.add_file(member, path, (&mut file, size))?;
+                warn(
+                    &self.stage.destination(path),
+                    &format!("made a copy, and not a hard link: {refusal}"),
+                );
+            }
+            Err(error) => self.lose(member, error),
+        }
+        Ok(())
+    }
+
+    fn lose(&self, member: &Member, error: io::Error) {
+        messages::error(&anyhow!(error).context(self.cannot_extract(member)));
+    }
+}

@@ -1,0 +1,157 @@
+//! Making and changing things in an open folder.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, ErrorKind};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+
+use nix::errno::Errno;
+use nix::fcntl::{self, AtFlags};
+use nix::sys::stat::{self, Mode, UtimensatFlags};
+use nix::sys::time::TimeSpec;
+use nix::{libc, unistd};
+use walkdir::OpenOptions;
+use walkdir::cursor::Dir;
+use walkdir::os::unix::OpenOptionsExt;
+
+use crate::os::{Links, OpenFolder, Time};
+
+/// Opens a folder that may be entered and not listed, where the system can.
+#[cfg(target_os = "linux")]
+const SEARCH_ONLY: libc::c_int = libc::O_PATH;
+#[cfg(not(target_os = "linux"))]
+const SEARCH_ONLY: libc::c_int = 0;
+
+fn read_options_with(links: Links, flags: libc::c_int) -> OpenOptions {
+    let mut options = OpenOptions::new();
+    let no_follow = if links == Links::Keep { libc::O_NOFOLLOW } else { 0 };
+    options.read(true).custom_flags(flags | no_follow);
+    options
+}
+
+/// For a file found in a walk. They do not wait on a FIFO that has been put in its place.
+pub fn read_options(links: Links) -> OpenOptions {
+    read_options_with(links, libc::O_NONBLOCK)
+}
+
+pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) -> io::Result<Dir> {
+    match open(&read_options_with(links, 0)) {
+        Err(error) if error.kind() == ErrorKind::PermissionDenied => {
+            open(&read_options_with(links, SEARCH_ONLY))
+        }
+        opened => opened,
+    }
+}
+
+/// Reads the link at `path`, by its last name if its folder is open.
+pub fn read_link(folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
+    match folder.zip(path.file_name()) {
+        Some((folder, name)) => Ok(fcntl::readlinkat(folder, name)?.into()),
+        None => path.read_link(),
+    }
+}
+
+/// Whether the file system has refused a name for its length or its characters.
+pub fn is_bad_name(error: &io::Error) -> bool {
+    matches!(error.raw_os_error(), Some(libc::ENAMETOOLONG | libc::EINVAL | libc::EILSEQ))
+}
+
+fn time_spec((seconds, nanoseconds): Time) -> TimeSpec {
+    TimeSpec::new(seconds as _, nanoseconds as _)
+}
+
+pub fn set_time(file: &impl AsFd, time: Time) -> io::Result<()> {
+    Ok(stat::futimens(file, &TimeSpec::UTIME_OMIT, &time_spec(time))?)
+}
+
+pub fn set_mode(file: &impl AsFd, mode: u32) -> io::Result<()> {
+    Ok(stat::fchmod(file, Mode::from_bits_truncate(mode as _))?)
+}
+
+/// Makes `file` durable. Where it cannot be synced by itself, its whole file system is, through
+/// `neighbour`.
+fn sync_or_all(file: &impl AsFd, neighbour: &impl AsFd) -> io::Result<()> {
+    match unistd::fsync(file) {
+        Err(Errno::EINVAL | Errno::EBADF | Errno::ENOSYS | Errno::EOPNOTSUPP) => {
+            sync_all(neighbour)
+        }
+        synced => Ok(synced?),
+    }
+}
+
+/// Makes durable all that was written to the file system that holds `file`.
+fn sync_all(_file: &impl AsFd) -> io::Result<()> {
+    #[cfg(target_os = "linux")]
+    match unistd::syncfs(_file) {
+        Err(Errno::EINVAL | Errno::EBADF | Errno::ENOSYS | Errno::EPERM) => {}
+        synced => return Ok(synced?),
+    }
+    unistd::sync();
+    Ok(())
+}
+
+pub fn sync(file: &File) -> io::Result<()> {
+    sync_or_all(file, file)
+}
+
+impl OpenFolder {
+    /// Makes a new file that only its owner can read.
+    pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
+        let mut options = OpenOptions::new();
+        self.dir.open_file_with(name, options.read(true).write(true).create_new(true).mode(0o600))
+    }
+
+    /// Makes a folder that only its owner can enter.
+    pub fn create_folder(&self, name: &OsStr) -> io::Result<()> {
+        Ok(stat::mkdirat(&self.dir, name, Mode::S_IRWXU)?)
+    }
+
+    pub fn create_symlink(&self, name: &OsStr, target: &Path) -> io::Result<()> {
+        Ok(unistd::symlinkat(target, &self.dir, name)?)
+    }
+
+    pub fn hard_link(&self, name: &OsStr, (to, new_name): (&Self, &OsStr)) -> io::Result<()> {
+        Ok(unistd::linkat(&self.dir, name, &to.dir, new_name, AtFlags::empty())?)
+    }
+
+    pub(in crate::os) fn rename_exclusively(
+        &self,
+        _name: &OsStr,
+        _to: (&Self, &OsStr),
+    ) -> io::Result<()> {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        let renamed = fcntl::renameat2(
+            &self.dir,
+            _name,
+            &_to.0.dir,
+            _to.1,
+            fcntl::RenameFlags::RENAME_NOREPLACE,
+        );
+        #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
+        let renamed = Err(Errno::ENOSYS);
+        Ok(renamed?)
+    }
+
+    pub fn set_symlink_time(&self, name: &OsStr, time: Time) -> io::Result<()> {
+        let (unchanged, flags) = (TimeSpec::UTIME_OMIT, UtimensatFlags::NoFollowSymlink);
+        Ok(stat::utimensat(&self.dir, name, &unchanged, &time_spec(time), flags)?)
+    }
+
+    pub fn set_mode(&self, mode: u32) -> io::Result<()> {
+        set_mode(&self.dir, mode)
+    }
+
+    pub fn set_time(&self, time: Time) -> io::Result<()> {
+        set_time(&self.dir, time)
+    }
+
+    /// Makes the names in it durable. `neighbour` is on the same file system.
+    pub fn sync(&self, neighbour: &File) -> io::Result<()> {
+        sync_or_all(&self.dir, neighbour)
+    }
+
+    pub fn sync_file_system(&self) -> io::Result<()> {
+        sync_all(&self.dir)
+    }
+}
