@@ -8,6 +8,7 @@ mod explain;
 mod extras;
 mod faults;
 mod folders;
+mod gzip;
 mod hostile_folders;
 mod levels;
 mod manners;

@@ -1,0 +1,193 @@
+//! The command line with no command, and gzip's other habits.
+
+use crate::samples::{self, MIB};
+use crate::sandbox::{Sandbox, assert_has, has};
+
+#[test]
+fn the_letters_of_gzip_work_alone_and_bundled() {
+    let sandbox = Sandbox::with("a", samples::STORY);
+    sandbox.ok("cp a b
+                huff -9kv a b
+                huff -9c a | cmp - b.huf
+                huff -dz9n --to-stdout a | cmp - a.huf
+                huff -tq a.huf b.huf
+                rm a
+                huff -d a
+                cmp a b
+                huff -dfq a.huf
+                huff -Nf b
+                mv b.huf moved.huf
+                rm b
+                huff -dN moved.huf
+                cmp a b
+                huff -Nnc a | cmp - <(huff -c a)");
+    assert_has(sandbox.ok("huff -l a.huf").text(), &["ratio", "a.huf"]);
+    assert_has(sandbox.ok("huff -lv a.huf").text(), &["block at"]);
+    sandbox.fails("huff -t a", &["not a .huf file"]);
+    sandbox.ok("mkdir -p t/sub
+                cp a t/sub
+                huff -r --rm t
+                huff -tr t
+                huff -lr t | grep t/sub/a.huf
+                huff -dr t
+                cmp a t/sub/a");
+}
+
+#[test]
+fn a_suffix_can_be_chosen_and_is_known_in_either_case() {
+    let sandbox = Sandbox::with("a", samples::STORY);
+    sandbox.ok("huff -S _z a
+                mv a_z b_z
+                huff -dS_z b_z
+                huff -c a >C.HUF
+                huff d C.HUF
+                cmp a b
+                cmp a C");
+    sandbox.fails("huff -d -S .x b_z", &["does not end in .x"]);
+    for suffix in ["''", "/x"] {
+        assert_has(&sandbox.exits(2, &format!("huff -S {suffix} a")).stderr, &["suffix"]);
+    }
+}
+
+#[test]
+fn logrotate_can_use_it() {
+    if !has("logrotate") {
+        return;
+    }
+    Sandbox::with("app.log", &samples::log(9000)).ok(r#"cp app.log kept
+        printf '%s\n' "$PWD/app.log {" 'rotate 1' compress "compresscmd $(type -P huff)" \
+            'compressext .huf' 'compressoptions -9' } >rules
+        chmod 644 rules
+        logrotate -f -s state rules
+        huff -9 <kept | cmp - app.log.1.huf"#);
+}
+
+#[test]
+fn a_mistyped_command_gets_a_suggestion_and_nothing_is_done() {
+    let sandbox = Sandbox::with("a", b"a");
+    let mistakes = [
+        ("compres", "compress"),
+        ("decompres", "decompress"),
+        ("decomp", "decompress"),
+        ("extract", "decompress"),
+        ("x", "decompress"),
+        ("lsit", "list"),
+        ("-9 c", "c ..."),
+    ];
+    for (words, meant) in mistakes {
+        let ran = sandbox.exits(2, &format!("huff {words} a"));
+        assert_has(&ran.stderr, &[&format!("`huff {meant}`")]);
+    }
+    assert_eq!(sandbox.names(), ["a"]);
+    sandbox.fails("huff missing.txt", &["missing.txt: cannot open"]);
+    sandbox.ok("touch c x
+                huff ./c
+                huff x
+                huff -t c.huf x.huf");
+}
+
+#[test]
+fn dcf_passes_plain_files_through() {
+    let sandbox = Sandbox::with("plain", b"plain\n");
+    let ran = sandbox.ok(r"echo packed | huff >packed
+                           : >empty
+                           printf 'ab' >short
+                           huff -dcf plain packed empty short
+                           echo piped | huff -df
+                           cat packed | huff -dcf");
+    assert_eq!(ran.text(), "plain\npacked\nabpiped\npacked\n");
+    for refused in ["-dc plain", "-df plain -o out", "d -cf plain"] {
+        sandbox.fails(&format!("huff {refused}"), &["not a .huf file"]);
+    }
+    sandbox.fails("head -c -1 packed | huff -dcf", &["truncated"]);
+}
+
+#[test]
+fn an_archive_is_compressed_again_only_on_request() {
+    let sandbox = Sandbox::with("a.HUF", b"a");
+    assert_has(&sandbox.ok("huff a.HUF").stderr, &["a.HUF: warning", "left as it is"]);
+    assert_eq!(sandbox.names(), ["a.HUF"]);
+    assert_has(&sandbox.ok("huff c a.HUF").stderr, &["a.HUF: warning: already ends in .huf"]);
+    sandbox.ok("rm a.HUF.huf
+                huff -f a.HUF
+                huff -t a.HUF.huf");
+}
+
+#[test]
+fn the_padding_that_tar_adds_is_accepted_with_a_warning() {
+    let sandbox = Sandbox::with("data", &samples::mixed(5 * MIB));
+    sandbox.ok("mkdir d out
+                cp data d
+                tar -I huff -cf /dev/stdout d | cat >x.huf
+                tar -I huff -xf x.huf -C out
+                cmp data out/d/data
+                huff c -q d
+                truncate -s %10240 d.huf");
+    for command in [
+        "huff t x.huf",
+        "cat x.huf | huff -d | tar t",
+        "huff l x.huf",
+        "cat d.huf | huff l",
+        "huff d --salvage -c x.huf",
+        "huff d d.huf -o whole",
+        "huff d d.huf -c --member data",
+    ] {
+        let said = sandbox.ok(&format!("{command} >/dev/null")).stderr;
+        assert_eq!(said.matches("zero bytes of padding").count(), 1, "{command}: {said}");
+    }
+    assert_eq!(sandbox.ok("huff t -q x.huf").stderr, "");
+    for tail in ["printf '\\0'", "printf %512s", "head -c 511 /dev/zero; echo"] {
+        sandbox.ok(&format!("(cat x.huf; {tail}) >bad.huf"));
+        sandbox.fails("huff t bad.huf", &["after the end"]);
+        sandbox.fails("cat bad.huf | huff t", &["after the end"]);
+    }
+}
+
+#[test]
+fn rsync_resends_little_of_an_rsyncable_archive() {
+    if !has("rsync") {
+        return;
+    }
+    let sandbox = Sandbox::with("log", &samples::log(40_000_000));
+    let ran = sandbox.ok("huff -q --rsyncable log -o old.huf
+                          sed -i '9i a new line' log
+                          huff -q log -o usual.huf
+                          huff -q --rsyncable log
+                          rsync -I --no-whole-file --no-human-readable --stats log.huf old.huf |
+                              sed -n 's/Literal data: \\([0-9]*\\).*/\\1/p'
+                          huff -dc old.huf | cmp - log");
+    let [size, usual] = ["log.huf", "usual.huf"].map(|name| sandbox.read(name).len());
+    assert!(ran.text().trim().parse::<usize>().unwrap() < size / 10, "{}", ran.text());
+    assert!(size <= usual * 103 / 100, "{size} against {usual}");
+}
+
+#[test]
+fn zeros_come_back_as_holes() {
+    let sandbox = Sandbox::new();
+    let ran = sandbox.ok("mkdir d
+                          truncate -s 48M d/empty
+                          truncate -s 9000001 d/dotted
+                          printf middle | dd of=d/dotted bs=1 seek=5000000 conv=notrunc status=none
+                          for name in d d/empty d/dotted; do
+                              huff -c $name | huff -d -o copy
+                              diff -r $name copy
+                              du -sk copy | cut -f1
+                              rm -r copy
+                          done");
+    assert!(ran.text().lines().all(|kib| kib.parse::<u32>().unwrap() < 200), "{}", ran.text());
+}
+
+#[test]
+fn file_knows_an_archive_by_the_magic_entry() {
+    if !has("file") {
+        return;
+    }
+    let sandbox = Sandbox::with("magic", include_bytes!("../../docs/huff.magic"));
+    let ran = sandbox.ok("mkdir photos
+                          huff -qN photos
+                          huff -q magic
+                          file -bm magic photos.huf magic.huf
+                          file -bm magic --mime-type magic.huf");
+    let named = r#"huff compressed data, folder, was "photos""#;
+    assert_eq!(ran.text(), format!("{named}\nhuff compressed data\napplication/x-huff\n"));
+}
