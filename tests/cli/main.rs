@@ -7,6 +7,7 @@ mod damage;
 mod explain;
 mod extras;
 mod faults;
+mod file_systems;
 mod folders;
 mod gzip;
 mod hostile_folders;
