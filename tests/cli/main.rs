@@ -12,6 +12,7 @@ mod folders;
 mod gzip;
 mod hostile_folders;
 mod levels;
+mod live_folders;
 mod manners;
 #[path = "../samples/mod.rs"]
 mod samples;
