@@ -14,6 +14,7 @@ mod hostile_folders;
 mod levels;
 mod live_folders;
 mod manners;
+mod members;
 #[path = "../samples/mod.rs"]
 mod samples;
 mod sandbox;
