@@ -72,3 +72,11 @@ if env time -f %M true 2>/dev/null; then watched="env time -f %M -o '$scratch/pe
 peak() {
     if [[ $watched ]]; then quotient "$(tail -n 1 "$scratch/peak")" 1024 1; else echo "needs GNU time"; fi
 }
+
+# compare TASK ROUNDS OURS THEIRS: prints a row of a table with both times and their ratio.
+compare() {
+    sync
+    race "$2" "$3" "$4"
+    # shellcheck disable=SC2016 # The backticks are Markdown.
+    printf '| %s | %.4f | `%s` | %.4f | %s |\n' "$1" "${seconds[0]}" "$4" "${seconds[1]}" "$(quotient "${seconds[@]}" 3)"
+}
