@@ -50,7 +50,7 @@ pub enum Item {
         size: usize,
         matches: usize,
         literals: usize,
-        /// The extra lengths, and the raw bits of the offsets.
+        /// The raw bits of the offsets.
         raw_bytes: usize,
     },
     Index {

@@ -5,8 +5,8 @@ use crate::Result;
 use crate::kernel::MIN_MATCH;
 
 /// What the streams of such a span hold, in their order.
-pub const STREAM_NAMES: [&str; 4] =
-    ["literals", "literal lengths", "match lengths", "offset classes"];
+pub const STREAM_NAMES: [&str; 5] =
+    ["literals", "literal lengths", "match lengths", "extra lengths", "offset classes"];
 
 #[derive(Debug, Clone, Copy)]
 pub struct MatchesHeader {
@@ -30,17 +30,17 @@ impl MatchesHeader {
         let matches = input.size(1..=size / MIN_MATCH, "a span has no match, or too many")?;
         let literals = input
             .size(0..=size - MIN_MATCH * matches, "a span has too many literals for its matches")?;
-        let too_long = "a span's raw bytes are too long for it or its block";
-        let extras_len = input.size(0..=input.len().min(size), too_long)?;
-        let bits_len = input.size(0..=input.len(), too_long)?;
+        let extras_len = input.size(0..=size, "a span's extra lengths are too long for it")?;
+        let bits_len =
+            input.size(0..=input.len(), "a span's raw bits are too long for its block")?;
         Ok(Self { matches, literals, extras_len, bits_len })
     }
 
     pub fn raw_len(self) -> usize {
-        self.extras_len + self.bits_len
+        self.bits_len
     }
 
     pub fn stream_sizes(self) -> [usize; STREAM_NAMES.len()] {
-        [self.literals, self.matches, self.matches, self.matches]
+        [self.literals, self.matches, self.matches, self.extras_len, self.matches]
     }
 }

@@ -20,16 +20,17 @@ struct MatchesHeader {
 /// Reads a span of matches from where its header "goes on", and appends its bytes to `block`.
 pub fn read_span(body: &mut Body, size: usize, is_last: bool, block: &mut Vec<u8>) -> Result<()> {
     let header = read_header(body, size)?;
-    let mut extras = Bytes::new(body.input.take(header.extras_length)?);
     let mut raw_bits = Bits::low_first(body.input.take(header.bits_length)?);
 
     let literals = body.read_stream(header.literals, false)?;
     let literal_lengths = body.read_stream(header.matches, false)?;
     let match_lengths = body.read_stream(header.matches, false)?;
+    let extras = body.read_stream(header.extras_length, false)?;
     let offset_classes = body.read_stream(header.matches, is_last)?;
 
     let span_end = block.len() + size;
     let mut literals = Bytes::new(&literals);
+    let mut extras = Bytes::new(&extras);
     let mut offsets = Vec::new();
     for nth in 0..header.matches {
         // Step 1.

@@ -4,7 +4,9 @@ use crate::Result;
 use crate::error::{Damage, require};
 use crate::format::matches::MatchesHeader;
 use crate::format::wire::{Fields, check_raw_bits};
-use crate::kernel::{Batch, COPY_SLACK, CopyState, FIRST_OFFSETS, GROUP, LANES, ensure_groups};
+use crate::kernel::{
+    Batch, COPY_SLACK, CopyState, FIRST_OFFSETS, GROUP, LANES, ensure_groups, ensure_len,
+};
 use crate::sections::SectionReader;
 
 /// Offsets are expanded this many at a time, so that they stay in the nearest cache.
@@ -14,6 +16,7 @@ const BATCH: usize = 512;
 #[derive(Default)]
 pub struct ReadScratch {
     streams: Vec<u8>,
+    varints: Vec<u8>,
     extras: Vec<u32>,
 }
 
@@ -21,27 +24,22 @@ pub struct ReadScratch {
 pub fn read(
     sections: &mut SectionReader,
     header: MatchesHeader,
-    raw: &[u8],
+    bits: &[u8],
     scratch: &mut ReadScratch,
     out: &mut [u8],
     start: usize,
 ) -> Result<()> {
     let (kernel, count) = (sections.kernel, header.matches);
-    let (mut varints, bits) = raw.split_at(header.extras_len);
-    scratch.extras.clear();
-    while !varints.is_empty() {
-        let extra =
-            varints.varint().map_err(|_| Damage("an extra length is cut short or malformed"))?;
-        scratch.extras.push(extra.try_into().unwrap_or(u32::MAX));
-    }
-
     let (per_match, literals_room) =
         (count.next_multiple_of(GROUP), out.len() - start + COPY_SLACK);
     let groups =
         ensure_groups(&mut scratch.streams, (3 * per_match + literals_room).div_ceil(GROUP));
     let (streams, literals) = groups.as_flattened_mut().split_at_mut(3 * per_match);
     sections.read_stream(header.literals, literals)?;
-    for stream in streams.chunks_mut(per_match) {
+    for (number, stream) in streams.chunks_mut(per_match).enumerate() {
+        if number == 2 {
+            read_extras(sections, header.extras_len, &mut scratch.varints, &mut scratch.extras)?;
+        }
         sections.read_stream(count, stream)?;
         // Classes are taken a whole vector at a time, and class 0 takes no raw bits.
         stream[count..].fill(0);
@@ -73,4 +71,22 @@ pub fn read(
     tail.copy_from_slice(&state.literals[..tail.len()]);
     require(state.extras.is_empty(), "a span has extra lengths left over")?;
     Ok(check_raw_bits(bits, bits_used)?)
+}
+
+/// Reads the stream of `len` bytes that comes between the lengths and the classes.
+fn read_extras(
+    sections: &mut SectionReader,
+    len: usize,
+    buffer: &mut Vec<u8>,
+    extras: &mut Vec<u32>,
+) -> Result<()> {
+    sections.read_stream(len, ensure_len(buffer, len + GROUP))?;
+    let mut varints = &buffer[..len];
+    extras.clear();
+    while !varints.is_empty() {
+        let extra =
+            varints.varint().map_err(|_| Damage("an extra length is cut short or malformed"))?;
+        extras.push(extra.try_into().unwrap_or(u32::MAX));
+    }
+    Ok(())
 }

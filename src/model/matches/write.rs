@@ -63,12 +63,11 @@ pub fn write(
         bits_len,
     };
     write_header(&mut sections.body, header);
-    sections.body.payload(extras);
     sections.body.payload(&bits[..bits_len]);
     let is_sparse = literals.len() > span.len() - span.len() / 4;
     sections
         .write_stream(literals, if is_sparse { params.sparse_literals } else { params.literals });
-    for stream in [literal_lens, match_lens, classes] {
+    for stream in [literal_lens, match_lens, extras, classes] {
         sections.write_stream(stream, params.sequences);
     }
 }

@@ -66,8 +66,14 @@ impl Span {
             [self.match_count, self.literal_count, self.extras.len() as u64, bits.len() as u64];
         header.extend(counts.into_iter().flat_map(varint));
 
-        let mut parts = vec![[header, [self.extras.clone(), bits].concat()]];
-        for stream in [&self.literals, &self.literal_lengths, &self.match_lengths, &self.classes] {
+        let mut parts = vec![[header, bits]];
+        for stream in [
+            &self.literals,
+            &self.literal_lengths,
+            &self.match_lengths,
+            &self.extras,
+            &self.classes,
+        ] {
             if !stream.is_empty() {
                 parts.push([[vec![0], varint(stream.len() as u64)].concat(), stream.clone()]);
             }
