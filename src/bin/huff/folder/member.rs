@@ -3,7 +3,7 @@
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use tar::{Builder, Entry, EntryType, Header};
+use tar::{Builder, EntryType, Header, PaxExtensions};
 
 use crate::os::{Time, path_from_bytes};
 
@@ -45,32 +45,58 @@ pub struct Member {
     pub is_hard_linked: bool,
 }
 
+/// What the members that describe the next one have held. An empty field is one that none gave.
+#[derive(Default)]
+pub struct Extensions {
+    pub long_name: Vec<u8>,
+    pub long_link: Vec<u8>,
+    pub pax: Vec<u8>,
+}
+
 impl Member {
-    pub fn of_entry(entry: &mut Entry<impl Read>) -> io::Result<Self> {
-        let link = || path_from_bytes(&entry.link_name_bytes().unwrap_or_default());
-        let kind = match entry.header().entry_type() {
-            EntryType::Regular | EntryType::Continuous => Kind::File,
-            EntryType::Directory => Kind::Folder,
-            EntryType::Symlink => Kind::Symlink(link()),
-            EntryType::Link => Kind::HardLink(link()),
-            _ => Kind::Other,
-        };
-        let mut member = Self {
-            path: path_from_bytes(&entry.path_bytes()).components().collect(),
-            kind,
-            size: entry.size(),
-            mode: entry.header().mode()?,
-            time: (entry.header().mtime()?.try_into().unwrap_or(i64::MAX), 0),
-            is_hard_linked: false,
-        };
-        for record in entry.pax_extensions()?.into_iter().flatten().flatten() {
-            match (record.key(), record.value()) {
-                (Ok("mtime"), Ok(text)) => member.time = parse_time(text).unwrap_or(member.time),
-                (Ok("comment"), Ok(HARD_LINKED)) => member.is_hard_linked = true,
+    pub fn from_headers(header: &Header, extensions: &Extensions) -> io::Result<Self> {
+        let (short_name, short_link) =
+            (header.path_bytes(), header.link_name_bytes().unwrap_or_default());
+        let (mut name, mut link, mut size) = (&short_name[..], &short_link[..], None);
+        let (mut time, mut is_hard_linked) = (None, false);
+        for record in PaxExtensions::new(&extensions.pax).flatten() {
+            match record.key_bytes() {
+                b"mtime" => time = record.value().ok().and_then(parse_time),
+                b"comment" => is_hard_linked = record.value() == Ok(HARD_LINKED),
+                b"path" => name = record.value_bytes(),
+                b"linkpath" => link = record.value_bytes(),
+                b"size" => size = record.value().ok().and_then(|digits| digits.parse().ok()),
                 _ => {}
             }
         }
-        Ok(member)
+        let longest = |long: &[u8], short: &[u8]| {
+            path_from_bytes(if long.is_empty() {
+                short
+            } else {
+                long.strip_suffix(&[0]).unwrap_or(long)
+            })
+        };
+        let kind = match header.entry_type() {
+            EntryType::Regular | EntryType::Continuous => Kind::File,
+            EntryType::Directory => Kind::Folder,
+            EntryType::Symlink => Kind::Symlink(longest(&extensions.long_link, link)),
+            EntryType::Link => Kind::HardLink(longest(&extensions.long_link, link)),
+            _ => Kind::Other,
+        };
+        let mut path = longest(&extensions.long_name, name);
+        if matches!(kind, Kind::Folder) {
+            path = path.components().collect();
+        }
+        let whole_seconds =
+            || Ok::<_, io::Error>((header.mtime()?.try_into().unwrap_or(i64::MAX), 0));
+        Ok(Self {
+            path,
+            kind,
+            size: size.map_or_else(|| header.entry_size(), Ok)?,
+            mode: header.mode()?,
+            time: time.map_or_else(whole_seconds, Ok)?,
+            is_hard_linked,
+        })
     }
 
     /// Appends all that comes before its content. Names are put in by hand, because the tar crate
@@ -150,7 +176,8 @@ fn format_time((seconds, nanoseconds): Time) -> String {
 
 fn parse_time(text: &str) -> Option<Time> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-    let fraction: u32 = format!("{fraction:0<9.9}").parse().ok()?;
+    let mut digits = fraction.chars().chain(std::iter::repeat('0')).take(9);
+    let fraction = digits.try_fold(0, |number, digit| Some(10 * number + digit.to_digit(10)?))?;
     let sign = if whole.starts_with('-') { -1 } else { 1 };
     let total = i128::from(whole.parse::<i64>().ok()?) * BILLION + sign * i128::from(fraction);
     Some((total.div_euclid(BILLION).try_into().ok()?, total.rem_euclid(BILLION) as u32))

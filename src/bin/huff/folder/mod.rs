@@ -19,3 +19,8 @@ const MAX_PATH: usize = 16 << 10;
 
 /// A file of this size has blocks of its own, so that a reader can pass it without decoding it.
 const LARGE_FILE: u64 = 2 << 20;
+
+/// How many zeros follow a content of `size` bytes.
+fn padding(size: u64) -> u64 {
+    size.wrapping_neg() % BLOCK as u64
+}

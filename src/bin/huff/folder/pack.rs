@@ -14,7 +14,7 @@ use tar::Builder;
 
 use super::content::{Content, SHRANK};
 use super::member::{Kind, Member};
-use super::{BLOCK, LARGE_FILE, MAX_PATH};
+use super::{BLOCK, LARGE_FILE, MAX_PATH, padding};
 use crate::files::walk::{Entry, Walk};
 use crate::messages::{self, warn};
 use crate::os::{self, Attributes, FileId, Links};
@@ -220,7 +220,7 @@ impl<S: Sink> Packer<'_, S> {
         }
         self.file_bytes += member.size;
         self.stream_bytes += member.size;
-        self.write(&[0; BLOCK][..(member.size.wrapping_neg() % BLOCK as u64) as usize])
+        self.write(&[0; BLOCK][..padding(member.size) as usize])
     }
 
     fn write_headers(&mut self, member: &Member) -> io::Result<()> {

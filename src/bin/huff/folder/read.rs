@@ -1,20 +1,18 @@
 //! Reading the members of a folder's tar stream.
 
-use std::cell::Cell;
 use std::io::{self, BufRead, ErrorKind, Read, Seek, SeekFrom};
 
 use anyhow::{Result, anyhow, ensure};
 use huff::Decoder;
-use tar::Archive;
+use tar::{EntryType, Header};
 
-use super::LARGE_FILE;
-use super::member::{Kind, Member};
+use super::member::{Extensions, Kind, Member};
+use super::{BLOCK, LARGE_FILE, padding};
 use crate::files::input::Input;
 use crate::report::Sizes;
 
-/// The tar crate holds a member's long name and pax records in memory, however long they claim
-/// to be. It gets no more than this.
-const MAX_HEADER_BYTES: u64 = 1 << 20;
+/// A member's long names and pax records are held in memory, so they may take no more than this.
+const MAX_EXTENSION_BYTES: u64 = 1 << 20;
 
 /// What becomes of content that nobody reads.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,54 +23,84 @@ pub enum Unread {
     Pass,
 }
 
-struct TarInput<'a, 'b> {
+/// The tar crate's own reader takes twice as long over small members, and has no limit on
+/// the size of their names.
+struct Members<'a> {
     decoder: Decoder<&'a mut Input>,
     unread: Unread,
-    budget: &'b Cell<u64>,
-    position: u64,
-    /// A seek cannot tell that it has passed the end, so the read after it must.
-    has_just_jumped: bool,
+    extensions: Extensions,
 }
 
-impl Read for TarInput<'_, '_> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.decoder.read(out)?;
-        if std::mem::take(&mut self.has_just_jumped) && count == 0 {
-            return Err(ErrorKind::UnexpectedEof.into());
+impl Members<'_> {
+    /// The next member, whose content follows. Nothing comes after the last.
+    fn next(&mut self) -> io::Result<Option<Member>> {
+        let Extensions { long_name, long_link, pax } = &mut self.extensions;
+        [long_name, long_link, pax].into_iter().for_each(Vec::clear);
+        let (mut header, mut room) = (Header::new_old(), MAX_EXTENSION_BYTES);
+        while self.read_header(&mut header)? {
+            let extension = match header.entry_type() {
+                EntryType::GNULongName => &mut self.extensions.long_name,
+                EntryType::GNULongLink => &mut self.extensions.long_link,
+                EntryType::XHeader => &mut self.extensions.pax,
+                EntryType::GNUSparse => {
+                    return Err(io::Error::other(
+                        "one is sparse, which huff never writes; use -c and tar",
+                    ));
+                }
+                _ => return Member::from_headers(&header, &self.extensions).map(Some),
+            };
+            let size = header.entry_size()?;
+            let left = room.checked_sub(size.saturating_add(BLOCK as u64));
+            room = left
+                .ok_or_else(|| io::Error::other("a member's header is over the limit of 1 MiB"))?;
+            extension.resize(size as usize, 0);
+            self.decoder.read_exact(extension)?;
+            self.skip(padding(size))?;
         }
-        self.position += count as u64;
-        let left = self.budget.get().checked_sub(count as u64);
-        self.budget.set(
-            left.ok_or_else(|| io::Error::other("a member's header is over the limit of 1 MiB"))?,
-        );
-        Ok(count)
+        if room < MAX_EXTENSION_BYTES { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(None) }
     }
-}
 
-/// The tar crate seeks only forwards, to the next header.
-impl Seek for TarInput<'_, '_> {
-    fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
-        let SeekFrom::Current(distance @ 0..) = from else {
-            return Err(ErrorKind::Unsupported.into());
-        };
-        let mut left = distance as u64;
-        self.position = self.position.saturating_add(left);
-        if left >= LARGE_FILE / 2
-            && self.unread == Unread::Pass
-            && self.decoder.get_ref().can_seek()
-        {
-            self.has_just_jumped = true;
-            return self.decoder.seek(from);
+    /// Returns whether there was one, and not the zeros that end the stream. Its own checksum
+    /// would add nothing to the block's.
+    fn read_header(&mut self, header: &mut Header) -> io::Result<bool> {
+        if self.decoder.fill_buf()?.is_empty() {
+            return Ok(false);
         }
-        while left > 0 {
-            let len = left.min(self.decoder.fill_buf()?.len() as u64);
-            if len == 0 {
+        self.decoder.read_exact(header.as_mut_bytes())?;
+        Ok(header.as_bytes() != &[0; BLOCK])
+    }
+
+    fn skip(&mut self, mut len: u64) -> io::Result<()> {
+        if len >= LARGE_FILE / 2 && self.unread == Unread::Pass && self.decoder.get_ref().can_seek()
+        {
+            self.decoder
+                .seek(SeekFrom::Current(len.try_into().map_err(|_| ErrorKind::UnexpectedEof)?))?;
+            // A seek cannot tell that it has passed the end, but a stream never ends with content.
+            let is_cut_short = self.decoder.fill_buf()?.is_empty();
+            return if is_cut_short { Err(ErrorKind::UnexpectedEof.into()) } else { Ok(()) };
+        }
+        while len > 0 {
+            let held = len.min(self.decoder.fill_buf()?.len() as u64);
+            if held == 0 {
                 return Err(ErrorKind::UnexpectedEof.into());
             }
-            self.decoder.consume(len as usize);
-            left -= len;
+            self.decoder.consume(held as usize);
+            len -= held;
         }
-        Ok(self.position)
+        Ok(())
+    }
+
+    /// Reads on to the end of the archive, and returns whether it held only zeros.
+    fn finish(&mut self) -> huff::Result<bool> {
+        loop {
+            let len = match self.decoder.fill_buf().map_err(huff::internal::read_error) {
+                Ok([]) => return Ok(true),
+                Ok(rest) if rest.iter().all(|&byte| byte == 0) => rest.len(),
+                Ok(_) => return Ok(false),
+                Err(error) => return self.decoder.get_mut().accept_padding(error).map(|()| true),
+            };
+            self.decoder.consume(len);
+        }
     }
 }
 
@@ -93,40 +121,19 @@ pub fn for_each(
 ) -> Result<Sizes> {
     let label = decoder.get_ref().label.clone();
     let unreadable = |error| unreadable(error, &label);
-    let (budget, mut files) = (Cell::new(MAX_HEADER_BYTES), 0u64);
-    let input = TarInput { decoder, unread, budget: &budget, position: 0, has_just_jumped: false };
-    let mut archive = Archive::new(input);
-    for entry in archive.entries_with_seek().map_err(unreadable)? {
-        let mut entry = entry.map_err(unreadable)?;
-        let member = Member::of_entry(&mut entry).map_err(unreadable)?;
-        ensure!(
-            !entry.header().entry_type().is_gnu_sparse(),
-            "{label}: has a sparse member, which huff never writes; use -c and tar"
-        );
-        files =
-            files.saturating_add(if matches!(member.kind, Kind::File) { member.size } else { 0 });
-        budget.set(u64::MAX);
-        each(&member, &mut entry)?;
-        budget.set(MAX_HEADER_BYTES);
+    let (mut members, mut files) =
+        (Members { decoder, unread, extensions: Extensions::default() }, 0u64);
+    while let Some(member) = members.next().map_err(unreadable)? {
+        let mut content = members.decoder.by_ref().take(member.size);
+        each(&member, &mut content)?;
+        let left = content.limit().saturating_add(padding(member.size));
+        members.skip(left).map_err(unreadable)?;
+        files += if matches!(member.kind, Kind::File) { member.size } else { 0 };
     }
-    let TarInput { mut decoder, mut position, .. } = archive.into_inner();
-    loop {
-        let len = match decoder.fill_buf() {
-            Ok([]) => break,
-            Ok(rest) => {
-                ensure!(
-                    rest.iter().all(|&byte| byte == 0),
-                    "{label}: more data follows the folder; use -c, and `tar -i` to read it all"
-                );
-                rest.len()
-            }
-            Err(error) => {
-                let accepted = decoder.get_mut().accept_padding(huff::internal::read_error(error));
-                break accepted.map_err(|error| unreadable(error.into()))?;
-            }
-        };
-        position += len as u64;
-        decoder.consume(len);
-    }
-    Ok(Sizes { original: files, compressed: decoder.get_ref().distance(), tar: Some(position) })
+    ensure!(
+        members.finish().map_err(|error| unreadable(error.into()))?,
+        "{label}: more data follows the folder; use -c, and `tar -i` to read it all"
+    );
+    let tar = Some(members.decoder.stream_position()?);
+    Ok(Sizes { original: files, compressed: members.decoder.get_ref().distance(), tar })
 }
