@@ -58,6 +58,17 @@ pub enum Error {
     /// The input was read twice, and differed.
     #[error("the input changed while it was being read")]
     InputChanged,
+    /// The output does not fit the `len` bytes of the slice given for it.
+    #[error("the output does not fit in {len} bytes")]
+    #[non_exhaustive]
+    SliceTooShort { len: usize },
+    /// The check given to [`Options::cancel_when`](crate::Options::cancel_when) said to stop.
+    #[error("cancelled")]
+    Cancelled,
+    /// An argument is outside the limits that its function states.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    InvalidArgument { cause: &'static str },
     /// `HUFF_BACKEND` holds `wanted`, which is none of the back ends `available` on this CPU.
     #[error("HUFF_BACKEND is {wanted:?}, but this CPU can run only: {}", available.join(", "))]
     #[non_exhaustive]
@@ -91,6 +102,8 @@ impl From<Error> for io::Error {
         match error {
             Error::Read(inner) | Error::Write(inner) => inner,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
+            Error::InvalidArgument { .. } => Self::new(io::ErrorKind::InvalidInput, error),
+            Error::SliceTooShort { .. } | Error::Cancelled => Self::other(error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }
     }

@@ -13,8 +13,15 @@
 //! # Ok::<(), huff::Error>(())
 //! ```
 //!
-//! [`Encoder`] and [`Decoder`] do the same for streams of any length. To leave out what only the
-//! program needs, depend on this crate with `default-features = false`.
+//! | for | use |
+//! |---|---|
+//! | bytes in memory | [`compress`] and [`decompress`], or their forms that reuse memory |
+//! | streams of any length | [`Encoder`] and [`Decoder`] |
+//! | parts of a large file | a [`Decoder`] that seeks, or from many threads a [`RangeReader`] |
+//! | a damaged file | [`salvage`] |
+//! | a Huffman code by itself | [`PrefixCode`] |
+//!
+//! To leave out what only the program needs, depend on this crate with `default-features = false`.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some items serve only the program"))]
 
 #[cfg(feature = "cli")]
@@ -35,24 +42,31 @@ mod sections;
 
 pub use archive::decoder::Decoder;
 pub use archive::encoder::Encoder;
-pub use archive::slices::{compress, compress_into, decompress, decompress_into};
+pub use archive::ranges::{RangeReader, ReadAt};
+pub use archive::salvage::{Salvaged, salvage};
+pub use archive::slices::{
+    compress, compress_into, compress_to_slice, decompress, decompress_into, decompress_to_slice,
+    max_compressed_size, original_size,
+};
 pub use error::{Error, Result};
 pub use filter::Filter;
+pub use format::frame::FrameHeader;
 pub use format::table::Table;
+pub use huffman::prefix_code::PrefixCode;
 pub use options::{Mode, Options};
 
-/// What the `huff` program needs beyond the API above. It is not part of that API: any release
-/// may change or remove it.
+/// The name of the CPU back end in use: `avx512`, `avx2`, `neon` or `portable`, or a newer one.
+///
+/// It fails if the environment variable `HUFF_BACKEND` names one that this CPU lacks.
+pub fn backend() -> Result<&'static str> {
+    kernel::active().map(|kernel| kernel.name())
+}
+
+/// The insides of a file and of a tree, which `huff list` and `huff explain` show. They follow the
+/// format, so they are not part of the API: any release may change or remove them.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::analysis::{bench, explain, listing};
-    pub use crate::archive::decoder::{frame_header, verify_given};
-    pub use crate::archive::encoder::{copy_classic, encoder_with_header};
-    pub use crate::archive::salvage::salvage;
-    pub use crate::archive::seek::size_up_to;
-    pub use crate::archive::{copy, read_error, read_fully};
+    pub use crate::analysis::{explain, listing};
     pub use crate::filter::FILTERS;
-    pub use crate::format::frame::FrameHeader;
-    pub use crate::kernel::{active as active_kernel, available as available_kernels};
 }

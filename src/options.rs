@@ -1,7 +1,9 @@
 use std::num::NonZero;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 
 use crate::params::{BEST_LEVEL, DEFAULT_LEVEL};
-use crate::{Filter, Table};
+use crate::{Error, Filter, Result, Table};
 
 /// How the bytes are coded. A decoder learns this from the file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -37,6 +39,17 @@ pub struct Options {
     pub(crate) table: Option<Table>,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
+    pub(crate) single_frame: bool,
+    cancel: Option<Cancel>,
+}
+
+#[derive(Clone)]
+struct Cancel(Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>);
+
+impl std::fmt::Debug for Cancel {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Cancel")
+    }
 }
 
 impl Options {
@@ -50,6 +63,8 @@ impl Options {
             table: None,
             threads: 1,
             max_output: u64::MAX,
+            single_frame: false,
+            cancel: None,
         }
     }
 
@@ -99,6 +114,37 @@ impl Options {
     /// Makes decompression fail rather than give more than `bytes`. Set it for untrusted input.
     pub fn max_output(self, bytes: u64) -> Self {
         Self { max_output: bytes, ..self }
+    }
+
+    /// Makes decompression stop after the first of several joined files, whatever follows it. A
+    /// [`Decoder`](crate::Decoder) then reads no byte beyond that, and so makes more, smaller reads.
+    ///
+    /// ```
+    /// let options = huff::Options::new().single_frame(true);
+    /// let message = [&huff::compress(b"body", &options)?[..], b"and the rest"].concat();
+    /// let mut decoder = huff::Decoder::new(&message[..], &options)?;
+    /// assert_eq!(std::io::read_to_string(&mut decoder)?, "body");
+    /// assert_eq!(decoder.into_inner(), b"and the rest");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn single_frame(self, single_frame: bool) -> Self {
+        Self { single_frame, ..self }
+    }
+
+    /// Makes a call fail with [`Error::Cancelled`] once `should_stop` returns true. It is asked
+    /// before each block, on the thread that takes the block.
+    pub fn cancel_when(
+        self,
+        should_stop: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Self { cancel: Some(Cancel(Arc::new(should_stop))), ..self }
+    }
+
+    pub(crate) fn check_cancelled(&self) -> Result<()> {
+        match &self.cancel {
+            Some(Cancel(should_stop)) if should_stop() => Err(Error::Cancelled),
+            _ => Ok(()),
+        }
     }
 
     /// Asking the system costs more than coding a small file, so callers ask as late as they can.

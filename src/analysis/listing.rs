@@ -3,7 +3,6 @@
 use std::io::{Read, Seek};
 
 use super::layout;
-use crate::Result;
 use crate::archive::classic::Opening;
 use crate::archive::records::{Record, Records};
 use crate::archive::source::Buffered;
@@ -14,6 +13,7 @@ use crate::format::matches::STREAM_NAMES;
 use crate::format::section::{CodeSource, Coding};
 use crate::format::span::Model;
 use crate::huffman::Lengths;
+use crate::{Options, Result};
 
 #[derive(Default)]
 pub struct Summary {
@@ -89,7 +89,8 @@ pub fn list(
     input: impl Read + Seek,
     mut visit: Option<&mut dyn FnMut(Item) -> Result<()>>,
 ) -> Result<Summary> {
-    let mut records = Records::new(Buffered::new(input), u64::MAX);
+    let options = Options::new();
+    let mut records = Records::new(Buffered::new(input, &options), &options);
     let mut summary = Summary { method: "blocks", ..Summary::default() };
     while let Some(record) = records.next()? {
         let position = records.record_start;

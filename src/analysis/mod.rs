@@ -1,6 +1,5 @@
-//! The figures behind `list`, `explain` and `bench`, as data. Nothing here prints.
+//! The figures behind `list` and `explain`, as data. Nothing here prints.
 
-pub mod bench;
 pub mod explain;
 mod layout;
 pub mod listing;

@@ -12,8 +12,8 @@ use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
 use crate::format::wire::crc;
 use crate::huffman::{Code, MAX_LENGTH, add_counts};
-use crate::kernel::{Kernel, ensure_len};
-use crate::{Error, Result};
+use crate::kernel::Kernel;
+use crate::{Error, Options, Result};
 
 /// How many original bytes are handled at a time.
 const PIECE: usize = 256 << 10;
@@ -30,11 +30,13 @@ pub struct Plan {
 fn for_each_piece(
     input: &mut impl Read,
     limit: u64,
+    options: &Options,
     mut each: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<(u64, u32)> {
     let (mut input, mut buffer) = (input.take(limit), vec![0; PIECE]);
     let (mut size, mut original_crc) = (0, 0);
     loop {
+        options.check_cancelled()?;
         let len = read_fully(&mut input, &mut buffer)?;
         each(&buffer[..len])?;
         (size, original_crc) = (size + len as u64, crc(original_crc, &buffer[..len]));
@@ -46,10 +48,15 @@ fn for_each_piece(
 
 impl Plan {
     /// Counts the rest of `input` and goes back. An empty input needs no block.
-    pub fn new(kernel: &dyn Kernel, input: &mut (impl Read + Seek)) -> Result<Option<Self>> {
+    pub fn new(
+        kernel: &dyn Kernel,
+        options: &Options,
+        offset: u64,
+        input: &mut (impl Read + Seek),
+    ) -> Result<Option<Self>> {
         let start = input.stream_position().map_err(Error::Read)?;
         let mut counts = [0; 256];
-        let (size, original_crc) = for_each_piece(input, u64::MAX, |piece| {
+        let (size, original_crc) = for_each_piece(input, u64::MAX, options, |piece| {
             add_counts(kernel, piece, &mut counts);
             Ok(())
         })?;
@@ -76,7 +83,7 @@ impl Plan {
         .write_fields(&mut section_header);
         source.write(&mut section_header);
         let body_len = section_header.len() as u64 + bits.div_ceil(8) as u64;
-        let header = BlockHeader { kind: BlockKind::Classic, offset: 0, size, body_len };
+        let header = BlockHeader { kind: BlockKind::Classic, offset, size, body_len };
         Ok(Some(Self { code, header, section_header, original_crc }))
     }
 
@@ -85,12 +92,18 @@ impl Plan {
     }
 
     /// The second pass.
-    pub fn write(&self, input: &mut impl Read, output: &mut impl Write) -> Result<Seal> {
+    pub fn write(
+        &self,
+        options: &Options,
+        input: &mut impl Read,
+        output: &mut impl Write,
+    ) -> Result<Seal> {
         let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(Error::Write);
         write(&[&self.header.to_bytes()[..], &self.section_header].concat())?;
         let (mut encoder, mut buffer) = (symbol_order::Encoder::new(&self.code), Vec::new());
-        let seen =
-            for_each_piece(input, self.size(), |piece| write(encoder.encode(piece, &mut buffer)))?;
+        let seen = for_each_piece(input, self.size(), options, |piece| {
+            write(encoder.encode(piece, &mut buffer))
+        })?;
         if seen != (self.size(), self.original_crc) {
             return Err(Error::InputChanged);
         }
@@ -158,18 +171,18 @@ impl Reader {
         })
     }
 
-    pub fn size_left(&self) -> u64 {
-        self.size_left
+    /// The size of the next piece, which is zero after the last.
+    pub fn piece_len(&self) -> usize {
+        self.size_left.min(PIECE as u64) as usize
     }
 
-    /// Decodes the next piece to `out[at..]` and returns its size. The last is verified first.
+    /// Decodes the next piece into `piece`, which has its size. The last is verified.
     pub fn next_piece(
         &mut self,
         records: &mut Records<impl Source>,
-        out: &mut Vec<u8>,
-        at: usize,
-    ) -> Result<usize> {
-        let size = self.size_left.min(PIECE as u64) as usize;
+        piece: &mut [u8],
+    ) -> Result<()> {
+        let size = piece.len();
         // The window needs enough bits for the piece even if every codeword is the longest.
         let needed = size * self.longest / 8 + 2;
         if self.window.len() - self.position / 8 < needed {
@@ -185,7 +198,6 @@ impl Reader {
             records.source.peek(CHECKSUM_LEN)?;
         }
 
-        let piece = &mut ensure_len(out, at + size)[at..];
         self.decoder.decode(&self.window, &mut self.position, piece)?;
         self.original_crc = crc(self.original_crc, piece);
         self.size_left -= size as u64;
@@ -195,6 +207,6 @@ impl Reader {
             let stored = records.end_block(self.header)?;
             self.header.verify(crc(self.original_crc, &self.section_header), stored)?;
         }
-        Ok(size)
+        Ok(())
     }
 }

@@ -34,6 +34,19 @@ pub fn block_len(options: &Options, offset: u64, bytes: &[u8]) -> usize {
     }
 }
 
+/// The most blocks that `len` bytes become, if they come all at once.
+pub fn most_blocks(options: &Options, len: usize) -> usize {
+    // Noise is stored in blocks that end at the multiples of the shortest size as well.
+    match options.mode {
+        Mode::Blocks if options.rsyncable => {
+            len / MAX_BLOCK + len / (longest_block(options, 0) / 2) + 1
+        }
+        Mode::Blocks => len / MAX_BLOCK + 1,
+        Mode::Adaptive => len / MAX_ADAPTIVE_BLOCK + 1,
+        Mode::Classic => 1,
+    }
+}
+
 /// Where the first hash with the most leading zeros ends. Bytes that repeat every few, such as
 /// zeros, may have none that stands out, and then it is their end.
 fn least_hash_end(bytes: &[u8]) -> usize {

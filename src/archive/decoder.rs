@@ -2,19 +2,19 @@
 
 use std::fmt;
 use std::io::{self, BufRead, Read, Write};
+use std::sync::Arc;
 
 use super::buffer::{Outbox, write_counting};
-use super::index::Indexes;
-use super::records::Checkpoint;
+use super::seek::SeekMap;
 use super::source::Buffered;
 use super::unpack::Unpacker;
-use crate::{Error, Options, Result};
+use crate::{Error, FrameHeader, Options, Result};
 
 /// A reader that gives the original bytes of a .huf file, or of several joined.
 ///
 /// No byte is given before its block's checksum has been verified. The exception is a file in
-/// [`Mode::Classic`](crate::Mode::Classic), which is one block: read it to the end before you
-/// trust it.
+/// [`Mode::Classic`](crate::Mode::Classic), which is one block: read it to the end, or call
+/// [`verify`](Self::verify), before you trust it.
 ///
 /// If the source can seek, so can the decoder. It then decodes only the blocks that are read,
 /// except that classic and adaptive files must be decoded from their start.
@@ -43,23 +43,19 @@ pub struct Decoder<R: Read> {
     pub(super) position: u64,
     /// Set while a step is under way, and after an error that cannot be retried.
     pub(super) broken: bool,
-    /// Checkpoints that a seek can start from, in order.
-    pub(super) seek_index: Vec<Checkpoint>,
-    /// The indexes in the file, once a seek has been far enough to look for them.
-    pub(super) indexes: Option<Indexes>,
+    pub(super) map: Arc<SeekMap>,
 }
 
 impl<R: Read> Decoder<R> {
     /// Prepares to read `input`, which needs no buffer of its own. Nothing is read yet.
     pub fn new(input: R, options: &Options) -> Result<Self> {
         Ok(Self {
-            unpacker: Unpacker::new(Buffered::new(input), options)?,
+            unpacker: Unpacker::new(Buffered::new(input, options), options)?,
             buffer: Vec::new(),
             piece: 0..0,
             position: 0,
             broken: false,
-            seek_index: Vec::new(),
-            indexes: None,
+            map: Arc::default(),
         })
     }
 
@@ -73,9 +69,29 @@ impl<R: Read> Decoder<R> {
         &mut self.unpacker.records.source.reader
     }
 
-    /// Gives the reader back. It may have been read beyond what has been decoded.
+    /// Gives the reader back. Unless [`Options::single_frame`] is set, it may have been read beyond
+    /// what has been decoded.
     pub fn into_inner(self) -> R {
         self.unpacker.records.source.reader
+    }
+
+    /// What the first frame says of its content. [`Encoder::with_header`](crate::Encoder::with_header)
+    /// has an example.
+    pub fn header(&mut self) -> Result<FrameHeader> {
+        if self.unpacker.records.first_header.is_none() {
+            self.guarded(|decoder| decoder.unpacker.records.next())?;
+        }
+        Ok(self.unpacker.records.first_header.clone().unwrap_or_default())
+    }
+
+    /// Makes sure that every byte given so far has been verified. Only in a classic block is there
+    /// anything to do: the rest of it is decoded and passed over.
+    pub fn verify(&mut self) -> Result<()> {
+        while self.unpacker.classic.is_some() {
+            self.position = self.piece.end;
+            self.position += self.available()?.len() as u64;
+        }
+        Ok(())
     }
 
     /// Writes all the rest to `output` and returns how much this call wrote. Unlike
@@ -128,6 +144,25 @@ impl<R: Read> Decoder<R> {
         Ok(&self.buffer[place(self.position)..place(self.piece.end)])
     }
 
+    /// Like [`Read::read`], but with our own errors.
+    pub(super) fn read_some(&mut self, out: &mut [u8]) -> Result<usize> {
+        if self.position == self.piece.end && !out.is_empty() {
+            // A piece that fits is decoded where it is wanted.
+            let piece = self.guarded(|decoder| decoder.unpacker.peek())?;
+            if let Some(place) = out.get_mut(..piece.size()).filter(|place| !place.is_empty()) {
+                // Not even a failed call leaves unverified bytes there.
+                self.guarded(|decoder| decoder.unpacker.decode(piece, place))
+                    .inspect_err(|_| place.fill(0))?;
+                self.position += place.len() as u64;
+                self.piece = self.position..self.position;
+                return Ok(place.len());
+            }
+        }
+        let count = self.available()?.read(out).map_err(Error::Read)?;
+        self.position += count as u64;
+        Ok(count)
+    }
+
     pub(super) fn guarded<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if std::mem::replace(&mut self.broken, true) {
             return Err(Error::Read(io::Error::other("decoding stopped at an earlier error")));
@@ -140,9 +175,7 @@ impl<R: Read> Decoder<R> {
 
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.fill_buf()?.read(out)?;
-        self.consume(count);
-        Ok(count)
+        Ok(self.read_some(out)?)
     }
 }
 
@@ -160,25 +193,4 @@ impl<R: Read> fmt::Debug for Decoder<R> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Decoder").field("position", &self.position).finish_non_exhaustive()
     }
-}
-
-/// Reads the first frame header. Call it on a new decoder.
-#[cfg(feature = "cli")]
-pub fn frame_header<R: Read>(
-    decoder: &mut Decoder<R>,
-) -> Result<crate::format::frame::FrameHeader> {
-    match decoder.guarded(|decoder| decoder.unpacker.records.next())? {
-        Some(super::records::Record::Frame(header)) => Ok(header),
-        _ => Ok(Default::default()),
-    }
-}
-
-/// Makes sure that every byte given so far has been verified, by finishing a classic block.
-#[cfg(feature = "cli")]
-pub fn verify_given<R: Read>(decoder: &mut Decoder<R>) -> Result<()> {
-    while decoder.unpacker.classic.is_some() {
-        decoder.position = decoder.piece.end;
-        decoder.available()?;
-    }
-    Ok(())
 }

@@ -1,7 +1,7 @@
 //! Compressing into a writer.
 
 use std::fmt;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 
 use super::buffer::{Inbox, Outbox};
 use super::cut::longest_block;
@@ -54,7 +54,36 @@ pub struct Encoder<W: Write> {
 impl<W: Write> Encoder<W> {
     /// Starts a .huf file in `output`.
     pub fn new(output: W, options: &Options) -> Result<Self> {
-        encoder_with_header(output, &FrameHeader::default(), options)
+        Self::with_header(output, &FrameHeader::default(), options)
+    }
+
+    /// Starts one that stores a name, or says that it holds a folder.
+    ///
+    /// ```
+    /// let (options, mut header) = (huff::Options::new(), huff::FrameHeader::default());
+    /// header.name = Some(b"notes.txt".to_vec());
+    /// let packed = huff::Encoder::with_header(Vec::new(), &header, &options)?.finish()?;
+    /// assert_eq!(huff::Decoder::new(&packed[..], &options)?.header()?, header);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn with_header(output: W, header: &FrameHeader, options: &Options) -> Result<Self> {
+        let (packer, (held, packed)) = (Packer::new(header, options)?, Default::default());
+        Ok(Self { output, packer, held, packed, broken: false, ended: false })
+    }
+
+    /// The writer.
+    pub fn get_ref(&self) -> &W {
+        &self.output
+    }
+
+    /// The writer. Writing to it before the file is finished damages the file.
+    pub fn get_mut(&mut self) -> &mut W {
+        &mut self.output
+    }
+
+    /// Gives the writer back as it is. Like dropping the encoder, this does not end the file.
+    pub fn into_inner(self) -> W {
+        self.output
     }
 
     /// Compresses all of `input` and returns how much this call read. It is faster than
@@ -93,6 +122,25 @@ impl<W: Write> Encoder<W> {
             }
             Ok(encoder.size() - before)
         })
+    }
+
+    /// Like [`copy_from`](Self::copy_from), but in classic mode it reads `input` twice and does not
+    /// hold it in memory. It then writes a block of its own, and no error can be retried.
+    pub fn copy_from_seekable(&mut self, mut input: impl Read + Seek + Send) -> Result<u64>
+    where
+        W: Send,
+    {
+        if self.packer.options.mode != Mode::Classic {
+            return self.copy_from(input);
+        }
+        self.refuse_if_ended()?;
+        let before = self.size();
+        let outcome = self.guarded(|encoder| {
+            encoder.send_held(Rest::Pack)?;
+            encoder.packer.pack_classic(&mut input, &mut encoder.output)
+        });
+        self.broken = outcome.is_err();
+        outcome.map(|()| self.size() - before)
     }
 
     /// Ends the file, flushes the writer and gives it back.
@@ -190,35 +238,4 @@ impl<W: Write> fmt::Debug for Encoder<W> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.debug_struct("Encoder").finish_non_exhaustive()
     }
-}
-
-/// An encoder whose frame says that it holds a folder, or stores a name.
-pub fn encoder_with_header<W: Write>(
-    output: W,
-    header: &FrameHeader,
-    options: &Options,
-) -> Result<Encoder<W>> {
-    let packer = Packer::new(header, options)?;
-    Ok(Encoder {
-        output,
-        packer,
-        held: Inbox::default(),
-        packed: Outbox::default(),
-        broken: false,
-        ended: false,
-    })
-}
-
-/// Gives a new encoder all its input as a classic block, by reading twice instead of holding it.
-/// Returns the input's size.
-#[cfg(feature = "cli")]
-pub fn copy_classic<W: Write>(
-    encoder: &mut Encoder<W>,
-    input: &mut (impl Read + io::Seek),
-) -> Result<u64> {
-    let outcome =
-        encoder.guarded(|encoder| encoder.packer.pack_classic(input, &mut encoder.output));
-    encoder.broken = outcome.is_err();
-    outcome?;
-    Ok(encoder.packer.size())
 }

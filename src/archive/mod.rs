@@ -8,15 +8,15 @@ pub mod encoder;
 mod index;
 mod pack;
 mod pipeline;
+pub mod ranges;
 pub mod records;
-#[cfg(feature = "cli")]
 pub mod salvage;
-pub mod seek;
+mod seek;
 pub mod slices;
 pub mod source;
 mod unpack;
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{ErrorKind, Read};
 
 use crate::coder::adaptive::{LIFETIME, Model};
 use crate::{Error, Result};
@@ -41,25 +41,6 @@ pub fn read_fully(input: &mut impl Read, buffer: &mut [u8]) -> Result<usize> {
         }
     }
     Ok(filled)
-}
-
-/// Undoes the wrapping that one of our errors gets when it passes through [`Read`].
-pub fn read_error(error: std::io::Error) -> Error {
-    error.downcast().unwrap_or_else(Error::Read)
-}
-
-/// Like [`std::io::copy`], but an error says which side failed.
-pub fn copy(mut input: impl Read, output: &mut impl Write) -> Result<u64> {
-    let (mut buffer, mut total) = (vec![0; 64 << 10], 0);
-    loop {
-        let count = match read_some(&mut input, &mut buffer) {
-            Ok(0) => return Ok(total),
-            Err(Error::Read(error)) => return Err(read_error(error)),
-            other => other?,
-        };
-        output.write_all(&buffer[..count]).map_err(Error::Write)?;
-        total += count as u64;
-    }
 }
 
 /// The adaptive model of a frame, which starts afresh in each stretch of [`LIFETIME`] bytes.

@@ -1,5 +1,6 @@
 //! Writing one frame: cutting the input into blocks, and keeping the tally.
 
+use std::cell::RefCell;
 use std::io::{Read, Seek, Write};
 
 use super::buffer::{Inbox, Outbox};
@@ -37,6 +38,32 @@ impl Ledger {
     }
 }
 
+/// Memory that blocks are packed into.
+pub trait Memory: Write + Send {
+    /// Adds what `code` appends to a vector.
+    fn add<T>(&mut self, code: impl FnOnce(&mut Vec<u8>) -> T) -> Result<T>;
+}
+
+impl Memory for Vec<u8> {
+    fn add<T>(&mut self, code: impl FnOnce(&mut Vec<u8>) -> T) -> Result<T> {
+        Ok(code(self))
+    }
+}
+
+impl Memory for &mut [u8] {
+    fn add<T>(&mut self, code: impl FnOnce(&mut Vec<u8>) -> T) -> Result<T> {
+        thread_local! {
+            /// Kept between calls, because fresh pages cost more than the copy does.
+            static BLOCK: RefCell<Vec<u8>> = RefCell::default();
+        }
+        BLOCK.with_borrow_mut(|block| {
+            block.clear();
+            let value = code(block);
+            self.write_all(block).map(|()| value).map_err(Error::Write)
+        })
+    }
+}
+
 /// What becomes of bytes that are too few to be sure where their block ends.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Rest {
@@ -64,6 +91,7 @@ struct Job {
 
 impl Packer {
     pub fn new(header: &FrameHeader, options: &Options) -> Result<Self> {
+        header.check()?;
         Ok(Self {
             kernel: kernel::active()?,
             options: options.clone(),
@@ -80,41 +108,48 @@ impl Packer {
 
     /// Appends the blocks for `bytes`, and returns how many bytes those hold. In classic mode there
     /// is only one block, so it must be the whole input.
-    pub fn pack_slice(&mut self, bytes: &[u8], rest: Rest, out: &mut Vec<u8>) -> Result<usize> {
+    pub fn pack_slice(&mut self, bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<usize> {
         let start = self.size();
         let is_worth_threads = self.options.threads != 1 && bytes.len() > pipeline::THREADS_FROM;
         match self.options.mode {
             Mode::Classic if rest == Rest::Keep => {}
             Mode::Classic => self.pack_classic(&mut std::io::Cursor::new(bytes), out)?,
             Mode::Blocks if is_worth_threads => self.pack_on_threads(bytes, rest, out)?,
-            Mode::Blocks | Mode::Adaptive => self.pack_in_turn(bytes, rest, out),
+            Mode::Blocks | Mode::Adaptive => self.pack_in_turn(bytes, rest, out)?,
         }
         Ok((self.size() - start) as usize)
     }
 
-    fn pack_in_turn(&mut self, mut bytes: &[u8], rest: Rest, out: &mut Vec<u8>) {
+    fn pack_in_turn(&mut self, mut bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<()> {
         if rest == Rest::Pack {
-            out.append(&mut self.unsent);
+            self.send_header(out)?;
         }
         while let len @ 1.. = rest.next_block(&self.options, self.size(), bytes) {
+            self.options.check_cancelled()?;
+            self.send_header(out)?;
             let (offset, block) = (self.size(), &bytes[..len]);
-            bytes = &bytes[len..];
-            out.append(&mut self.unsent);
-            let seals = match self.options.mode {
+            let seals = out.add(|out| match self.options.mode {
                 Mode::Adaptive => {
                     vec![adaptive_block(self.adaptive.model_at(offset), offset, block, out)]
                 }
                 _ => independent_blocks(self.kernel, &self.options, offset, block, out),
-            };
+            })?;
             self.ledger.add(&seals);
+            bytes = &bytes[len..];
         }
+        Ok(())
     }
 
-    fn pack_on_threads(&mut self, bytes: &[u8], rest: Rest, out: &mut Vec<u8>) -> Result<()> {
-        out.append(&mut self.unsent);
+    fn send_header(&mut self, output: &mut impl Write) -> Result<()> {
+        output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)
+    }
+
+    fn pack_on_threads(&mut self, bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<()> {
+        self.send_header(out)?;
         let Self { kernel, options, ledger, .. } = self;
         let (start, mut done) = (ledger.tally.size(), 0);
         let read = |job: &mut Job| {
+            options.check_cancelled()?;
             job.offset = start + done as u64;
             job.size = rest.next_block(options, job.offset, &bytes[done..]);
             done += job.size;
@@ -129,8 +164,7 @@ impl Packer {
         };
         let write = |job: &Job| {
             ledger.add(&job.seals);
-            out.extend(&job.output);
-            Ok(())
+            out.write_all(&job.output).map_err(Error::Write)
         };
         pipeline::run(options, read, work, write)
     }
@@ -147,6 +181,7 @@ impl Packer {
         let is_adaptive = options.mode == Mode::Adaptive;
         let (mut offset, mut ended) = (ledger.tally.size(), false);
         let read = |job: &mut Job| {
+            options.check_cancelled()?;
             job.input.clear();
             if held.len() > 0 {
                 std::mem::swap(held, &mut job.input);
@@ -196,9 +231,9 @@ impl Packer {
         input: &mut (impl Read + Seek),
         output: &mut impl Write,
     ) -> Result<()> {
-        if let Some(plan) = classic::Plan::new(self.kernel, input)? {
-            output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)?;
-            self.ledger.add(&[plan.write(input, output)?]);
+        if let Some(plan) = classic::Plan::new(self.kernel, &self.options, self.size(), input)? {
+            self.send_header(output)?;
+            self.ledger.add(&[plan.write(&self.options, input, output)?]);
         }
         Ok(())
     }

@@ -10,7 +10,7 @@ use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, Seal};
 use crate::format::frame::{self, FrameHeader, Tally};
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::{Fields, crc};
-use crate::{Error, Result};
+use crate::{Error, Options, Result};
 
 pub enum Record {
     Frame(FrameHeader),
@@ -62,7 +62,10 @@ pub struct Records<S> {
     pub record_start: u64,
     /// The block whose header has been taken, and whose checksum has not.
     open_block: Option<BlockHeader>,
+    /// That of the first frame, once it has been read.
+    pub first_header: Option<FrameHeader>,
     max_output: u64,
+    single_frame: bool,
 }
 
 /// Reads the fields of a record without taking them from the source.
@@ -121,9 +124,16 @@ impl<S: Source> Fields for Lookahead<'_, S> {
 }
 
 impl<S: Source> Records<S> {
-    pub fn new(source: S, max_output: u64) -> Self {
-        let checkpoint = Checkpoint::default();
-        Self { source, checkpoint, record_start: 0, open_block: None, max_output }
+    pub fn new(source: S, options: &Options) -> Self {
+        Self {
+            source,
+            checkpoint: Checkpoint::default(),
+            record_start: 0,
+            open_block: None,
+            first_header: None,
+            max_output: options.max_output,
+            single_frame: options.single_frame,
+        }
     }
 
     /// The next frame header, block header or index, or nothing after the last frame's end record.
@@ -159,11 +169,14 @@ impl<S: Source> Records<S> {
                     Some(Record::Block(header))
                 }
             }
+        } else if self.single_frame && position > 0 {
+            return Ok(None);
         } else {
             let Some(header) = ahead.frame_header()? else {
                 return Ok(None);
             };
             self.checkpoint.tally = Some(Tally::new(&header));
+            self.first_header.get_or_insert_with(|| header.clone());
             Some(Record::Frame(header))
         };
         let len = ahead.len;
@@ -203,11 +216,20 @@ impl<S: Source> Records<S> {
         self.take(CHECKSUM_LEN).map(|_| checksum)
     }
 
-    /// Reads the rest of a block, which is not classic.
+    /// Reads the rest of a block. A classic one can be too large for any source but a slice.
     pub fn block(&mut self, header: BlockHeader) -> Result<Block<'_>> {
-        let len = header.body_len as usize;
+        let len = header.body_len.min(isize::MAX as u64) as usize;
         let checksum = self.close_block(header, len)?;
         Ok(Block { header, body: &self.take(len + CHECKSUM_LEN)?[..len], checksum })
+    }
+}
+
+impl<'a> Records<&'a [u8]> {
+    /// Like [`block`](Self::block), but the block outlasts later calls.
+    pub fn lasting_block(&mut self, header: BlockHeader) -> Result<Block<'a>> {
+        let rest = self.source;
+        let Block { body, checksum, .. } = self.block(header)?;
+        Ok(Block { header, body: &rest[..body.len()], checksum })
     }
 }
 

@@ -12,9 +12,9 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 
+use super::read_fully;
 use super::source::Buffered;
 use super::unpack::Unpacker;
-use super::{copy, read_fully};
 use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK, MAX_LONG_BLOCK};
 use crate::format::frame::{self, FrameHeader};
@@ -31,6 +31,9 @@ const MIN_BLOCK: u64 = 8;
 const MOST_EXPANSION: u64 = 300_000;
 const _: () = assert!(MOST_EXPANSION * 14 >= MAX_LONG_BLOCK as u64);
 
+/// What [`salvage`] could and could not save.
+#[derive(Debug)]
+#[non_exhaustive]
 pub struct Salvaged {
     /// What stops the file from decoding as usual.
     pub damage: Option<Error>,
@@ -38,17 +41,30 @@ pub struct Salvaged {
     pub lost: Vec<Range<u64>>,
     /// The bytes written.
     pub size: u64,
-    pub compressed_size: u64,
     /// Whether the original may have gone on after the bytes written.
     pub end_is_lost: bool,
 }
 
 /// Writes all that can be verified of `input`, a whole file, each block at its own offset.
+///
+/// Damage is no error here: it is in the result.
+///
+/// ```
+/// let options = huff::Options::new();
+/// let mut packed = huff::compress(b"all but the end record", &options)?;
+/// packed.pop();
+/// let mut restored = Vec::new();
+/// let salvaged = huff::salvage(std::io::Cursor::new(packed), &mut restored, &options)?;
+/// assert!(salvaged.damage.is_some() && salvaged.lost.is_empty());
+/// assert_eq!(restored, b"all but the end record");
+/// # Ok::<(), huff::Error>(())
+/// ```
 pub fn salvage(
-    input: &mut (impl Read + Seek),
+    mut input: impl Read + Seek,
+    mut output: impl Write,
     options: &Options,
-    output: &mut impl Write,
 ) -> Result<Salvaged> {
+    let (input, output) = (&mut input, &mut output);
     let start = input.stream_position().map_err(Error::Read)?;
     let len = input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(start);
     let mut search = Search { input, start, len, options, buffer: Vec::new(), decoded: Vec::new() };
@@ -83,17 +99,20 @@ pub fn salvage(
             written += bytes.len() as u64;
         }
     }
-    Ok(Salvaged {
-        end_is_lost: damage.is_some() && !map.between_frames,
-        damage,
-        lost,
-        size,
-        compressed_size: len,
-    })
+    Ok(Salvaged { end_is_lost: damage.is_some() && !map.between_frames, damage, lost, size })
 }
 
 fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
-    if copy(input.take(len), output)? < len { Err(Error::InputChanged) } else { Ok(()) }
+    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_BLOCK]);
+    while input.limit() > 0 {
+        match read_fully(&mut input, &mut buffer) {
+            Ok(0) => return Err(Error::InputChanged),
+            Ok(count) => output.write_all(&buffer[..count]).map_err(Error::Write)?,
+            Err(Error::Read(error)) => return Err(error.downcast().unwrap_or_else(Error::Read)),
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
 }
 
 /// What is known of the original so far.
@@ -131,14 +150,17 @@ struct Search<'a, R> {
 impl<R: Read + Seek> Search<'_, R> {
     fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
         self.seek(0)?;
-        let mut unpacker = Unpacker::new(Buffered::new(&mut *self.input), self.options)?;
+        let mut unpacker =
+            Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
         let mut checkpoint = unpacker.records.checkpoint;
         let damage = loop {
             match unpacker.next_piece(&mut self.decoded, 0) {
                 Ok(0) => break None,
                 Ok(_) if unpacker.classic.is_none() => checkpoint = unpacker.records.checkpoint,
                 Ok(_) => {}
-                Err(error @ (Error::Read(_) | Error::OutputLimit { .. })) => return Err(error),
+                Err(error @ (Error::Read(_) | Error::OutputLimit { .. } | Error::Cancelled)) => {
+                    return Err(error);
+                }
                 Err(error @ Error::TableNeeded { given: None, .. }) if checkpoint.produced == 0 => {
                     return Err(error);
                 }

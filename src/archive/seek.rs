@@ -1,9 +1,11 @@
 //! Seeking in the original bytes, by the index if there is one, and then from header to header.
 
 use std::io::{self, Read, Seek, SeekFrom};
+use std::sync::{Mutex, OnceLock};
 
 use super::Adaptive;
 use super::index::Indexes;
+use super::pipeline::lock;
 use super::records::{Checkpoint, Record};
 use crate::format::block::BlockKind;
 use crate::{Decoder, Result};
@@ -14,25 +16,50 @@ const CHECKPOINT_GAP: u64 = 16 << 20;
 /// A shorter way takes fewer reads to hop than an index takes to fetch.
 const INDEX_FROM: u64 = 2 << 20;
 
+/// What seeks have learnt of a file. Several decoders of it can share this.
+#[derive(Default)]
+pub struct SeekMap {
+    /// Places that a seek can start from, in order.
+    checkpoints: Mutex<Vec<Checkpoint>>,
+    /// The indexes in the file, once a seek has been far enough to look for them.
+    indexes: OnceLock<Indexes>,
+}
+
+impl SeekMap {
+    fn before(&self, target: u64) -> Checkpoint {
+        let checkpoints = lock(&self.checkpoints);
+        let known = checkpoints.partition_point(|checkpoint| checkpoint.produced <= target);
+        checkpoints[..known].last().copied().unwrap_or_default()
+    }
+
+    /// Keeps `checkpoint` unless one lies shortly before it.
+    fn offer(&self, checkpoint: Checkpoint) {
+        let mut checkpoints = lock(&self.checkpoints);
+        let place = checkpoints.partition_point(|known| known.produced <= checkpoint.produced);
+        if checkpoint.produced
+            >= checkpoints[..place].last().map_or(0, |last| last.produced) + CHECKPOINT_GAP
+        {
+            checkpoints.insert(place, checkpoint);
+        }
+    }
+
+    fn jump(&self, from: Checkpoint, target: u64) -> Checkpoint {
+        self.indexes.get().and_then(|indexes| indexes.jump(from, target)).unwrap_or(from)
+    }
+}
+
 impl<R: Read + Seek> Seek for Decoder<R> {
     /// As with a file, a position past the end is allowed, and reads nothing.
     fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
         let target = match from {
             SeekFrom::Start(target) => Some(target),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
-            SeekFrom::End(distance) => size_up_to(self, u64::MAX)?.checked_add_signed(distance),
+            SeekFrom::End(distance) => self.size_up_to(u64::MAX)?.checked_add_signed(distance),
         };
         let target = target.ok_or_else(|| {
             io::Error::new(io::ErrorKind::InvalidInput, "seek to before the start")
         })?;
-        // Decoding on is the only way forward in a classic or adaptive block.
-        let in_reach = target <= self.piece.end
-            || self.unpacker.classic.is_some()
-            || self.unpacker.adaptive.0.is_some();
-        if self.broken || target < self.piece.start || !in_reach {
-            self.hop_to(target)?;
-        }
-        self.position = target;
+        self.go_to(target)?;
         Ok(target)
     }
 
@@ -41,33 +68,43 @@ impl<R: Read + Seek> Seek for Decoder<R> {
     }
 }
 
-/// The size of the original, or `limit` if that is less. It reads no header beyond `limit`.
-pub fn size_up_to<R: Read + Seek>(decoder: &mut Decoder<R>, limit: u64) -> Result<u64> {
-    let size = decoder.hop_to(limit.saturating_sub(1))?;
-    if decoder.position < decoder.piece.start {
-        decoder.hop_to(decoder.position)?;
-    }
-    Ok(size.min(limit))
-}
-
 impl<R: Read + Seek> Decoder<R> {
+    /// The size of the original, or `limit` if that is less. It decodes nothing, needs no header
+    /// beyond `limit`, and leaves the position as it is.
+    pub fn size_up_to(&mut self, limit: u64) -> Result<u64> {
+        let size = self.hop_to(limit.saturating_sub(1))?;
+        if self.position < self.piece.start {
+            self.hop_to(self.position)?;
+        }
+        Ok(size.min(limit))
+    }
+
+    pub(super) fn go_to(&mut self, target: u64) -> Result<()> {
+        // Decoding on is the only way forward in a classic or adaptive block.
+        let in_reach = target <= self.piece.end
+            || self.unpacker.classic.is_some()
+            || self.unpacker.adaptive.0.is_some();
+        if self.broken || target < self.piece.start || !in_reach {
+            self.hop_to(target)?;
+        }
+        self.position = target;
+        Ok(())
+    }
+
     /// Goes to the last place at or before `target` that decoding can start from. Returns where
     /// the block that holds `target` ends, or the size of the original if there is none.
     fn hop_to(&mut self, target: u64) -> Result<u64> {
         self.broken = false;
         let reached = self.guarded(|decoder| {
-            let Self { unpacker, seek_index, indexes, .. } = decoder;
+            let Self { unpacker, map, .. } = decoder;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
             let records = &mut unpacker.records;
-            let known = &seek_index
-                [..seek_index.partition_point(|checkpoint| checkpoint.produced <= target)];
-            let mut start: Checkpoint = known.last().copied().unwrap_or_default();
-            if indexes.is_none() && target - start.produced >= INDEX_FROM {
-                *indexes = Some(Indexes::read(records)?);
+            let mut start = map.before(target);
+            if map.indexes.get().is_none() && target - start.produced >= INDEX_FROM {
+                let indexes = Indexes::read(records)?;
+                map.indexes.get_or_init(|| indexes);
             }
-            let jump =
-                |from| indexes.as_ref().and_then(|all| all.jump(from, target)).unwrap_or(from);
-            start = jump(start);
+            start = map.jump(start, target);
             records.return_to(start)?;
 
             // After an adaptive block, the rest of the frame depends on it.
@@ -77,7 +114,7 @@ impl<R: Read + Seek> Decoder<R> {
                     None => break records.checkpoint.produced,
                     Some(Record::Frame(_)) => {
                         depends = false;
-                        records.return_to(jump(records.checkpoint))?;
+                        records.return_to(map.jump(records.checkpoint, target))?;
                     }
                     Some(Record::Index(_)) => {}
                     Some(Record::Block(header)) => {
@@ -91,11 +128,7 @@ impl<R: Read + Seek> Decoder<R> {
                 }
                 if !depends {
                     start = records.checkpoint;
-                    if start.produced
-                        >= seek_index.last().map_or(0, |last| last.produced) + CHECKPOINT_GAP
-                    {
-                        seek_index.push(start);
-                    }
+                    map.offer(start);
                 }
             };
             records.return_to(start)?;

@@ -1,17 +1,20 @@
 //! Compressing and decompressing in memory.
 
-use super::buffer::Outbox;
-use super::pack::{Packer, Rest};
+use super::cut::most_blocks;
+use super::pack::{Memory, Packer, Rest};
 use super::pipeline::THREADS_FROM;
 use super::records::{Record, Records};
-use super::source::Buffered;
 use super::unpack::Unpacker;
-use crate::format::frame::FrameHeader;
-use crate::{Options, Result};
+use crate::format::{index, lengths};
+use crate::{Error, FrameHeader, Mode, Options, Result};
+
+/// A size that headers state is allocated before it is verified only up to this many times the
+/// input. Beyond that the output grows block by block, as each proves true.
+const TRUSTED_RATIO: u64 = 64;
 
 /// Compresses `original` into a .huf file in memory.
 ///
-/// It fails only if `HUFF_BACKEND` names a back end that this CPU lacks.
+/// It fails only if `HUFF_BACKEND` names a back end that this CPU lacks, or if it is cancelled.
 ///
 /// ```
 /// let original = b"abracadabra ".repeat(100);
@@ -38,10 +41,76 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// ```
 pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -> Result<()> {
     packed.clear();
+    pack(original, packed, options)
+}
+
+/// Like [`compress`], but into the start of `packed`. Returns the size.
+///
+/// It fails with [`Error::SliceTooShort`] if that is too short, which [`max_compressed_size`] never is.
+///
+/// ```
+/// let (original, options) = (b"into memory that is there already", huff::Options::new());
+/// let mut room = vec![0; huff::max_compressed_size(original.len(), &options)];
+/// let len = huff::compress_to_slice(original, &mut room, &options)?;
+/// let packed = &room[..len];
+///
+/// let mut restored = vec![0; huff::original_size(packed, &options)? as usize];
+/// huff::decompress_to_slice(packed, &mut restored, &options)?;
+/// assert_eq!(restored, original);
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub fn compress_to_slice(
+    original: &[u8],
+    mut packed: &mut [u8],
+    options: &Options,
+) -> Result<usize> {
+    let len = packed.len();
+    match pack(original, &mut packed, options) {
+        Err(Error::Write(_)) => Err(Error::SliceTooShort { len }),
+        outcome => outcome.map(|()| len - packed.len()),
+    }
+}
+
+fn pack(original: &[u8], packed: &mut impl Memory, options: &Options) -> Result<()> {
     let mut packer = Packer::new(&FrameHeader::default(), options)?;
     packer.pack_slice(original, Rest::Pack, packed)?;
-    packer.finish(packed);
-    Ok(())
+    packed.add(|packed| packer.finish(packed))
+}
+
+/// The most bytes that [`compress`] can make of `len` with these options.
+///
+/// In block mode that is under 0.04 % and 150 bytes more than `len`. It saturates at `usize::MAX`.
+pub fn max_compressed_size(len: usize, options: &Options) -> usize {
+    /// The frame's header and its end record, with all of an index but the entries.
+    const PER_FRAME: usize = 6 + 15 + 5 + index::Trailer::LEN;
+    /// A block's header, its checksum, its last byte of code bits, and its entry in the index.
+    const PER_BLOCK: usize = 1 + 3 * 9 + 4 + 1 + index::MAX_ENTRY;
+    let code = match options.mode {
+        // A block that would be larger is stored.
+        Mode::Blocks => 0,
+        // The optimal code is no worse than eight bits a byte.
+        Mode::Classic => 1 + lengths::MAX_BYTES,
+        // Vitter's bound is a bit a byte over that. A tree also spells out each byte once, after a
+        // path that is never longer than the tree has leaves.
+        Mode::Adaptive => {
+            len / 8 + (len / crate::coder::adaptive::LIFETIME as usize + 1) * 256 * 34
+        }
+    };
+    len.saturating_add(code).saturating_add(most_blocks(options, len) * PER_BLOCK + PER_FRAME)
+}
+
+/// The size that [`decompress`] would give, from the headers alone.
+///
+/// The blocks are not verified, so set [`Options::max_output`] before you allocate that much for
+/// untrusted input. [`compress_to_slice`] has an example.
+pub fn original_size(packed: &[u8], options: &Options) -> Result<u64> {
+    let mut records = Records::new(packed, options);
+    while let Some(record) = records.next()? {
+        if let Record::Block(header) = record {
+            records.block(header)?;
+        }
+    }
+    Ok(records.checkpoint.produced)
 }
 
 /// Restores the original from a .huf file in memory, or from several joined.
@@ -70,33 +139,36 @@ pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options)
     size.map(drop)
 }
 
-fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<usize> {
-    if options.threads != 1 && is_worth_threads(packed) {
-        original.clear();
-        let mut unpacker = Unpacker::new(Buffered::new(packed), options)?;
-        unpacker.unpack_stream(original, &mut Outbox::default(), &mut 0)?;
-        return Ok(original.len());
+/// Like [`decompress`], but into the start of `original`. Returns the size.
+///
+/// It fails with [`Error::SliceTooShort`] if that is too short. After any error, its bytes mean
+/// nothing. [`compress_to_slice`] has an example.
+pub fn decompress_to_slice(packed: &[u8], original: &mut [u8], options: &Options) -> Result<usize> {
+    if original.len() <= THREADS_FROM && options.threads != 1 {
+        return decompress_to_slice(packed, original, &options.clone().threads(1));
     }
-    let mut unpacker = Unpacker::new(packed, options)?;
-    let mut size = 0;
+    Unpacker::new(packed, options)?.unpack_slice(original)
+}
+
+fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<usize> {
+    // Damage is left for decoding to report, since it may find some earlier.
+    if options.threads != 1
+        && let Ok(size) = original_size(packed, options)
+        && size / TRUSTED_RATIO <= packed.len() as u64
+        && let Ok(size) = usize::try_from(size)
+    {
+        if original.capacity() < size {
+            // These pages are untouched, so each is first written by the thread that fills it.
+            *original = vec![0; size];
+        }
+        original.resize(size, 0);
+        return decompress_to_slice(packed, original, options);
+    }
+    let (mut unpacker, mut size) = (Unpacker::new(packed, options)?, 0);
     loop {
         match unpacker.next_piece(original, size)? {
             0 => return Ok(size),
             piece => size += piece,
         }
     }
-}
-
-/// Whether the headers say that the original is large. Damage is left for decoding to report.
-fn is_worth_threads(packed: &[u8]) -> bool {
-    let mut records = Records::new(Buffered::new(std::io::Cursor::new(packed)), u64::MAX);
-    while let Ok(Some(record)) = records.next() {
-        if let Record::Block(header) = record
-            && (records.skip_block(header, header.body_len).is_err()
-                || records.checkpoint.produced > THREADS_FROM as u64)
-        {
-            break;
-        }
-    }
-    records.checkpoint.produced > THREADS_FROM as u64
 }

@@ -6,7 +6,7 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use super::buffer::Inbox;
-use crate::{Error, Result};
+use crate::{Error, Options, Result};
 
 /// Big enough for any header, and small enough that a hop from header to header wastes little.
 const READ_AHEAD: usize = 4096;
@@ -34,11 +34,13 @@ impl Source for &[u8] {
 pub struct Buffered<R> {
     pub reader: R,
     inbox: Inbox,
+    read_ahead: usize,
 }
 
 impl<R> Buffered<R> {
-    pub fn new(reader: R) -> Self {
-        Self { reader, inbox: Inbox::default() }
+    pub fn new(reader: R, options: &Options) -> Self {
+        let read_ahead = if options.single_frame { 0 } else { READ_AHEAD };
+        Self { reader, inbox: Inbox::default(), read_ahead }
     }
 
     /// Like [`Source::take`], but trades buffers, so that another thread gets the bytes uncopied.
@@ -50,7 +52,7 @@ impl<R> Buffered<R> {
 
 impl<R: Read> Source for Buffered<R> {
     fn peek(&mut self, len: usize) -> Result<&[u8]> {
-        self.inbox.fill(&mut self.reader, len, len + READ_AHEAD)?;
+        self.inbox.fill(&mut self.reader, len, len + self.read_ahead)?;
         Ok(self.inbox.bytes())
     }
 

@@ -19,11 +19,25 @@ pub struct Unpacker<S> {
     pub(super) classic: Option<Box<classic::Reader>>,
 }
 
-enum Step {
-    /// This many bytes depended on those before, and so are decoded already.
-    Decoded(usize),
-    /// This block can be decoded on any thread. Its body is still to be read.
+/// What comes next in the stream. It comes again until it has been decoded.
+#[derive(Clone, Copy)]
+pub enum Piece {
+    /// This block can be decoded on any thread.
     Independent(BlockHeader),
+    Adaptive(BlockHeader),
+    /// This many bytes of a classic block.
+    Classic(usize),
+    End,
+}
+
+impl Piece {
+    pub fn size(self) -> usize {
+        match self {
+            Self::Independent(header) | Self::Adaptive(header) => header.size as usize,
+            Self::Classic(size) => size,
+            Self::End => 0,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -41,7 +55,7 @@ impl<S: Source> Unpacker<S> {
         Ok(Self {
             kernel: kernel::active()?,
             options: options.clone(),
-            records: Records::new(source, options.max_output),
+            records: Records::new(source, options),
             adaptive: Adaptive::default(),
             classic: None,
         })
@@ -50,54 +64,83 @@ impl<S: Source> Unpacker<S> {
     /// Decodes the next piece to `out[at..]`, growing `out` if it must, and returns its size.
     /// Zero is the end.
     pub fn next_piece(&mut self, out: &mut Vec<u8>, at: usize) -> Result<usize> {
-        let header = match self.step(out, at)? {
-            Step::Decoded(size) => return Ok(size),
-            Step::Independent(header) => header,
-        };
-        let block = self.records.block(header)?;
-        let out = &mut ensure_len(out, at + header.size as usize)[at..];
-        let result = block.decode(self.kernel, self.options.table.as_ref(), out);
-        result.map_err(|error| error.in_record(self.records.record_start))?;
-        Ok(header.size as usize)
+        let piece = self.peek()?;
+        self.decode(piece, &mut ensure_len(out, at + piece.size())[at..]).map(|()| piece.size())
     }
 
-    fn step(&mut self, out: &mut Vec<u8>, at: usize) -> Result<Step> {
-        self.step_unplaced(out, at).map_err(|error| error.in_record(self.records.record_start))
-    }
-
-    fn step_unplaced(&mut self, out: &mut Vec<u8>, at: usize) -> Result<Step> {
+    pub fn peek(&mut self) -> Result<Piece> {
+        self.options.check_cancelled()?;
         loop {
-            if let Some(classic) = &mut self.classic {
-                let size = classic.next_piece(&mut self.records, out, at)?;
-                self.classic.take_if(|classic| classic.size_left() == 0);
-                return Ok(Step::Decoded(size));
+            if let Some(classic) = &self.classic {
+                return Ok(Piece::Classic(classic.piece_len()));
             }
-            let header = match self.records.next()? {
-                None => return Ok(Step::Decoded(0)),
-                Some(Record::Block(header)) => header,
-                Some(Record::Index(_)) => continue,
-                Some(Record::Frame(_)) => {
-                    self.adaptive = Adaptive::default();
-                    continue;
-                }
-            };
-            match header.kind {
-                BlockKind::Stored | BlockKind::Coded | BlockKind::Long => {
-                    return Ok(Step::Independent(header));
-                }
-                BlockKind::Classic => {
-                    self.classic =
-                        Some(Box::new(classic::Reader::start(&mut self.records, header)?))
-                }
-                BlockKind::Adaptive => {
-                    let (model, size) =
-                        (self.adaptive.model_at(header.offset), header.size as usize);
-                    let out = &mut ensure_len(out, at + size)[at..];
-                    self.records.block(header)?.decode_adaptive(model, out)?;
-                    return Ok(Step::Decoded(size));
-                }
+            match self.records.next()? {
+                None => return Ok(Piece::End),
+                Some(Record::Index(_)) => {}
+                Some(Record::Frame(_)) => self.adaptive = Adaptive::default(),
+                Some(Record::Block(header)) => match header.kind {
+                    BlockKind::Stored | BlockKind::Coded | BlockKind::Long => {
+                        return Ok(Piece::Independent(header));
+                    }
+                    BlockKind::Adaptive => return Ok(Piece::Adaptive(header)),
+                    BlockKind::Classic => {
+                        let reader = classic::Reader::start(&mut self.records, header);
+                        let reader =
+                            reader.map_err(|error| error.in_record(self.records.record_start))?;
+                        self.classic = Some(Box::new(reader));
+                    }
+                },
             }
         }
+    }
+
+    /// Decodes the piece that [`peek`](Self::peek) gave into `out`, which has its size.
+    pub fn decode(&mut self, piece: Piece, out: &mut [u8]) -> Result<()> {
+        let Self { kernel, options, records, adaptive, classic } = self;
+        let decoded = match (piece, classic.as_mut()) {
+            (Piece::Independent(header), _) => {
+                records.block(header)?.decode(*kernel, options.table.as_ref(), out)
+            }
+            (Piece::Adaptive(header), _) => {
+                records.block(header)?.decode_adaptive(adaptive.model_at(header.offset), out)
+            }
+            (Piece::Classic(_), Some(reader)) => reader.next_piece(records, out),
+            (Piece::Classic(_) | Piece::End, _) => Ok(()),
+        };
+        decoded.map_err(|error| error.in_record(records.record_start))?;
+        classic.take_if(|reader| reader.piece_len() == 0);
+        Ok(())
+    }
+}
+
+impl<'a> Unpacker<&'a [u8]> {
+    /// Decodes all the rest where it lies, into the start of `out`, on as many threads as the
+    /// options allow. Returns its size.
+    pub fn unpack_slice(&mut self, mut out: &mut [u8]) -> Result<usize> {
+        let (kernel, options, len) = (self.kernel, self.options.clone(), out.len());
+        let read = |job: &mut Option<(Block<'a>, _, u64)>| {
+            let piece = self.peek()?;
+            let place = out.split_off_mut(..piece.size()).ok_or(Error::SliceTooShort { len })?;
+            match piece {
+                Piece::Independent(header) => {
+                    *job = Some((
+                        self.records.lasting_block(header)?,
+                        place,
+                        self.records.record_start,
+                    ));
+                }
+                _ => self.decode(piece, place)?,
+            }
+            Ok(piece.size())
+        };
+        let work = |job: &mut Option<(Block, &mut [u8], u64)>| match job.take() {
+            Some((block, place, start)) => block
+                .decode(kernel, options.table.as_ref(), place)
+                .map_err(|error| error.in_record(start)),
+            None => Ok(()),
+        };
+        pipeline::run(&options, read, work, |_| Ok(()))?;
+        Ok(len - out.len())
     }
 }
 
@@ -112,13 +155,14 @@ impl<R: Read + Send> Unpacker<Buffered<R>> {
     ) -> Result<()> {
         let (kernel, options) = (self.kernel, self.options.clone());
         let read = |job: &mut Job| {
-            (job.size, job.pending) = match self.step(&mut job.output, 0)? {
-                Step::Decoded(size) => (size, None),
-                Step::Independent(header) => {
-                    let checksum = self.records.block_into(header, &mut job.body)?;
-                    (header.size as usize, Some((header, checksum, self.records.record_start)))
-                }
-            };
+            let piece = self.peek()?;
+            (job.size, job.pending) = (piece.size(), None);
+            if let Piece::Independent(header) = piece {
+                let checksum = self.records.block_into(header, &mut job.body)?;
+                job.pending = Some((header, checksum, self.records.record_start));
+            } else {
+                self.decode(piece, ensure_len(&mut job.output, job.size))?;
+            }
             Ok(job.size)
         };
         let work = |job: &mut Job| {

@@ -16,16 +16,26 @@ const FOLDER: u8 = 1;
 const NAMED: u8 = 2;
 const MAX_NAME: usize = 1024;
 
-/// What a frame says of its content.
+/// What a .huf file says of its content. Start from the default, which says nothing.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct FrameHeader {
-    /// The content is a tar stream, to be unpacked.
+    /// The content is the tar stream of one folder, which the program `huff` extracts.
     pub is_folder: bool,
     /// The original's base name, of 1 to 1,024 bytes. Readers must not trust it to be one.
     pub name: Option<Vec<u8>>,
 }
 
 impl FrameHeader {
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.name.as_ref().is_some_and(|name| !(1..=MAX_NAME).contains(&name.len())) {
+            return Err(Error::InvalidArgument {
+                cause: "a stored name must have 1 to 1,024 bytes",
+            });
+        }
+        Ok(())
+    }
+
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let flags = u8::from(self.is_folder) * FOLDER + u8::from(self.name.is_some()) * NAMED;
         let mut bytes = [&MAGIC[..], &[VERSION, flags]].concat();

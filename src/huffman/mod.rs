@@ -5,6 +5,7 @@ pub mod english;
 pub mod estimate;
 mod limit;
 mod nudge;
+pub mod prefix_code;
 pub mod regroup;
 pub mod tree;
 

@@ -13,8 +13,8 @@ mod ops;
 #[cfg(test)]
 mod tests;
 
-#[cfg(any(test, feature = "cli"))]
-pub use backends::available;
+#[cfg(test)]
+use backends::available;
 pub use backends::{active, any};
 pub use ops::columns::{FieldPlace, FieldShape, MAX_ORDER, Predictor};
 pub use ops::copy::{Batch, COPY_SLACK, CopyState, ESCAPE, MIN_MATCH};

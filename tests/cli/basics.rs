@@ -25,6 +25,8 @@ fn a_file_goes_there_and_back_in_every_mode() {
 #[test]
 fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
     let sandbox = Sandbox::with("data", &samples::mixed(9 * BLOCK + 3));
+    let refusal = sandbox.fails("HUFF_BACKEND=abacus huff c data", &["abacus", "portable"]).stderr;
+    let (_, backends) = refusal.trim().split_once("can run only: ").unwrap();
     for mode in ["", "--classic", "--best"] {
         sandbox.ok(&format!(
             "huff c -f {mode} data
@@ -37,7 +39,7 @@ fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
                  huff d -c {flags} data.huf | cmp - data"
             ));
         }
-        for name in huff::internal::available_kernels().iter().map(|kernel| kernel.name()) {
+        for name in backends.split(", ") {
             let script = format!(
                 "export HUFF_BACKEND={name}
                  huff c -c {mode} data | cmp - data.huf
@@ -47,7 +49,6 @@ fn the_bytes_are_the_same_for_any_threads_back_end_and_kind_of_input() {
             assert_has(sandbox.ok(&script).text(), &[name]);
         }
     }
-    sandbox.fails("HUFF_BACKEND=abacus huff c data -o out", &["abacus", "portable"]);
 }
 
 #[test]

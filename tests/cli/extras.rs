@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Write};
 
-use huff::internal::{FrameHeader, encoder_with_header};
+use huff::{Encoder, FrameHeader};
 
 use crate::samples::{self, BLOCK};
 use crate::sandbox::{Sandbox, assert_has};
@@ -23,10 +23,11 @@ fn a_name_is_stored_and_used_only_on_request() {
 #[test]
 fn a_stored_name_is_never_a_path() {
     let named = |name: &[u8]| {
-        let header = FrameHeader { is_folder: false, name: Some(name.to_vec()) };
+        let mut header = FrameHeader::default();
+        header.name = Some(name.to_vec());
         Sandbox::with(
             "a.huf",
-            &encoder_with_header(Vec::new(), &header, &huff::Options::new())
+            &Encoder::with_header(Vec::new(), &header, &huff::Options::new())
                 .unwrap()
                 .finish()
                 .unwrap(),

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use huff::internal::{FrameHeader, encoder_with_header};
+use huff::{Encoder, FrameHeader};
 use tar::EntryType::{self, Char, Directory, GNULongName, Link, Regular, Symlink};
 
 use crate::sandbox::Sandbox;
@@ -11,8 +11,9 @@ use crate::sandbox::Sandbox;
 /// with `outside/victim`. Each `@` stands for the absolute path of `outside`.
 fn with_archive(members: &[(EntryType, &str, &str)]) -> Sandbox {
     let sandbox = Sandbox::new();
-    let frame = FrameHeader { is_folder: true, name: None };
-    let mut encoder = encoder_with_header(Vec::new(), &frame, &huff::Options::new()).unwrap();
+    let mut frame = FrameHeader::default();
+    frame.is_folder = true;
+    let mut encoder = Encoder::with_header(Vec::new(), &frame, &huff::Options::new()).unwrap();
     for &(kind, path, target) in [(Directory, "a", "")].iter().chain(members) {
         let [path, target] =
             [path, target].map(|text| text.replace('@', sandbox.path("outside").to_str().unwrap()));

@@ -8,10 +8,13 @@ mod index;
 mod levels;
 #[path = "../plain/mod.rs"]
 mod plain;
+mod prefix_code;
+mod ranges;
 mod records;
 mod round_trip;
 #[path = "../samples/mod.rs"]
 mod samples;
+mod slices;
 mod streams;
 
 use std::sync::LazyLock;

@@ -24,7 +24,7 @@ fn main() -> ExitCode {
 }
 
 fn run() -> anyhow::Result<()> {
-    huff::internal::active_kernel()?;
+    huff::backend()?;
     let command = args::parse();
     if let Some(sources) = command.sources() {
         messages::set_verbosity(sources.verbosity());

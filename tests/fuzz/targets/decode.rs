@@ -6,7 +6,7 @@ mod plain;
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
-use huff::internal::{listing, salvage};
+use huff::internal::listing;
 use huff::{Decoder, Options, Table};
 
 const LIMIT: usize = 150_000;
@@ -19,13 +19,14 @@ libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     assert!(decoded == plain::decode(file, Some(TABLE), LIMIT).ok(), "the two decoders disagree");
 
     let listed = listing::list(Cursor::new(file), Some(&mut |_| Ok(())));
-    let salvaged = salvage(&mut Cursor::new(file), &options, &mut io::sink());
+    let salvaged = huff::salvage(Cursor::new(file), io::sink(), &options);
     let mut decoder = Decoder::new(Cursor::new(file), &options).unwrap();
     let mut tail = Vec::new();
     let sought = decoder.seek(SeekFrom::End(-9)).and_then(|_| decoder.read_to_end(&mut tail));
 
     if let Some(original) = decoded {
         assert_eq!(listed.unwrap().original_bytes, original.len() as u64);
+        assert_eq!(huff::original_size(file, &options).unwrap(), original.len() as u64);
         assert!(salvaged.unwrap().damage.is_none());
         assert_eq!(
             sought.ok().map(|_| &tail[..]),

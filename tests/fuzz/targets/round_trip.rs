@@ -4,7 +4,7 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use huff::Filter::*;
-use huff::internal::{FrameHeader, encoder_with_header, frame_header};
+use huff::{Encoder, FrameHeader};
 use huff::{Decoder, Mode, Options, Table};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -37,14 +37,17 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
 
     let name = seed.get(..9).filter(|_| flag(6)).map(<[u8]>::to_vec);
-    let header = FrameHeader { is_folder: flag(7), name };
-    let mut encoder = encoder_with_header(Vec::new(), &header, &options).unwrap();
+    let mut header = FrameHeader::default();
+    (header.is_folder, header.name) = (flag(7), name);
+    let mut encoder = Encoder::with_header(Vec::new(), &header, &options).unwrap();
     encoder.copy_from(&original[..]).unwrap();
     let packed = encoder.finish().unwrap();
     assert!(huff::decompress(&packed, &options).unwrap() == original);
+    let name_len = header.name.as_ref().map_or(0, |name| 1 + name.len());
+    assert!(packed.len() <= huff::max_compressed_size(original.len(), &options) + name_len);
 
     let mut decoder = Decoder::new(Cursor::new(packed), &options).unwrap();
-    assert_eq!(frame_header(&mut decoder).unwrap(), header);
+    assert_eq!(decoder.header().unwrap(), header);
     let (start, mut rest) = (original.len() / 3, Vec::new());
     decoder.seek(SeekFrom::Start(start as u64)).unwrap();
     decoder.read_to_end(&mut rest).unwrap();

@@ -148,7 +148,7 @@ fn a_span_with_one_field_spoiled_is_refused() {
         (
             "extras-longer-than-span",
             |span| span.extras.resize(span.size + 1, 0),
-            "raw bytes are too long",
+            "extra lengths are too long",
         ),
         ("raw-bits-run-out", |span| span.bits.clear(), "raw bits do not end"),
         ("raw-bits-left-over", |span| span.bits += "00000000", "raw bits do not end"),

@@ -100,7 +100,7 @@ pub fn gzip_definition() -> clap::Command {
 }
 
 fn complete(definition: clap::Command) -> clap::Command {
-    let backend = huff::internal::active_kernel().map_or("no", |kernel| kernel.name());
+    let backend = huff::backend().unwrap_or("no");
     let version = format!("{} ({backend} back end)", env!("CARGO_PKG_VERSION"));
     definition.version(&*version.leak()).args_override_self(true).max_term_width(100)
 }

@@ -5,8 +5,7 @@ use std::io::{BufWriter, Seek};
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::Options;
-use huff::internal::{FrameHeader, copy_classic, encoder_with_header};
+use huff::{Encoder, FrameHeader, Options};
 
 use crate::args::{Compress, Form, is_dash};
 use crate::files::batch::Batch;
@@ -80,10 +79,10 @@ impl Job<'_> {
 
         let header = self.header(name, Content::File);
         let mut encoder =
-            encoder_with_header(&mut output, &header, &self.options).map_err(label_error)?;
+            Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
         if is_classic {
             input.make_rereadable()?;
-            copy_classic(&mut encoder, &mut input).map_err(label_error)?;
+            encoder.copy_from_seekable(&mut input).map_err(label_error)?;
         } else {
             transfer::encode_all(&mut input, &mut encoder).map_err(label_error)?;
         }
@@ -185,12 +184,12 @@ impl Job<'_> {
         let label_error = |error| label_error(error, SPOOL, &label);
         let header = self.header(Some(name), Content::Folder);
         let mut encoder =
-            encoder_with_header(&mut output, &header, &self.options).map_err(label_error)?;
+            Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
         let sizes = if self.args.coding.classic {
             let mut spool = BufWriter::new(tempfile::tempfile().context(SPOOL)?);
             let sizes = plan.pack(&mut spool, SPOOL)?;
             spool.rewind().context(SPOOL)?;
-            copy_classic(&mut encoder, spool.get_mut()).map_err(label_error)?;
+            encoder.copy_from_seekable(spool.get_mut()).map_err(label_error)?;
             sizes
         } else {
             plan.pack(&mut encoder, &label)?
@@ -202,12 +201,11 @@ impl Job<'_> {
     }
 
     fn header(&self, name: Option<&OsStr>, content: Content) -> FrameHeader {
-        FrameHeader {
-            is_folder: content == Content::Folder,
-            name: name
-                .filter(|_| self.args.targets.name)
-                .map(|name| name.as_encoded_bytes().to_vec()),
-        }
+        let mut header = FrameHeader::default();
+        header.is_folder = content == Content::Folder;
+        header.name =
+            name.filter(|_| self.args.targets.name).map(|name| name.as_encoded_bytes().to_vec());
+        header
     }
 
     /// `name` is absent for standard input.

@@ -6,8 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::internal::{self, FrameHeader, read_error};
-use huff::{Decoder, Options};
+use huff::{Decoder, FrameHeader, Options};
 
 use crate::args::{Decompress, Form, is_dash};
 use crate::files::batch::{Batch, Written};
@@ -71,7 +70,7 @@ impl Job<'_, '_> {
             return self.pass_through(input);
         }
         let mut decoder = Decoder::new(&mut *input, self.options)?;
-        let header = internal::frame_header(&mut decoder).context(self.label.clone())?;
+        let header = decoder.header().context(self.label.clone())?;
         ensure!(
             header.is_folder || member.is_empty(),
             "{}: holds a single file, so it has no members",
@@ -121,7 +120,7 @@ impl Job<'_, '_> {
     /// Copies a file that is not compressed, as `gzip -dcf` does.
     fn pass_through(&mut self, input: &mut Input) -> Result<Sizes> {
         let mut output = self.batch.create(&self.args.targets, Path::new("-"))?;
-        let size = internal::copy(&mut *input, &mut output)
+        let size = transfer::copy(&mut *input, &mut output)
             .map_err(|error| label_error(error, &self.label, &output.label))?;
         self.batch.commit(&self.args.targets, input, output)?;
         Ok(Sizes::of_file(size, size))
@@ -172,17 +171,17 @@ impl Job<'_, '_> {
         // Gives how far the original reaches into the range.
         let mut copy = || -> huff::Result<u64> {
             let start = if can_seek {
-                let size = internal::size_up_to(&mut decoder, range.end)?;
+                let size = decoder.size_up_to(range.end)?;
                 if size < range.end {
                     return Ok(size);
                 }
-                decoder.seek(SeekFrom::Start(range.start)).map_err(read_error)?
+                decoder.seek(SeekFrom::Start(range.start)).map_err(transfer::read_error)?
             } else {
-                internal::copy(decoder.by_ref().take(range.start), &mut io::sink())?
+                transfer::copy(decoder.by_ref().take(range.start), &mut io::sink())?
             };
             let copied =
-                internal::copy(decoder.by_ref().take(range.end - range.start), &mut output)?;
-            internal::verify_given(&mut decoder)?;
+                transfer::copy(decoder.by_ref().take(range.end - range.start), &mut output)?;
+            decoder.verify()?;
             Ok(start + copied)
         };
         let size = copy().map_err(|error| label_error(error, &self.label, &output.label))?;
@@ -198,7 +197,7 @@ impl Job<'_, '_> {
 
     fn salvage(&mut self, input: &mut Input) -> Result<Sizes> {
         input.make_rereadable()?;
-        let header = internal::frame_header(&mut Decoder::new(&mut *input, self.options)?);
+        let header = Decoder::new(&mut *input, self.options)?.header();
         let header = header.unwrap_or_default();
         input.restart();
         let mut target = self.target(&header)?.ok_or_else(|| self.no_name_error())?;
@@ -209,9 +208,10 @@ impl Job<'_, '_> {
         let mut output = self.batch.create(&self.args.targets, &target)?;
         let (label, output_label) = (&self.label, output.label.clone());
         let mut meter = Meter::new(&mut output, &header);
-        let salvaged = internal::salvage(input, self.options, &mut meter)
+        let salvaged = huff::salvage(&mut *input, &mut meter, self.options)
             .map_err(|error| label_error(error, label, &output_label))?;
-        let sizes = meter.sizes(salvaged.compressed_size);
+        input.seek(SeekFrom::End(0))?;
+        let sizes = meter.sizes(input.distance());
         let Some(Err(damage)) = salvaged.damage.map(|damage| input.accept_padding(damage)) else {
             self.batch.commit(&self.args.targets, input, output)?;
             return Ok(sizes);

@@ -17,7 +17,7 @@ pub fn run(args: &Test) -> Result<()> {
         let mut input = Input::open_compressed(path, args.sources.access())?;
         input.show_progress(1);
         let mut decoder = Decoder::new(&mut input, &options)?;
-        let decoded = huff::internal::frame_header(&mut decoder).and_then(|header| {
+        let decoded = decoder.header().and_then(|header| {
             let mut meter = Meter::new(std::io::sink(), &header);
             transfer::decode_all(&mut decoder, &mut meter).map(|()| meter)
         });

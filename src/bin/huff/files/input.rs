@@ -170,7 +170,7 @@ impl Input {
             return Ok(());
         }
         let mut bytes = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
-        huff::internal::copy(&mut *self, &mut bytes).map_err(|error| {
+        super::transfer::copy(&mut *self, &mut bytes).map_err(|error| {
             let copy = "its copy in the temporary folder (set TMPDIR to move it)";
             super::label_error(error, &self.label, &format!("{}: {copy}", self.label))
         })?;

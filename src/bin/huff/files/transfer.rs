@@ -1,9 +1,9 @@
-//! Running the library's threads over a source.
+//! Moving bytes from a source to an output, so that an error says which side failed.
 //!
-//! A thread that waits on a silent pipe would keep another's error from being seen. So the source
+//! A thread of the library that waits on a silent pipe would keep another's error from being seen. So the source
 //! gives up after a moment. The library then returns any real error, or else is called again.
 
-use std::io::{ErrorKind, Write};
+use std::io::{self, ErrorKind, Read, Write};
 
 use huff::{Decoder, Encoder, Error};
 
@@ -36,4 +36,19 @@ pub fn decode_all(
             return outcome.map(drop).or_else(|error| decoder.get_mut().accept_padding(error));
         }
     }
+}
+
+/// Undoes the wrapping that one of the library's errors gets when it passes through [`Read`].
+pub fn read_error(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Read)
+}
+
+/// Copies all the rest as it is, and returns its size.
+pub fn copy(mut input: impl Read, output: &mut impl Write) -> huff::Result<u64> {
+    let (mut buffer, mut total) = (vec![0; 64 << 10], 0);
+    while let count @ 1.. = input.read(&mut buffer).map_err(read_error)? {
+        output.write_all(&buffer[..count]).map_err(Error::Write)?;
+        total += count as u64;
+    }
+    Ok(total)
 }

@@ -18,7 +18,7 @@ pub struct Meter<W> {
 }
 
 impl<W> Meter<W> {
-    pub fn new(output: W, frame: &huff::internal::FrameHeader) -> Self {
+    pub fn new(output: W, frame: &huff::FrameHeader) -> Self {
         let files = frame.is_folder.then_some(0);
         Self { output, total: 0, files, header_at: 0, header: Vec::new() }
     }

@@ -93,7 +93,7 @@ impl Members<'_> {
     /// Reads on to the end of the archive, and returns whether it held only zeros.
     fn finish(&mut self) -> huff::Result<bool> {
         loop {
-            let len = match self.decoder.fill_buf().map_err(huff::internal::read_error) {
+            let len = match self.decoder.fill_buf().map_err(crate::files::transfer::read_error) {
                 Ok([]) => return Ok(true),
                 Ok(rest) if rest.iter().all(|&byte| byte == 0) => rest.len(),
                 Ok(_) => return Ok(false),

@@ -1,13 +1,14 @@
 //! `huff bench`
 
 mod charts;
+mod in_memory;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use huff::internal::bench::measure;
+use in_memory::measure;
 use serde_json::{Value, json};
 
 use crate::args::Bench;

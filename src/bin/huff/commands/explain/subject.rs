@@ -4,7 +4,6 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail};
-use huff::internal::{active_kernel, read_fully};
 use unicode_width::UnicodeWidthChar;
 
 use crate::args::Explain;
@@ -75,8 +74,13 @@ impl Subject {
         let mut len = CHUNK_SIZE;
         while len == CHUNK_SIZE {
             len = read_fully(&mut input, &mut buffer)?;
-            for (weight, count) in weights.iter_mut().zip(active_kernel()?.count(&buffer[..len])) {
-                *weight += u128::from(count);
+            // Four tables, so that a run of one byte does not wait on one counter.
+            let mut counts = [[0u32; 256]; 4];
+            for (place, &byte) in buffer[..len].iter().enumerate() {
+                counts[place % 4][usize::from(byte)] += 1;
+            }
+            for (byte, weight) in weights.iter_mut().enumerate() {
+                *weight += counts.iter().map(|counts| u128::from(counts[byte])).sum::<u128>();
             }
             start.extend(
                 buffer[..len]
@@ -176,4 +180,10 @@ impl Subject {
     pub fn approximate(&self, units: u128) -> f64 {
         units as f64 / 10f64.powi(self.places as i32)
     }
+}
+
+/// Reads until `buffer` is full or the input ends, and returns how much it got.
+fn read_fully(input: &mut impl Read, mut buffer: &mut [u8]) -> Result<usize> {
+    let copied = std::io::copy(&mut input.take(buffer.len() as u64), &mut buffer);
+    Ok(copied.context("cannot read")? as usize)
 }

@@ -3,9 +3,8 @@
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::time::{Duration, Instant};
 
-use crate::archive::encoder::copy_classic;
-use crate::error::require;
-use crate::{Encoder, Error, Mode, Options, Result, compress_into, decompress_into};
+use anyhow::{Result, ensure};
+use huff::{Encoder, Error, Options, compress_into, decompress_into};
 
 /// A larger file is measured in pieces of this size, so that it need not fit in memory.
 const PIECE: u64 = 16 << 20;
@@ -38,7 +37,7 @@ pub fn measure(input: &mut (impl Read + Seek + Send), options: &Options) -> Resu
             fastest(is_first, || compress_into(&original, &mut packed, options))?;
         total.decompress_time +=
             fastest(is_first, || decompress_into(&packed, &mut restored, options))?;
-        require(restored == original, "the round trip did not give the original back")?;
+        ensure!(restored == original, "the round trip did not give the original back");
         total.original_bytes += original.len() as u64;
         pieces += 1;
     }
@@ -53,7 +52,7 @@ pub fn measure(input: &mut (impl Read + Seek + Send), options: &Options) -> Resu
 
 /// With `repeat`, it first warms up, and then runs until the budget is spent. Later pieces of a
 /// large file find everything warm, and run once.
-fn fastest(repeat: bool, mut run: impl FnMut() -> Result<()>) -> Result<Duration> {
+fn fastest(repeat: bool, mut run: impl FnMut() -> huff::Result<()>) -> Result<Duration> {
     let (began, mut best) = (Instant::now(), Duration::MAX);
     if repeat {
         run()?;
@@ -70,11 +69,7 @@ fn fastest(repeat: bool, mut run: impl FnMut() -> Result<()>) -> Result<Duration
 
 fn compressed_size(input: &mut (impl Read + Seek + Send), options: &Options) -> Result<u64> {
     let mut encoder = Encoder::new(Counter(0), options)?;
-    if options.mode == Mode::Classic {
-        copy_classic(&mut encoder, input)
-    } else {
-        encoder.copy_from(input)
-    }?;
+    encoder.copy_from_seekable(input)?;
     Ok(encoder.finish()?.0)
 }
 
