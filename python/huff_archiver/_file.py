@@ -1,0 +1,193 @@
+"""Files that behave as those of the gzip module do."""
+
+from __future__ import annotations
+
+import builtins
+import contextlib
+import io
+import os
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
+
+from ._memory import DEFAULT_LEVEL, check_level
+from ._raw import RawReader, RawWriter
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+    class _Readable(Protocol):
+        def read(self, size: int, /) -> bytes: ...
+
+    class _Writable(Protocol):
+        def write(self, data: bytes, /) -> object: ...
+
+    File: TypeAlias = str | bytes | os.PathLike[str] | os.PathLike[bytes] | _Readable | _Writable
+    BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
+    TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
+
+_BUFFER_SIZE = 64 << 10
+
+
+class HuffFile(io.BufferedIOBase):
+    """A .huf file, open for reading or for writing its original bytes. `open` makes one."""
+
+    # None once it is closed, and if the constructor fails.
+    _stream: io.BufferedReader[RawReader] | io.BufferedWriter | None = None
+
+    def __init__(
+        self,
+        file: File,
+        mode: str = "rb",
+        level: int = DEFAULT_LEVEL,
+        *,
+        threads: int = 1,
+        max_output: int | None = None,
+    ) -> None:
+        if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
+            raise ValueError(f"invalid mode: {mode!r}")
+        # Before the file is opened, which may empty it.
+        check_level(level)
+        if threads < 0:
+            raise ValueError(f"threads must be 0 or more, not {threads}")
+        is_reading = mode.startswith("r")
+        self.mode = "rb" if is_reading else "wb"
+        self._owned = contextlib.ExitStack()
+        self._file: Any = file
+        if isinstance(file, str | bytes | os.PathLike):
+            self._file = self._owned.enter_context(builtins.open(file, mode[0] + "b"))  # noqa: SIM115
+        elif not hasattr(file, "read" if is_reading else "write"):
+            raise TypeError("file must be a path or a binary file object")
+        name = getattr(self._file, "name", "")
+        self.name = name if isinstance(name, str | bytes) else ""
+        if is_reading:
+            self._stream = io.BufferedReader(RawReader(self._file, max_output), _BUFFER_SIZE)
+        else:
+            self._raw = RawWriter(self._file, level, threads)
+            self._stream = io.BufferedWriter(self._raw, _BUFFER_SIZE)
+
+    def _open_stream(self) -> io.BufferedReader[RawReader] | io.BufferedWriter:
+        if self._stream is None:
+            raise ValueError("I/O operation on closed file")
+        return self._stream
+
+    def _reader(self) -> io.BufferedReader[RawReader]:
+        stream = self._open_stream()
+        if not isinstance(stream, io.BufferedReader):
+            raise io.UnsupportedOperation("the file is not open for reading")
+        return stream
+
+    @property
+    def closed(self) -> bool:
+        return self._stream is None
+
+    def close(self) -> None:
+        """End the file, unless a write has failed: it must not then pass for whole."""
+        stream, self._stream = self._stream, None
+        if stream is None:
+            return
+        with self._owned:
+            if self.mode == "wb" and self._raw.has_failed:
+                self._raw.close()
+                return
+            stream.close()
+            if self.mode == "wb":
+                self._raw.writer.finish()
+
+    def flush(self) -> None:
+        """Make all that has been written readable. That ends a block, which costs some size."""
+        stream = self._open_stream()
+        if self.mode == "wb" and not self._raw.has_failed:
+            stream.flush()
+            self._raw.writer.flush()
+            if hasattr(self._file, "flush"):
+                self._file.flush()
+
+    def fileno(self) -> int:
+        return int(self._file.fileno())
+
+    def readable(self) -> bool:
+        return self._open_stream().readable()
+
+    def writable(self) -> bool:
+        return self._open_stream().writable()
+
+    def seekable(self) -> bool:
+        return self._open_stream().seekable()
+
+    def tell(self) -> int:
+        return self._open_stream().tell()
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
+        return self._open_stream().seek(offset, whence)
+
+    def peek(self, size: int = 0, /) -> bytes:
+        return self._reader().peek(size)
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return self._reader().read(size)
+
+    def read1(self, size: int = -1, /) -> bytes:
+        return self._reader().read1(size)
+
+    def readinto(self, buffer: Buffer, /) -> int:
+        return self._reader().readinto(buffer)
+
+    def readline(self, size: int | None = -1, /) -> bytes:
+        return self._reader().readline(size)
+
+    def write(self, buffer: Buffer, /) -> int:
+        if not self.writable():
+            raise io.UnsupportedOperation("the file is not open for writing")
+        return self._open_stream().write(buffer)
+
+
+@overload
+def open(
+    filename: File,
+    mode: BinaryMode = ...,
+    compresslevel: int = ...,
+    *,
+    level: int | None = ...,
+    threads: int = ...,
+    max_output: int | None = ...,
+) -> HuffFile: ...
+@overload
+def open(
+    filename: File,
+    mode: TextMode,
+    compresslevel: int = ...,
+    encoding: str | None = ...,
+    errors: str | None = ...,
+    newline: str | None = ...,
+    *,
+    level: int | None = ...,
+    threads: int = ...,
+    max_output: int | None = ...,
+) -> io.TextIOWrapper[HuffFile]: ...
+def open(
+    filename: File,
+    mode: str = "rb",
+    compresslevel: int = DEFAULT_LEVEL,
+    encoding: str | None = None,
+    errors: str | None = None,
+    newline: str | None = None,
+    *,
+    level: int | None = None,
+    threads: int = 1,
+    max_output: int | None = None,
+) -> HuffFile | io.TextIOWrapper[HuffFile]:
+    """Open a .huf file as `gzip.open` opens a .gz file.
+
+    `filename` is a path or a binary file object, which is left open. `mode` is r, w, x or a, and
+    with t it gives text. `level` is another name for `compresslevel`, and `threads` are for
+    writing. A file being read seeks anywhere, and decodes only the blocks that are read.
+    """
+    is_text = mode.endswith("t")
+    if is_text and "b" in mode:
+        raise ValueError(f"invalid mode: {mode!r}")
+    if not is_text and (encoding, errors, newline) != (None, None, None):
+        raise ValueError("encoding, errors and newline are only for text mode")
+    level = compresslevel if level is None else level
+    file = HuffFile(filename, mode.removesuffix("t"), level, threads=threads, max_output=max_output)
+    if not is_text:
+        return file
+    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline)

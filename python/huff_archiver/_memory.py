@@ -1,0 +1,86 @@
+"""Compressing and decompressing in memory."""
+
+from __future__ import annotations
+
+import io
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, overload
+
+from . import _native
+
+if TYPE_CHECKING:
+    from typing_extensions import Buffer
+
+    class _Array(Protocol):
+        """NumPy declares its arrays to be buffers only from Python 3.12 on."""
+
+        @property
+        def __array_interface__(self) -> dict[str, Any]: ...
+
+    Data: TypeAlias = Buffer | _Array
+
+DEFAULT_LEVEL = 1
+
+
+def check_level(level: int) -> None:
+    if not isinstance(level, int) or not 0 <= level <= 9:
+        raise ValueError(f"level must be 0 to 9, not {level!r}")
+
+
+@overload
+def compress(data: Data, level: int = ..., *, threads: int = ..., out: None = None) -> bytes: ...
+@overload
+def compress(data: Data, level: int = ..., *, threads: int = ..., out: Data) -> int: ...
+def compress(
+    data: Any, level: int = DEFAULT_LEVEL, *, threads: int = 1, out: Any = None
+) -> bytes | int:
+    """Return a .huf file that holds the bytes of any contiguous buffer, in their order in memory.
+
+    Level 0 is the fastest and 9 the smallest. `threads=0` uses every core. With `out`, the file is
+    written there and its size is returned; `max_compressed_size` bytes are always enough.
+
+    The GIL is released, so no other thread may change either buffer during the call.
+    """
+    if out is not None:
+        return _native.compress_into(data, out, level, threads)
+    room = _native.max_compressed_size(_native.size_of(data))
+    return _filled(room, lambda out: _native.compress_into(data, out, level, threads))
+
+
+@overload
+def decompress(
+    data: Data, *, threads: int = ..., max_output: int | None = ..., out: None = None
+) -> bytes: ...
+@overload
+def decompress(
+    data: Data, *, threads: int = ..., max_output: int | None = ..., out: Data
+) -> int: ...
+def decompress(
+    data: Any, *, threads: int = 1, max_output: int | None = None, out: Any = None
+) -> bytes | int:
+    """Return the original of a .huf file, or of several joined.
+
+    With `out`, it is written there and its size is returned. Damage raises `HuffError`, and so does
+    an original of over `max_output` bytes. Set that for data that you do not trust.
+
+    The GIL is released, so no other thread may change either buffer during the call.
+    """
+    if out is not None:
+        return _native.decompress_into(data, out, threads, max_output)
+    size = _native.original_size(data, max_output)
+    return _filled(size, lambda out: _native.decompress_into(data, out, threads, max_output))
+
+
+def original_size(data: Data) -> int:
+    """Return the size that `decompress` would give, from the headers alone."""
+    return _native.original_size(data, None)
+
+
+def _filled(room: int, fill: Callable[[memoryview], int]) -> bytes:
+    # The stable C API cannot shrink a bytes object. A BytesIO that is its only owner does, in
+    # place, and pages that were never written are never paid for.
+    result = io.BytesIO(bytes(room))
+    with result.getbuffer() as view:
+        size = fill(view)
+    result.truncate(size)
+    return result.getvalue()

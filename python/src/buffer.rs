@@ -1,0 +1,112 @@
+//! The bytes of any contiguous Python buffer, where they lie.
+//!
+//! PyO3's own buffer type asks for the format of the items. NumPy has none to give for bfloat16 or
+//! for dates, and huff needs none.
+#![allow(unsafe_code)]
+
+use std::ffi::{CStr, c_int};
+use std::ops::Range;
+
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::ffi;
+use pyo3::prelude::*;
+
+/// While this lives, the object cannot be resized or freed.
+struct View(Box<ffi::Py_buffer>);
+
+// SAFETY: a view's memory may be used on any thread, and it is released with the GIL held.
+unsafe impl Send for View {}
+// SAFETY: the same, and through `&View` it is only read.
+unsafe impl Sync for View {}
+
+impl View {
+    fn get(object: &Bound<PyAny>, flags: c_int) -> PyResult<Self> {
+        // It is boxed because an exporter may point into it.
+        let mut view = Box::new(ffi::Py_buffer::new());
+        // SAFETY: both pointers are valid, and the GIL is held.
+        match unsafe { ffi::PyObject_GetBuffer(object.as_ptr(), &mut *view, flags) } {
+            0 => Ok(Self(view)),
+            _ => Err(PyErr::fetch(object.py())),
+        }
+    }
+
+    fn contiguous(object: &Bound<PyAny>, access: c_int) -> PyResult<Self> {
+        let flags = ffi::PyBUF_ANY_CONTIGUOUS | access;
+        let view =
+            Self::get(object, flags | ffi::PyBUF_FORMAT).or_else(|_| Self::get(object, flags))?;
+        if view.holds_objects() {
+            return Err(PyTypeError::new_err(
+                "an array of Python objects holds only their addresses",
+            ));
+        }
+        Ok(view)
+    }
+
+    fn holds_objects(&self) -> bool {
+        // SAFETY: a format that is not null is a C string that lasts as long as the view.
+        let format = (!self.0.format.is_null()).then(|| unsafe { CStr::from_ptr(self.0.format) });
+        // The names of fields stand between colons.
+        let types = format.unwrap_or_default().to_bytes().split(|&byte| byte == b':').step_by(2);
+        types.flatten().any(|&code| code == b'O')
+    }
+
+    fn addresses(&self) -> Range<usize> {
+        self.0.buf.addr()..self.0.buf.addr() + self.0.len as usize
+    }
+
+    fn slice(&self) -> *mut [u8] {
+        // An empty buffer may be null, which a slice may not.
+        let start = if self.0.len == 0 { std::ptr::dangling_mut() } else { self.0.buf.cast() };
+        std::ptr::slice_from_raw_parts_mut(start, self.0.len as usize)
+    }
+}
+
+impl Drop for View {
+    fn drop(&mut self) {
+        // SAFETY: the view was filled by `PyObject_GetBuffer`, and is released once.
+        Python::attach(|_| unsafe { ffi::PyBuffer_Release(&mut *self.0) });
+    }
+}
+
+pub struct Readable(View);
+pub struct Writable(View);
+
+impl FromPyObject<'_, '_> for Readable {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
+        View::contiguous(&object, 0).map(Self)
+    }
+}
+
+impl FromPyObject<'_, '_> for Writable {
+    type Error = PyErr;
+
+    fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
+        View::contiguous(&object, ffi::PyBUF_WRITABLE).map(Self)
+    }
+}
+
+impl Readable {
+    pub fn bytes(&self) -> &[u8] {
+        // SAFETY: the view keeps the memory. As with zlib or NumPy, and as the package's docs say,
+        // the caller must not let another thread change it during the call.
+        unsafe { &*self.0.slice() }
+    }
+}
+
+impl Writable {
+    /// For a call that has no other buffer.
+    pub fn bytes(&mut self) -> &mut [u8] {
+        // SAFETY: as for `Readable::bytes`, and the view was given as writable.
+        unsafe { &mut *self.0.slice() }
+    }
+
+    pub fn apart_from(&mut self, data: &Readable) -> PyResult<&mut [u8]> {
+        let (ours, theirs) = (self.0.addresses(), data.0.addresses());
+        if ours.start.max(theirs.start) < ours.end.min(theirs.end) {
+            return Err(PyValueError::new_err("out overlaps the data"));
+        }
+        Ok(self.bytes())
+    }
+}

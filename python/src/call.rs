@@ -1,0 +1,89 @@
+//! Calling the library with the GIL released, and turning what goes wrong into exceptions.
+//!
+//! Python runs a signal's handler only when it is asked to. So between blocks, a few times a second,
+//! the calling thread takes the GIL and asks. An exception from the handler cancels the call.
+
+use std::cell::Cell;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::{Duration, Instant};
+
+use huff::{Error, Options};
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::prelude::*;
+
+pyo3::create_exception!(
+    huff_archiver,
+    HuffError,
+    PyOSError,
+    "The data is not a .huf file, is damaged, or is larger than max_output."
+);
+
+/// Taking the GIL can mean waiting 5 ms for another thread.
+const BETWEEN_CHECKS: Duration = Duration::from_millis(100);
+
+thread_local! {
+    /// Absent on the library's own threads.
+    static NEXT_CHECK: Cell<Option<Instant>> = const { Cell::new(None) };
+    static FROM_HANDLER: Cell<Option<PyErr>> = const { Cell::new(None) };
+}
+
+pub fn options(threads: usize, max_output: Option<u64>) -> Options {
+    Options::new()
+        .threads(threads)
+        .max_output(max_output.unwrap_or(u64::MAX))
+        .cancel_when(is_interrupted)
+}
+
+fn is_interrupted() -> bool {
+    if NEXT_CHECK.get().is_none_or(|due| Instant::now() < due) {
+        return false;
+    }
+    let outcome = Python::attach(|py| py.check_signals());
+    NEXT_CHECK.set(Some(Instant::now() + BETWEEN_CHECKS));
+    outcome.map_err(|exception| FROM_HANDLER.set(Some(exception))).is_err()
+}
+
+pub fn detached<T: Send>(py: Python, call: impl FnOnce() -> huff::Result<T> + Send) -> PyResult<T> {
+    NEXT_CHECK.set(Some(Instant::now() + BETWEEN_CHECKS));
+    // PyO3 would raise a panic as something that `except Exception` does not catch.
+    match py.detach(|| catch_unwind(AssertUnwindSafe(call))) {
+        Ok(outcome) => outcome.map_err(to_exception),
+        Err(_) => {
+            Err(PyRuntimeError::new_err("huff has met a bug of its own; standard error says where"))
+        }
+    }
+}
+
+/// Undoes the wrapping that one of the library's errors gets in the traits of `std::io`.
+pub fn unwrapped(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Read)
+}
+
+pub fn to_exception(error: Error) -> PyErr {
+    match error {
+        // An exception from a file object comes back as it was.
+        Error::Read(cause) | Error::Write(cause) => cause.into(),
+        Error::Cancelled => {
+            FROM_HANDLER.take().unwrap_or_else(|| PyRuntimeError::new_err("cancelled"))
+        }
+        Error::SliceTooShort { len, .. } => {
+            PyValueError::new_err(format!("the result does not fit in out, which has {len} bytes"))
+        }
+        Error::Backend { .. } => PyRuntimeError::new_err(error.to_string()),
+        _ => HuffError::new_err(error.to_string()),
+    }
+}
+
+/// Copies the bytes that a Python `read` has returned.
+pub fn copy_read(returned: &Bound<PyAny>, out: &mut [u8]) -> io::Result<usize> {
+    if returned.is_none() {
+        return Err(io::ErrorKind::WouldBlock.into());
+    }
+    let returned: crate::Readable = returned.extract()?;
+    let place = out.get_mut(..returned.bytes().len());
+    let place =
+        place.ok_or_else(|| io::Error::other("a read gave more bytes than it was asked for"))?;
+    place.copy_from_slice(returned.bytes());
+    Ok(place.len())
+}

@@ -1,0 +1,98 @@
+//! Streaming to and from Python's file objects.
+
+use std::io::{self, Read, Seek, SeekFrom, Write};
+
+use huff::{Decoder, Encoder};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffer::{Readable, Writable};
+use crate::call::{copy_read, detached, options, to_exception, unwrapped};
+
+struct FileObject(Py<PyAny>);
+
+impl Read for FileObject {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        Python::attach(|py| copy_read(&self.0.bind(py).call_method1("read", (out.len(),))?, out))
+    }
+}
+
+impl Write for FileObject {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        Python::attach(|py| {
+            let count = self.0.bind(py).call_method1("write", (PyBytes::new(py, bytes),))?;
+            // Many file objects take it all, and return nothing.
+            Ok(count
+                .extract::<Option<usize>>()?
+                .map_or(bytes.len(), |count| count.min(bytes.len())))
+        })
+    }
+
+    /// The caller flushes, because not every file object can.
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Seek for FileObject {
+    fn seek(&mut self, from: SeekFrom) -> io::Result<u64> {
+        let (offset, whence) = match from {
+            SeekFrom::Start(offset) => (i128::from(offset), 0),
+            SeekFrom::Current(offset) => (offset.into(), 1),
+            SeekFrom::End(offset) => (offset.into(), 2),
+        };
+        Python::attach(|py| {
+            let file = self.0.bind(py);
+            file.call_method1("seek", (offset, whence))?;
+            Ok(file.call_method0("tell")?.extract()?)
+        })
+    }
+}
+
+#[pyclass(module = "huff_archiver._native")]
+pub struct Reader(Decoder<FileObject>);
+
+#[pymethods]
+impl Reader {
+    #[new]
+    fn new(file: Py<PyAny>, max_output: Option<u64>) -> PyResult<Self> {
+        Decoder::new(FileObject(file), &options(1, max_output)).map(Self).map_err(to_exception)
+    }
+
+    fn readinto(&mut self, py: Python, mut out: Writable) -> PyResult<usize> {
+        let out = out.bytes();
+        detached(py, || self.0.read(out).map_err(unwrapped))
+    }
+
+    fn seek(&mut self, py: Python, position: u64) -> PyResult<u64> {
+        detached(py, || self.0.seek(SeekFrom::Start(position)).map_err(unwrapped))
+    }
+
+    fn size(&mut self, py: Python) -> PyResult<u64> {
+        detached(py, || self.0.size_up_to(u64::MAX))
+    }
+}
+
+#[pyclass(module = "huff_archiver._native")]
+pub struct Writer(Encoder<FileObject>);
+
+#[pymethods]
+impl Writer {
+    #[new]
+    fn new(file: Py<PyAny>, level: i64, threads: usize) -> PyResult<Self> {
+        let options = options(threads, None).level(crate::checked_level(level)?);
+        Encoder::new(FileObject(file), &options).map(Self).map_err(to_exception)
+    }
+
+    fn write(&mut self, py: Python, data: Readable) -> PyResult<usize> {
+        detached(py, || self.0.write(data.bytes()).map_err(unwrapped))
+    }
+
+    fn flush(&mut self, py: Python) -> PyResult<()> {
+        detached(py, || self.0.flush().map_err(unwrapped))
+    }
+
+    fn finish(&mut self, py: Python) -> PyResult<()> {
+        detached(py, || self.0.try_finish())
+    }
+}

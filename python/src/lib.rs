@@ -1,0 +1,94 @@
+//! The native half of the Python package. `huff_archiver/_native.pyi` gives its types.
+
+mod buffer;
+mod call;
+mod files;
+mod ranges;
+
+use buffer::{Readable, Writable};
+use call::{detached, options};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[cfg(panic = "abort")]
+compile_error!("a panic must unwind, or it would end the interpreter");
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::call::HuffError;
+    #[pymodule_export]
+    use super::files::{Reader, Writer};
+    #[cfg(debug_assertions)]
+    #[pymodule_export]
+    use super::provoke_panic;
+    #[pymodule_export]
+    use super::ranges::Ranges;
+    #[pymodule_export]
+    use super::{
+        backend, compress_into, decompress_into, max_compressed_size, original_size, size_of,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
+
+/// The name of the CPU back end in use, such as "avx2".
+#[pyfunction]
+fn backend() -> PyResult<&'static str> {
+    huff::backend().map_err(call::to_exception)
+}
+
+/// The most bytes that `compress` can make of `size` bytes, at any level.
+#[pyfunction]
+fn max_compressed_size(size: usize) -> usize {
+    huff::max_compressed_size(size, &huff::Options::new())
+}
+
+#[pyfunction]
+fn size_of(data: Readable) -> usize {
+    data.bytes().len()
+}
+
+#[pyfunction]
+fn original_size(py: Python, data: Readable, max_output: Option<u64>) -> PyResult<u64> {
+    let options = options(1, max_output);
+    detached(py, || huff::original_size(data.bytes(), &options))
+}
+
+#[pyfunction]
+fn compress_into(
+    py: Python,
+    data: Readable,
+    mut out: Writable,
+    level: i64,
+    threads: usize,
+) -> PyResult<usize> {
+    let (options, out) =
+        (options(threads, None).level(checked_level(level)?), out.apart_from(&data)?);
+    detached(py, || huff::compress_to_slice(data.bytes(), out, &options))
+}
+
+#[pyfunction]
+fn decompress_into(
+    py: Python,
+    data: Readable,
+    mut out: Writable,
+    threads: usize,
+    max_output: Option<u64>,
+) -> PyResult<usize> {
+    let (options, out) = (options(threads, max_output), out.apart_from(&data)?);
+    detached(py, || huff::decompress_to_slice(data.bytes(), out, &options))
+}
+
+fn checked_level(level: i64) -> PyResult<u8> {
+    let checked = u8::try_from(level).ok().filter(|&level| level <= 9);
+    checked.ok_or_else(|| PyValueError::new_err(format!("level must be 0 to 9, not {level}")))
+}
+
+/// Lets the tests see what becomes of a panic, which no input causes.
+#[cfg(debug_assertions)]
+#[pyfunction]
+fn provoke_panic(py: Python) -> PyResult<()> {
+    detached(py, || panic!("provoked"))
+}

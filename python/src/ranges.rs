@@ -1,0 +1,76 @@
+//! Reading parts of a file, from any number of threads.
+
+use std::fs::File;
+use std::io;
+use std::path::PathBuf;
+
+use huff::{RangeReader, ReadAt};
+use pyo3::prelude::*;
+
+use crate::buffer::Writable;
+use crate::call::{copy_read, detached, options};
+
+enum Source {
+    File(File),
+    /// `fetch(start, end)` returns those bytes.
+    Function {
+        fetch: Py<PyAny>,
+        size: u64,
+    },
+}
+
+impl ReadAt for Source {
+    fn read_at(&self, out: &mut [u8], offset: u64) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.read_at(out, offset),
+            Self::Function { size, .. } if offset >= *size => Ok(0),
+            Self::Function { fetch, size } => {
+                let end = (*size).min(offset + out.len() as u64);
+                Python::attach(|py| copy_read(&fetch.bind(py).call1((offset, end))?, out))
+            }
+        }
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        match self {
+            Self::File(file) => file.size(),
+            Self::Function { size, .. } => Ok(*size),
+        }
+    }
+}
+
+#[pyclass(module = "huff_archiver._native", frozen)]
+pub struct Ranges(RangeReader<Source>);
+
+#[pymethods]
+impl Ranges {
+    #[staticmethod]
+    fn of_path(path: PathBuf) -> PyResult<Self> {
+        let named =
+            |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
+        Ok(Self(RangeReader::new(
+            Source::File(File::open(&path).map_err(named)?),
+            &options(1, None),
+        )))
+    }
+
+    #[staticmethod]
+    fn of_function(fetch: Py<PyAny>, size: u64) -> Self {
+        Self(RangeReader::new(Source::Function { fetch, size }, &options(1, None)))
+    }
+
+    fn size(&self, py: Python) -> PyResult<u64> {
+        detached(py, || self.0.size())
+    }
+
+    /// Fills all of `out`.
+    fn readinto(&self, py: Python, mut out: Writable, offset: u64) -> PyResult<()> {
+        let out = out.bytes();
+        if detached(py, || self.0.read_at(out, offset))? < out.len() {
+            let message =
+                format!("the original ends before the {} bytes at offset {offset}", out.len());
+            return Err(crate::call::HuffError::new_err(message));
+        }
+        Ok(())
+    }
+}
