@@ -1,0 +1,27 @@
+"""The numcodecs codec "huff", which Zarr's format 2 also uses. Each chunk is a .huf file."""
+
+from typing import Any
+
+from numcodecs.abc import Codec
+
+from ._memory import DEFAULT_LEVEL, check_level, compress, decompress
+from ._native import size_of
+
+
+class Huff(Codec):  # type: ignore[misc]
+    codec_id = "huff"
+
+    def __init__(self, level: int = DEFAULT_LEVEL) -> None:
+        check_level(level)
+        self.level = level
+
+    def encode(self, buf: Any) -> bytes:
+        return compress(buf, self.level)
+
+    def decode(self, buf: Any, out: Any = None) -> Any:
+        if out is None:
+            return decompress(buf)
+        size = decompress(buf, out=out)
+        if size != size_of(out):
+            raise ValueError(f"the chunk has {size} bytes, but out has {size_of(out)}")
+        return out
