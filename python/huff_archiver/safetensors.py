@@ -1,0 +1,134 @@
+"""Reading tensors from a .safetensors.huf file, and decoding only the blocks that hold them."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from typing import Any, Self
+
+from ._native import Ranges
+from ._tensor_header import DTYPES, Entry, SafetensorError, read_header
+
+__all__ = ["SafetensorError", "TensorSlice", "safe_open"]
+
+
+class safe_open:
+    """As `safetensors.safe_open`, for the frameworks "np" and "pt". Threads can share one."""
+
+    def __init__(
+        self, filename: str | os.PathLike[str], framework: str = "np", device: str | int = "cpu"
+    ) -> None:
+        if framework not in ("np", "numpy", "pt", "torch", "pytorch"):
+            raise SafetensorError(f"framework must be 'np' or 'pt', not {framework!r}")
+        self._is_numpy = framework in ("np", "numpy")
+        if self._is_numpy and device != "cpu":
+            raise SafetensorError(f"NumPy has no device {device!r}")
+        self._device = device
+        ranges = Ranges.of_path(filename)
+        self._entries, self._metadata = read_header(ranges)
+        self._ranges: Ranges | None = ranges
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._ranges = None
+
+    def keys(self) -> list[str]:
+        """The names of the tensors, sorted."""
+        return sorted(self._entries)
+
+    def offset_keys(self) -> list[str]:
+        """The names in the order of their bytes."""
+        return list(self._entries)
+
+    def metadata(self) -> dict[str, str] | None:
+        return None if self._metadata is None else dict(self._metadata)
+
+    def get_tensor(self, name: str) -> Any:
+        return self._load(self._find(name))
+
+    def get_tensors(self) -> dict[str, Any]:
+        return {name: self.get_tensor(name) for name in self._entries}
+
+    def get_slice(self, name: str) -> TensorSlice:
+        """A tensor that is not read until it is indexed."""
+        return TensorSlice(self, self._find(name))
+
+    def _find(self, name: str) -> Entry:
+        if name not in self._entries:
+            raise SafetensorError(f"the file has no tensor {name!r}")
+        return self._entries[name]
+
+    def _load(self, entry: Entry) -> Any:
+        ranges = self._ranges
+        if ranges is None:
+            raise SafetensorError("the file is closed")
+        if entry.dtype not in DTYPES:
+            raise SafetensorError(f"tensors of the type {entry.dtype} are not supported")
+        if self._is_numpy:
+            return _load_array(ranges, entry)
+        return _load_torch(ranges, entry).to(self._device)
+
+
+class TensorSlice:
+    """Indexing this decodes only the part of the first axis that is asked for."""
+
+    def __init__(self, file: safe_open, entry: Entry) -> None:
+        self._file, self._entry = file, entry
+
+    def get_shape(self) -> list[int]:
+        return list(self._entry.shape)
+
+    def get_dtype(self) -> str:
+        return self._entry.dtype
+
+    def __getitem__(self, index: Any) -> Any:
+        entry = self._entry
+        first, *rest = index if isinstance(index, tuple) and index else (index,)
+        rows = range(entry.shape[0] if entry.shape else 0)
+        if rows and isinstance(first, slice) and rows[first].step > 0 and rows[first]:
+            wanted, first = rows[first], slice(None, None, first.step)
+        elif rows and isinstance(first, int) and not isinstance(first, bool):
+            if not -len(rows) <= first < len(rows):
+                raise IndexError(f"index {first} is out of range for an axis of {len(rows)}")
+            wanted, first = rows[first:][:1], 0
+        else:
+            return self._file._load(entry)[index]
+        low, high = wanted[0], wanted[-1] + 1
+        row = (entry.end - entry.start) // len(rows)
+        part = replace(
+            entry,
+            shape=(high - low, *entry.shape[1:]),
+            start=entry.start + low * row,
+            end=entry.start + high * row,
+        )
+        return self._file._load(part)[(first, *rest)]
+
+
+def _load_array(ranges: Ranges, entry: Entry) -> Any:
+    import numpy
+
+    name = DTYPES[entry.dtype][1]
+    if name.startswith(("bfloat", "float8")):
+        try:
+            import ml_dtypes
+        except ImportError as error:
+            raise ImportError(f"NumPy needs the package ml_dtypes for {name}") from error
+        dtype = numpy.dtype(getattr(ml_dtypes, name))
+    else:
+        dtype = numpy.dtype(name).newbyteorder("<")
+    array: Any = numpy.empty(entry.shape, dtype)
+    ranges.readinto(array, entry.start)
+    return array
+
+
+def _load_torch(ranges: Ranges, entry: Entry) -> Any:
+    import torch
+
+    dtype = getattr(torch, DTYPES[entry.dtype][1])
+    if entry.start == entry.end:
+        return torch.empty(entry.shape, dtype=dtype)
+    data = bytearray(entry.end - entry.start)
+    ranges.readinto(data, entry.start)
+    return torch.frombuffer(data, dtype=dtype).reshape(entry.shape)
