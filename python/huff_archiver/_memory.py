@@ -81,6 +81,7 @@ def _filled(room: int, fill: Callable[[memoryview], int]) -> bytes:
     # place, and pages that were never written are never paid for.
     result = io.BytesIO(bytes(room))
     with result.getbuffer() as view:
+        _native.prefer_huge_pages(view)
         size = fill(view)
     result.truncate(size)
     return result.getvalue()

@@ -110,3 +110,20 @@ impl Writable {
         Ok(self.bytes())
     }
 }
+
+/// Asks for huge pages, as NumPy does for a large array. Faulting in small ones takes as long as
+/// decoding does.
+#[pyfunction]
+pub fn prefer_huge_pages(_fresh: Writable) {
+    #[cfg(target_os = "linux")]
+    {
+        const HUGE_PAGE: usize = 2 << 20;
+        let Range { start, end } = _fresh.0.addresses();
+        let skip = start.next_multiple_of(HUGE_PAGE) - start;
+        let len = (end - start).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        if len > 0 {
+            // SAFETY: those pages lie inside the buffer, and the advice changes none of its bytes.
+            unsafe { libc::madvise(_fresh.0.0.buf.byte_add(skip), len, libc::MADV_HUGEPAGE) };
+        }
+    }
+}

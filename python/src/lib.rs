@@ -16,6 +16,8 @@ compile_error!("a panic must unwind, or it would end the interpreter");
 #[pymodule]
 mod _native {
     #[pymodule_export]
+    use super::buffer::prefer_huge_pages;
+    #[pymodule_export]
     use super::call::HuffError;
     #[pymodule_export]
     use super::files::{Reader, Writer};
