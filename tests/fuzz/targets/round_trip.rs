@@ -4,8 +4,8 @@
 use std::io::{Cursor, Read, Seek, SeekFrom};
 
 use huff::Filter::*;
-use huff::{Encoder, FrameHeader};
 use huff::{Decoder, Mode, Options, Table};
+use huff::{Encoder, FrameHeader};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [filter, flags, stretch, level, ref seed @ ..] = *input else {
