@@ -66,13 +66,26 @@ impl Explanation {
 
     /// What `table` does with these 256 weights.
     pub fn of_table(table: &Table, weights: &[u128]) -> Self {
-        let codes = spelled(table.code().lengths());
+        Self::of_codewords(&spelled(table.code().lengths()), weights)
+    }
+
+    /// The same code, on the tree whose paths are the canonical codewords.
+    pub fn with_canonical_tree(&self) -> Self {
+        let symbols = self.rows.last().map_or(0, |row| row.symbol + 1);
+        let (mut codes, mut weights) = (vec![String::new(); symbols], vec![0; symbols]);
+        for row in &self.rows {
+            (codes[row.symbol], weights[row.symbol]) = (row.canonical_code.clone(), row.weight);
+        }
+        Self::of_codewords(&codes, &weights)
+    }
+
+    fn of_codewords(codes: &[String], weights: &[u128]) -> Self {
         let used: Vec<usize> = (0..weights.len()).filter(|&symbol| weights[symbol] > 0).collect();
         let mut nodes = Vec::new();
         if !used.is_empty() {
-            grow(&mut nodes, used, 0, &codes, weights);
+            grow(&mut nodes, used, 0, codes, weights);
         }
-        Self::new(nodes, &codes)
+        Self::new(nodes, codes)
     }
 
     fn new(mut nodes: Vec<Node>, canonical: &[String]) -> Self {

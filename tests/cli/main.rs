@@ -20,3 +20,4 @@ mod samples;
 mod sandbox;
 mod script;
 mod signals;
+mod weights;

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, ValueEnum};
 
 use super::{Coding, Limit, Page, Search, Shared, Sources, Targets};
-use crate::commands::explain::Weights;
+use crate::commands::explain::{Weights, parse_bits, parse_encoding};
 use crate::text::{parse_range, parse_size};
 
 #[derive(Args)]
@@ -93,15 +93,25 @@ pub struct Explain {
     /// Explain this text
     #[arg(long, group = "input", allow_hyphen_values = true)]
     pub text: Option<OsString>,
-    /// Explain these weights, such as a=4,b=2,c=0.5; write a comma in a label as \,
+    /// Explain these weights, such as "a=4 b=2 c=1", "x: 50%, y: 1/2" or "4 2 1"; write a comma in a label as \,
     #[arg(long, value_name = "LABEL=WEIGHT,...", group = "input", allow_hyphen_values = true, value_parser = Weights::parse)]
     pub weights: Option<Weights>,
+    /// Explain the labels and weights in a two-column table of up to 1 MiB, as a spreadsheet saves it
+    #[arg(long, value_name = "FILE", group = "input")]
+    pub weights_file: Option<PathBuf>,
+    /// The code page of that table, if it is not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME", requires = "weights_file", value_parser = parse_encoding)]
+    #[arg(conflicts_with_all = ["file", "text", "weights"])]
+    pub encoding: Option<&'static encoding_rs::Encoding>,
     /// Take Unicode characters as the symbols, instead of bytes
-    #[arg(long, conflicts_with = "weights")]
+    #[arg(long, conflicts_with_all = ["weights", "weights_file"])]
     pub chars: bool,
     /// Show a shared table's code instead: a file from `huff train`, or `english`
-    #[arg(long, value_name = "TABLE", conflicts_with_all = ["weights", "chars", "steps"])]
+    #[arg(long, value_name = "TABLE", conflicts_with_all = ["weights", "weights_file", "chars", "steps"])]
     pub table: Option<PathBuf>,
+    /// Also walk these ones and zeros down the tree
+    #[arg(long, value_name = "BITS", value_parser = parse_bits, conflicts_with_all = ["csv", "dot"])]
+    pub decode: Option<String>,
     /// The order of the symbol table
     #[arg(long, value_name = "ORDER", value_enum, default_value_t = Order::Length)]
     pub sort: Order,

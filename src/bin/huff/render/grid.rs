@@ -5,47 +5,59 @@ use unicode_width::UnicodeWidthStr;
 use super::page::escape;
 use crate::text::escape_for_terminal;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Column {
+/// A table of more columns than this is laid out anew on a narrow screen.
+const MAX_NARROW_COLUMNS: usize = 4;
+
+#[derive(Clone, Copy)]
+pub enum Column<Title> {
     /// Set to the left, and never trusted.
-    Text(&'static str),
+    Text(Title),
     /// Set to the right.
-    Number(&'static str),
+    Number(Title),
 }
 
-impl Column {
-    fn title(self) -> &'static str {
-        let (Self::Text(title) | Self::Number(title)) = self;
-        title
-    }
-
-    fn is_text(self) -> bool {
+impl<Title> Column<Title> {
+    fn is_text(&self) -> bool {
         matches!(self, Self::Text(_))
     }
 }
 
+#[derive(Default)]
 pub struct Grid {
-    columns: Vec<Column>,
+    columns: Vec<Column<()>>,
     /// The titles, then the rows. No cell has a control character.
     lines: Vec<Vec<String>>,
 }
 
 impl Grid {
     pub fn new<const N: usize>(
-        columns: [Column; N],
+        columns: [Column<&str>; N],
         rows: impl IntoIterator<Item = [String; N]>,
     ) -> Self {
-        let titles = columns.map(|column| column.title().to_owned());
-        let lines = [titles]
-            .into_iter()
-            .chain(rows)
-            .map(|row| row.map(escape_for_terminal).to_vec())
-            .collect();
-        Self { columns: columns.to_vec(), lines }
+        let mut grid = Self::default();
+        grid.add_columns(columns, rows);
+        grid
+    }
+
+    /// Extends each row to the right.
+    pub fn add_columns<const N: usize>(
+        &mut self,
+        columns: [Column<&str>; N],
+        rows: impl IntoIterator<Item = [String; N]>,
+    ) {
+        let kind = |column: &Column<_>| {
+            if column.is_text() { Column::Text(()) } else { Column::Number(()) }
+        };
+        self.columns.extend(columns.iter().map(kind));
+        let titles = columns.map(|(Column::Text(title) | Column::Number(title))| title.to_owned());
+        for (index, cells) in [titles].into_iter().chain(rows).enumerate() {
+            self.lines.resize(self.lines.len().max(index + 1), Vec::new());
+            self.lines[index].extend(cells.map(escape_for_terminal));
+        }
     }
 
     /// Each line, made of what `cell` makes of its cells with `gap` between them.
-    fn join(&self, gap: &str, cell: impl Fn(usize, Column, &str) -> String) -> Vec<String> {
+    fn join(&self, gap: &str, cell: impl Fn(usize, Column<()>, &str) -> String) -> Vec<String> {
         let line = |cells: &Vec<String>| {
             let cells = cells.iter().zip(&self.columns).enumerate();
             cells
@@ -95,25 +107,24 @@ impl Grid {
                 false => format!("{guard}{text}"),
             }
         });
-        lines[0] = self
-            .columns
-            .iter()
-            .map(|column| column.title().replace(' ', "_"))
-            .collect::<Vec<_>>()
-            .join(",");
+        lines[0] = self.lines[0].join(",").replace(' ', "_");
         lines.join("\n")
     }
 
     pub fn html(&self) -> String {
-        let lines = self.join("", |_, column, text| {
-            format!(
-                "<td{}>{}</td>",
-                if column.is_text() { "" } else { " class=\"number\"" },
-                escape(text)
-            )
+        let class = |column: Column<()>| if column.is_text() { "" } else { " class=\"number\"" };
+        let titles = self.columns.iter().zip(&self.lines[0]);
+        let titles: String = titles
+            .map(|(&column, title)| format!("<th{}>{}</th>", class(column), escape(title)))
+            .collect();
+        let rows = self.join("", |index, column, text| {
+            let title = escape(&self.lines[0][index]);
+            format!("<td{} data-title=\"{title}\">{}</td>", class(column), escape(text))
         });
-        let (titles, rows) = (lines[0].replace("<td", "<th").replace("</td", "</th"), &lines[1..]);
-        let rows: String = rows.iter().map(|row| format!("<tr>{row}</tr>\n")).collect();
-        format!("<table>\n<thead><tr>{titles}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>")
+        let rows: String = rows[1..].iter().map(|row| format!("<tr>{row}</tr>\n")).collect();
+        let wide = if self.columns.len() > MAX_NARROW_COLUMNS { " class=\"wide\"" } else { "" };
+        format!(
+            "<table{wide}>\n<thead><tr>{titles}</tr></thead>\n<tbody>\n{rows}</tbody>\n</table>"
+        )
     }
 }

@@ -15,15 +15,10 @@ pub const BLUE: RGBColor = RGBColor(0x1F, 0x6F, 0xB2);
 pub const ORANGE: RGBColor = RGBColor(0xD9, 0x73, 0x0D);
 pub const GRID: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
 pub const FONT: (&str, u32) = ("sans-serif", 16);
-pub const CHART_WIDTH: u32 = 860;
+/// Narrow enough that its labels can still be read when a phone shrinks it.
+pub const CHART_WIDTH: u32 = 540;
 
-const STYLE: &str = "\
-body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 900px; margin: 2em auto; padding: 0 1em }
-h1 { font-size: 1.6em; overflow-wrap: anywhere } h2 { font-size: 1.2em; margin-top: 1.8em }
-section > div { overflow-x: auto } pre { white-space: pre-wrap; overflow-wrap: anywhere; margin: 0 }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums }
-th, td { padding: 2px 12px; text-align: left; white-space: pre; border-bottom: 1px solid #e4e4e4 }
-.number { text-align: right }";
+const STYLE: &str = include_str!("page.css");
 
 /// Makes text safe inside an element or a quoted attribute.
 pub fn escape(text: &str) -> String {
@@ -32,6 +27,10 @@ pub fn escape(text: &str) -> String {
         .replace('>', "&gt;")
         .replace('"', "&quot;")
         .replace('\'', "&#39;")
+}
+
+pub fn paragraph(text: &str) -> String {
+    format!("<p>{}</p>", escape(text))
 }
 
 /// The file for `--html`, if that was given. Opening it first spares work that could not be saved.
@@ -57,7 +56,7 @@ pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Re
     let page = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{STYLE}\n</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
+         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
     );
     output.write_all(page.as_bytes()).with_context(|| format!("{}: cannot write", output.label))?;
     output.commit(Origin::Nothing, Durability::Cached).map(drop)
@@ -65,12 +64,12 @@ pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Re
 
 /// The SVG that `draw` draws. Plotters escapes any text in it.
 pub fn chart(
-    height: u32,
+    size: (u32, u32),
     draw: impl FnOnce(&DrawingArea<SVGBackend, Shift>) -> Result<()>,
 ) -> Result<String> {
     let mut svg = String::new();
     {
-        let area = SVGBackend::with_string(&mut svg, (CHART_WIDTH, height)).into_drawing_area();
+        let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
         draw(&area)?;
         area.present()?;
     }

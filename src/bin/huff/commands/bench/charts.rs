@@ -24,7 +24,7 @@ pub fn ratio_by_type(types: &[TypeRow]) -> Result<String> {
     let per_cent = |row: &TypeRow| 100.0 * row.sizes.ratio();
     let longest =
         per_cent(&types[0]).min(MAX_OVER_MEDIAN * per_cent(&types[types.len() / 2])).max(100.0);
-    page::chart(AXIS_HEIGHT + BAR_HEIGHT * types.len() as u32, |area| {
+    page::chart((page::CHART_WIDTH, AXIS_HEIGHT + BAR_HEIGHT * types.len() as u32), |area| {
         let mut chart = ChartBuilder::on(area)
             .margin(10)
             .margin_left(LABEL_WIDTH)
@@ -73,7 +73,7 @@ pub fn time_by_size(rows: &[Row]) -> Result<String> {
     let all = series.iter().flat_map(|(.., points)| points.clone());
     let (sizes, times) =
         (decades(all.clone().map(|(size, _)| size)), decades(all.map(|(_, time)| time)));
-    page::chart(TIME_CHART_HEIGHT, |area| {
+    page::chart((page::CHART_WIDTH, TIME_CHART_HEIGHT), |area| {
         let mut chart =
             page::frame(area).build_cartesian_2d(sizes.log_scale(), times.log_scale())?;
         chart

@@ -1,5 +1,7 @@
 //! The tree as text.
 
+use huff::internal::explain::Explanation;
+
 use super::Lesson;
 use super::subject::Alphabet;
 
@@ -33,23 +35,20 @@ pub fn preorder_pair(lesson: &Lesson, children: [usize; 2], [left, right]: [&str
 }
 
 /// A line for each node, with its weight, and the bit that leads to it.
-pub fn with_boxes(lesson: &Lesson) -> String {
-    fn draw(lesson: &Lesson, node: usize, margin: &str, text: &mut String) {
-        *text += &match lesson.leaf_name(node) {
-            Some(name) => format!("{name} ({})", lesson.weight(node)),
-            None => format!("({})", lesson.weight(node)),
-        };
+pub fn with_boxes(lesson: &Lesson, code: &Explanation) -> String {
+    fn draw(lesson: &Lesson, code: &Explanation, node: usize, margin: &str, text: &mut String) {
+        let node = &code.nodes[node];
+        let name = lesson.name_of(node.content).map(|name| name + " ").unwrap_or_default();
+        *text += &format!("{name}({})", lesson.subject.unit.exact(node.weight));
         let limbs = [("├─0─ ", "│    "), ("└─1─ ", "     ")];
-        for (child, (limb, below)) in
-            lesson.code.nodes[node].children().into_iter().flatten().zip(limbs)
-        {
+        for (child, (limb, below)) in node.children().into_iter().flatten().zip(limbs) {
             *text += &format!("\n{margin} {limb}");
-            draw(lesson, child, &format!("{margin} {below}"), text);
+            draw(lesson, code, child, &format!("{margin} {below}"), text);
         }
     }
     let mut text = String::new();
-    if let Some(root) = lesson.code.root() {
-        draw(lesson, root, "", &mut text);
+    if let Some(root) = code.root() {
+        draw(lesson, code, root, "", &mut text);
     }
     text
 }

@@ -1,17 +1,25 @@
 //! An explanation for other programs: JSON and Graphviz.
 
+use anyhow::Result;
 use huff::internal::explain::{Content, Row};
 use serde_json::{Value, json};
 
+use super::decoding::Decoding;
+use super::encoding::Output;
+use super::matches::Matches;
 use super::subject::MAX_OUTPUT_BYTES;
 use super::tables::{Ratios, merge_nodes};
 use super::{Lesson, drawing};
 
-pub fn json(lesson: &Lesson) -> Value {
-    let (Lesson { subject, code, args }, rows) = (lesson, lesson.rows());
+pub fn json(lesson: &Lesson) -> Result<Value> {
+    let (Lesson { subject, code, args, .. }, rows) = (lesson, lesson.rows());
     // A whole number stays one.
     let number = |units| {
-        subject.decimal(units).parse::<u64>().map_or(json!(subject.approximate(units)), Value::from)
+        subject
+            .unit
+            .decimal(units)
+            .parse::<u64>()
+            .map_or(json!(subject.unit.approximate(units)), Value::from)
     };
     let codes = |pick: fn(&Row) -> &str| {
         Value::Object(
@@ -29,7 +37,7 @@ pub fn json(lesson: &Lesson) -> Value {
             "canonical_code": row.canonical_code,
         })
     };
-    let (ratios, output) = (Ratios::of(lesson), lesson.output());
+    let (ratios, output) = (Ratios::of(lesson), Output::of(lesson));
     let (hex, is_truncated) = output.as_ref().map(|output| output.hex(MAX_OUTPUT_BYTES)).unzip();
     let mut object = json!({
         "total_count": number(code.total_weight()),
@@ -69,7 +77,13 @@ pub fn json(lesson: &Lesson) -> Value {
         };
         object["nodes"] = (0..code.nodes.len()).map(describe).collect();
     }
-    object
+    if let Some(matches) = Matches::of(subject)? {
+        object["matches"] = matches.json();
+    }
+    if args.decode.is_some() {
+        object["decodings"] = Decoding::all(lesson).iter().map(Decoding::json).collect();
+    }
+    Ok(object)
 }
 
 pub fn dot(lesson: &Lesson) -> String {

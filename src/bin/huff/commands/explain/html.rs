@@ -2,57 +2,126 @@
 
 use anyhow::Result;
 use plotters::prelude::*;
-use unicode_width::UnicodeWidthStr;
 
-use super::{Lesson, drawing, tables};
-use crate::render::page::{self, BLUE, FONT, GRID, ORANGE, decades, escape, with_si_prefix};
+use super::decoding::Decoding;
+use super::encoding::{self, CODEWORDS_HEADING, Output};
+use super::matches::Matches;
+use super::{Lesson, drawing, picture, tables};
+use crate::render::page::{
+    self, BLUE, CHART_WIDTH, FONT, GRID, ORANGE, decades, escape, paragraph, with_si_prefix,
+};
+use crate::text::{escape_for_terminal, needs_escape};
 
 const CHART_HEIGHT: u32 = 380;
 const MAX_Y_LABELS: usize = 12;
+const CHARACTERS_SHOWN: usize = 400;
+const BYTES_SHOWN: usize = 128;
 
 pub fn sections(lesson: &Lesson) -> Result<Vec<(&'static str, String)>> {
-    let mut sections = vec![("Size", tables::figures(lesson).html())];
+    let mut sections = vec![("Input", input(lesson)), ("Size", tables::figures(lesson).html())];
     let Some(root) = lesson.code.root() else {
         return Ok(sections);
     };
-    let verbatim = |text: &str| format!("<pre>{}</pre>", escape(text));
-    sections.push(("Counts against code lengths", counts_chart(lesson)?));
-    sections.push(("Tree", TreePicture::draw(lesson, root)));
+    sections.extend(lesson.notes().map(|note| ("Note", paragraph(note))));
+    sections.push(("Tree", picture::tree(lesson, root)));
+    if lesson.args.table.is_none() && root > 0 {
+        let open = if lesson.args.steps { " open" } else { "" };
+        let table = tables::merges(lesson).html();
+        sections.push((
+            "Merges",
+            format!("<details{open}><summary>Each in turn</summary>{table}</details>"),
+        ));
+    }
     sections.push(("Tree in preorder", verbatim(&drawing::preorder(lesson))));
     sections.push(("Symbols", tables::symbols(lesson).html()));
-    if lesson.args.steps {
-        sections.push(("Merges", tables::merges(lesson).html()));
-    }
+    sections.push(("Weights against code lengths", weights_chart(lesson)?));
     if lesson.args.nodes {
         sections.push(("Nodes", tables::nodes(lesson).html()));
     }
-    sections.extend(lesson.output_parts().iter().map(|(heading, text)| (*heading, verbatim(text))));
+    if let Some(codewords) = encoding::codewords(lesson) {
+        let stacked =
+            |[name, bits]: &[String; 2]| format!("<span><b>{}</b>{bits}</span>", escape(name));
+        let codewords: String = codewords.iter().map(stacked).collect();
+        sections.push((CODEWORDS_HEADING, format!("<div class=\"codewords\">{codewords}</div>")));
+    }
+    let output = Output::of(lesson);
+    sections.extend(
+        output.iter().flat_map(Output::parts).map(|(heading, text)| (heading, verbatim(&text))),
+    );
+    if let Some(matches) = Matches::of(&lesson.subject)? {
+        let table = matches.table().map(|table| table.html()).unwrap_or_default();
+        let html = paragraph(matches.introduction()) + &table + &paragraph(&matches.verdict());
+        sections.push(("What matches would add", html));
+    }
+    for decoding in Decoding::all(lesson) {
+        sections.push((
+            decoding.heading(),
+            decoding.steps().html() + &verbatim(&format!("\n{}", decoding.outcome())),
+        ));
+    }
     Ok(sections)
 }
 
+fn verbatim(text: &str) -> String {
+    // A browser drops the first line break.
+    format!("<pre>\n{}</pre>", escape(text))
+}
+
+/// The weights, or the start of the input: as text if it is that, and otherwise in hex.
+fn input(Lesson { subject, code, .. }: &Lesson) -> String {
+    if subject.start.is_none() {
+        let pairs = code.rows.iter().map(|row| {
+            format!("{}={}", subject.display_name(row.symbol), subject.unit.exact(row.weight))
+        });
+        return verbatim(&pairs.collect::<Vec<_>>().join(", "));
+    }
+    let (text, shown) = match subject.sample_text() {
+        Some(text) => {
+            let start: String = text.chars().take(CHARACTERS_SHOWN).collect();
+            let visible =
+                |character: char| match needs_escape(character) && !"\n\r\t".contains(character) {
+                    true => escape_for_terminal(character.to_string()),
+                    false => character.to_string(),
+                };
+            (start.chars().map(visible).collect::<String>(), start.len())
+        }
+        None => {
+            let start = subject.sample.iter().take(BYTES_SHOWN);
+            (start.clone().map(|byte| format!("{byte:02X} ")).collect(), start.len())
+        }
+    };
+    let size = subject.original_bits / 8;
+    let extent = match shown as u128 == size {
+        true => format!("{size} bytes."),
+        false => format!("The first {shown} of {size} bytes."),
+    };
+    verbatim(&text) + &paragraph(&extent)
+}
+
 /// A dot for each symbol, and the line that ideal lengths would lie on.
-fn counts_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
+fn weights_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
     let points = code
         .rows
         .iter()
-        .map(|row| (subject.approximate(row.weight), row.canonical_code.len() as f64));
-    let total = subject.approximate(code.total_weight());
+        .map(|row| (subject.unit.approximate(row.weight), row.canonical_code.len() as f64));
+    let total = subject.unit.approximate(code.total_weight());
     let counts = decades(points.clone().map(|(count, _)| count));
     let longest = points.clone().fold(0.0, |longest, (_, length)| length.max(longest)) + 1.0;
     let ideal_ends = [counts.start.max(total / longest.exp2()), counts.end.min(total)];
-    page::chart(CHART_HEIGHT, |area| {
+    page::chart((CHART_WIDTH, CHART_HEIGHT), |area| {
         let mut chart = page::frame(area).build_cartesian_2d(counts.log_scale(), 0.0..longest)?;
         chart
             .configure_mesh()
             .max_light_lines(0)
             .bold_line_style(GRID)
             .label_style(FONT)
+            .x_labels(6)
             .y_labels((longest as usize + 1).min(MAX_Y_LABELS))
             .x_label_formatter(&|&count| {
                 if count < 1.0 { format!("{count:.0e}") } else { with_si_prefix(count, "") }
             })
             .y_label_formatter(&|length| format!("{length:.0}"))
-            .x_desc("count")
+            .x_desc(if subject.has_counts() { "count" } else { "weight" })
             .y_desc("code length in bits")
             .draw()?;
         chart
@@ -73,68 +142,4 @@ fn counts_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
             .draw()?;
         Ok(())
     })
-}
-
-/// The tree on its side, with a row for each leaf, so that it stays legible with any number.
-struct TreePicture<'a> {
-    lesson: &'a Lesson<'a>,
-    /// From one depth to the next: room for the longest weight.
-    step: usize,
-    lines: String,
-    labels: String,
-    rows: usize,
-    width: usize,
-}
-
-const ROW_HEIGHT: usize = 22;
-/// The width of a character in the picture's fixed-width font.
-const CHARACTER_WIDTH: usize = 8;
-const WEIGHT_PADDING: usize = 12;
-const MIN_STEP: usize = 56;
-/// In characters: the gaps around a leaf's name and code.
-const LEAF_PADDING: usize = 4;
-
-impl<'a> TreePicture<'a> {
-    fn draw(lesson: &'a Lesson<'a>, root: usize) -> String {
-        let longest = (0..=root).map(|node| lesson.weight(node).len()).max().unwrap_or(0);
-        let step = (longest * CHARACTER_WIDTH + WEIGHT_PADDING).max(MIN_STEP);
-        let mut picture =
-            Self { lesson, step, lines: String::new(), labels: String::new(), rows: 0, width: 0 };
-        picture.node(root, step, "");
-        let Self { lines, labels, rows, width, .. } = picture;
-        let height = (rows + 1) * ROW_HEIGHT;
-        format!(
-            "<p>The root is on the left. Up is 0, and down is 1.</p>\n\
-             <svg width=\"{width}\" height=\"{height}\" font-family=\"monospace\" font-size=\"13\" role=\"img\" aria-label=\"The code tree\">\n\
-             <path fill=\"none\" stroke=\"#999\" d=\"{lines}\"/>\n{labels}</svg>"
-        )
-    }
-
-    /// Draws the subtree whose root is at `x` and is reached by `path`. Returns its `y`.
-    fn node(&mut self, node: usize, x: usize, path: &str) -> usize {
-        let weight = self.lesson.weight(node);
-        let y = if let Some([left, right]) = self.lesson.code.nodes[node].children() {
-            let [top, bottom] = [(left, 0), (right, 1)]
-                .map(|(child, bit)| self.node(child, x + self.step, &format!("{path}{bit}")));
-            self.lines += &format!("M{x} {top}V{bottom}");
-            top.midpoint(bottom)
-        } else {
-            self.rows += 1;
-            let name = self.lesson.leaf_name(node).unwrap_or_default();
-            self.width =
-                self.width.max(x + (name.width() + path.len() + LEAF_PADDING) * CHARACTER_WIDTH);
-            let (left, baseline, name) = (x + 6, self.rows * ROW_HEIGHT + 4, escape(&name));
-            self.labels += &format!(
-                "<text x=\"{left}\" y=\"{baseline}\"><tspan font-weight=\"bold\">{name}</tspan> <tspan fill=\"#1f6fb2\">{path}</tspan></text>\n"
-            );
-            self.rows * ROW_HEIGHT
-        };
-        self.lines += &format!("M{x} {y}h-{}", self.step);
-        self.labels += &format!(
-            "<text x=\"{}\" y=\"{}\" text-anchor=\"end\" font-size=\"11\" fill=\"#555\">{weight}</text>\n",
-            x - 4,
-            y - 3
-        );
-        y
-    }
 }

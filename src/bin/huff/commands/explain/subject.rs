@@ -6,14 +6,18 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 use unicode_width::UnicodeWidthChar;
 
+use super::weights::{Unit, Weights};
 use crate::args::Explain;
 use crate::files::input::{Access, Input};
+use crate::messages::warn;
 use crate::text::escape_for_terminal;
 
 /// The most bytes of output that any format shows.
 pub const MAX_OUTPUT_BYTES: usize = 4096;
 /// Enough symbols to give that, since each has at least one bit.
 const MAX_KEPT_SYMBOLS: usize = 8 * MAX_OUTPUT_BYTES;
+/// How much of the input is kept, to be shown and searched for matches.
+const MAX_SAMPLE_SIZE: u64 = 4 << 20;
 const CHUNK_SIZE: usize = 256 << 10;
 const MAX_UTF8_LEN: usize = 4;
 
@@ -27,46 +31,62 @@ pub enum Alphabet {
 pub struct Subject {
     pub name: String,
     pub alphabet: Alphabet,
-    /// By symbol, in units of the last of `places` decimal places.
+    /// By symbol, as multiples of the unit.
     pub weights: Vec<u128>,
-    places: usize,
+    pub unit: Unit,
     /// In the same units. A label counts as one byte.
     pub original_bits: u128,
     /// The first symbols of the input, if it has an order.
     pub start: Option<Vec<usize>>,
+    /// The first bytes of the input.
+    pub sample: Vec<u8>,
 }
 
 impl Subject {
     /// `file` is present if the arguments give neither text nor weights.
     pub fn gather(args: &Explain, file: Option<&Path>) -> Result<Self> {
-        let read = |name: String, input: &mut dyn Read| {
-            let read = if args.chars { Self::of_characters } else { Self::of_bytes };
-            read(name.clone(), input).context(name)
-        };
         if let Some(given) = &args.weights {
-            let (labels, weights): (_, Vec<u128>) = given.by_label.clone().into_iter().unzip();
-            let (name, original_bits) =
-                ("the weights".to_owned(), 8 * weights.iter().sum::<u128>());
-            return Ok(Self {
-                name,
-                alphabet: Alphabet::Labels(labels),
-                weights,
-                places: given.places,
-                original_bits,
-                start: None,
-            });
+            return Ok(Self::of_weights("the weights", given.clone()));
         }
         let Some(file) = file else {
-            return read(
-                "the text".to_owned(),
-                &mut args.text.as_deref().unwrap_or_default().as_encoded_bytes(),
-            );
+            let mut text = args.text.as_deref().unwrap_or_default().as_encoded_bytes();
+            return Self::of_stream(args, "the text", &mut text).context("the text");
         };
         let mut input = Input::open(file, Access::Map)?;
+        let label = input.label.clone();
         input.show_progress(1);
-        let subject = read(input.label.clone(), &mut input)?;
+        let subject = match args.weights_file {
+            Some(_) => Weights::from_sheet(&mut input, args.encoding)
+                .map(|read| Self::of_weights(&label, read)),
+            None => Self::of_stream(args, &label, &mut input),
+        };
+        let subject = subject.context(label)?;
         input.finish()?;
         Ok(subject)
+    }
+
+    fn of_weights(source: &str, Weights { by_label, unit, doubts }: Weights) -> Self {
+        doubts.iter().for_each(|doubt| warn(Path::new(source), &escape_for_terminal(doubt)));
+        let (labels, weights): (_, Vec<u128>) = by_label.into_iter().unzip();
+        Self {
+            name: "the weights".to_owned(),
+            alphabet: Alphabet::Labels(labels),
+            original_bits: 8 * weights.iter().sum::<u128>(),
+            weights,
+            unit,
+            start: None,
+            sample: Vec::new(),
+        }
+    }
+
+    fn of_stream(args: &Explain, name: &str, input: &mut dyn Read) -> Result<Self> {
+        let mut sample = Vec::new();
+        input.take(MAX_SAMPLE_SIZE).read_to_end(&mut sample).context("cannot read")?;
+        // A terminal would wait for more after the end of the input.
+        let rest = input.take(if sample.len() as u64 == MAX_SAMPLE_SIZE { u64::MAX } else { 0 });
+        let count = if args.chars { Self::of_characters } else { Self::of_bytes };
+        let counted = count(name.to_owned(), &mut sample.chain(rest))?;
+        Ok(Self { sample, ..counted })
     }
 
     fn of_bytes(name: String, mut input: &mut dyn Read) -> Result<Self> {
@@ -94,7 +114,8 @@ impl Subject {
             name,
             alphabet: Alphabet::Bytes,
             weights,
-            places: 0,
+            unit: Unit::ONE,
+            sample: Vec::new(),
             original_bits,
             start: Some(start),
         })
@@ -129,7 +150,8 @@ impl Subject {
             name,
             alphabet: Alphabet::Characters(characters),
             weights,
-            places: 0,
+            unit: Unit::ONE,
+            sample: Vec::new(),
             original_bits: 8 * size,
             start,
         })
@@ -170,15 +192,25 @@ impl Subject {
         }
     }
 
-    /// A weight, or a sum of multiples of weights, exactly.
-    pub fn decimal(&self, units: u128) -> String {
-        let digits = format!("{units:0width$}", width = self.places + 1);
-        let (whole, fraction) = digits.split_at(digits.len() - self.places);
-        format!("{whole}.{}", fraction.trim_end_matches('0')).trim_end_matches('.').to_owned()
+    /// Whether the weights say how often, as opposed to how likely.
+    pub fn has_counts(&self) -> bool {
+        self.unit == Unit::ONE
     }
 
-    pub fn approximate(&self, units: u128) -> f64 {
-        units as f64 / 10f64.powi(self.places as i32)
+    pub fn is_sample_whole(&self) -> bool {
+        8 * self.sample.len() as u128 == self.original_bits
+    }
+
+    /// The sample, if it is UTF-8 but for a last character that is cut in two.
+    pub fn sample_text(&self) -> Option<&str> {
+        let text = self.sample.utf8_chunks().next()?.valid();
+        let cut = if self.is_sample_whole() { 0 } else { MAX_UTF8_LEN - 1 };
+        (text.len() + cut >= self.sample.len()).then_some(text)
+    }
+
+    pub fn splits_characters(&self) -> bool {
+        matches!(self.alphabet, Alphabet::Bytes)
+            && self.sample_text().is_some_and(|text| !text.is_ascii())
     }
 }
 

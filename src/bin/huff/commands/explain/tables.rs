@@ -2,18 +2,29 @@
 
 use huff::internal::explain::Row;
 
+use super::encoding::Output;
 use super::subject::Alphabet;
+use super::weights::Unit;
 use super::{Lesson, drawing};
 use crate::render::grid::Column::{Number, Text};
 use crate::render::grid::Grid;
 
 pub fn symbols(lesson: &Lesson) -> Grid {
+    symbols_with(lesson, if lesson.subject.has_counts() { "count" } else { "weight" }, Unit::exact)
+}
+
+/// A spreadsheet would take a fraction for a date.
+pub fn symbols_csv(lesson: &Lesson) -> String {
+    symbols_with(lesson, "count", Unit::decimal).csv()
+}
+
+fn symbols_with(lesson: &Lesson, title: &str, spell: fn(Unit, u128) -> String) -> Grid {
     let Lesson { subject, code, .. } = lesson;
     let cells = |row: &Row| {
         [
             subject.display_name(row.symbol),
             subject.value(row.symbol).map(|value| value.to_string()).unwrap_or_default(),
-            subject.decimal(row.weight),
+            spell(subject.unit, row.weight),
             format!("{:.6}", code.probability(row)),
             row.canonical_code.len().to_string(),
             row.tree_code.clone(),
@@ -25,7 +36,7 @@ pub fn symbols(lesson: &Lesson) -> Grid {
     let columns = [
         Text("symbol"),
         Number(value),
-        Number("count"),
+        Number(title),
         Number("probability"),
         Number("length"),
         Text("tree code"),
@@ -50,7 +61,7 @@ impl Ratios {
             compressed_over_original: share,
             reduction: share.map(|share| 1.0 - share),
             efficiency: unless_empty(code.entropy() / code.mean_length()),
-            arithmetic_bits: code.entropy() * subject.approximate(code.total_weight()),
+            arithmetic_bits: code.entropy() * subject.unit.approximate(code.total_weight()),
         }
     }
 }
@@ -59,40 +70,51 @@ pub fn figures(lesson: &Lesson) -> Grid {
     let (Lesson { subject, code, .. }, ratios) = (lesson, Ratios::of(lesson));
     let per_cent =
         |share: Option<f64>| share.map_or("-".to_owned(), |share| format!("{:.2}", 100.0 * share));
-    let fixed = code.fixed_length();
-    let rows = [
-        (
-            "symbols",
-            subject.decimal(code.total_weight()),
-            &*format!("of {} kinds", code.rows.len()),
-        ),
-        ("original bits", subject.decimal(subject.original_bits), ""),
-        ("coded bits", subject.decimal(code.coded_bits()), "the weighted path length"),
-        (
-            "pad bits",
-            lesson.output().map_or("-".to_owned(), |output| output.pad_bits().to_string()),
-            "to fill the last byte",
-        ),
-        ("compressed/original", per_cent(ratios.compressed_over_original), "%, without the header"),
-        ("reduction", per_cent(ratios.reduction), "%"),
-        ("entropy", format!("{:.4}", code.entropy()), "bits a symbol"),
-        ("mean code length", format!("{:.4}", code.mean_length()), "bits a symbol"),
-        ("efficiency", per_cent(ratios.efficiency), "%: entropy / mean code length"),
-        (
-            "fixed-length code",
-            subject.decimal(code.total_weight() * u128::from(fixed)),
-            &*format!("bits, at {fixed} a symbol"),
-        ),
-        (
-            "ideal arithmetic coder",
-            format!("{:.1}", ratios.arithmetic_bits),
-            "bits, at the entropy",
-        ),
-    ];
-    Grid::new(
-        [Text("figure"), Number("value"), Text("")],
-        rows.map(|(name, value, unit)| [name.to_owned(), value, unit.to_owned()]),
-    )
+    let (total, kinds, fixed) = (code.total_weight(), code.rows.len(), code.fixed_length());
+    let exact = |units| subject.unit.exact(units);
+    let row = |name: &str, value: String, unit: &str| [name.to_owned(), value, unit.to_owned()];
+    let mut rows = Vec::new();
+    if subject.has_counts() {
+        rows.extend([
+            row("symbols", exact(total), &format!("of {kinds} kinds")),
+            row("original bits", exact(subject.original_bits), ""),
+            row("coded bits", exact(code.coded_bits()), "the weighted path length"),
+        ]);
+        let padding = Output::of(lesson).map(|output| output.pad_bits().to_string());
+        rows.extend(padding.map(|bits| row("pad bits", bits, "to fill the last byte")));
+        rows.extend([
+            row(
+                "compressed/original",
+                per_cent(ratios.compressed_over_original),
+                "%, without the header",
+            ),
+            row("reduction", per_cent(ratios.reduction), "%"),
+        ]);
+    } else if exact(total) != "1" {
+        rows.push(row("sum of the weights", exact(total), "which each is divided by"));
+    }
+    rows.extend([
+        row("entropy", format!("{:.4}", code.entropy()), "bits a symbol"),
+        row("mean code length", format!("{:.4}", code.mean_length()), "bits a symbol"),
+        row("efficiency", per_cent(ratios.efficiency), "%: entropy / mean code length"),
+    ]);
+    if subject.has_counts() {
+        rows.extend([
+            row(
+                "fixed-length code",
+                exact(total * u128::from(fixed)),
+                &format!("bits, at {fixed} a symbol"),
+            ),
+            row(
+                "ideal arithmetic coder",
+                format!("{:.1}", ratios.arithmetic_bits),
+                "bits, at the entropy",
+            ),
+        ]);
+    } else {
+        rows.push(row("fixed-length code", fixed.to_string(), "bits a symbol"));
+    }
+    Grid::new([Text("figure"), Number("value"), Text("")], rows)
 }
 
 /// Each merge: its node and the two it joins.
