@@ -1,7 +1,7 @@
 //! `huff bench`
 
 use crate::samples;
-use crate::sandbox::{Sandbox, assert_has};
+use crate::sandbox::{Sandbox, assert_has, has};
 
 #[test]
 fn it_reports_the_sizes_that_compress_would_write() {
@@ -55,4 +55,91 @@ fn file_names_stay_text_in_every_format() {
     let page = bench("--html -");
     assert_eq!(page.matches("<svg").count(), 2);
     assert!(!page.to_lowercase().contains("<b>"));
+}
+
+#[test]
+fn settings_follow_what_was_there_before() {
+    let sandbox = Sandbox::with("a.txt", samples::STORY);
+    let bench = |how| sandbox.ok(&format!("huff bench -3 -T1 a.txt {how}"));
+    let version = env!("CARGO_PKG_VERSION");
+    for how in ["", "--markdown", "--csv", "--json", "--html -", "--by-type --csv"] {
+        assert_has(bench(how).text(), &["huff -3", huff::backend().unwrap(), version, "memory"]);
+    }
+    let keys = "file,original_bytes,compressed_bytes,ratio,seconds,type,decompress_seconds,\
+                compress_mb_s,decompress_mb_s,method,threads,backend,version,timing";
+    assert_eq!(bench("--csv").text().lines().next(), Some(keys));
+    let row = bench("--json").json().remove(0);
+    assert!(row.as_object().unwrap().keys().eq(keys.split(',')));
+    assert_eq!(row["threads"], 1);
+}
+
+#[test]
+fn types_are_added_up_for_each_entry() {
+    let sandbox = Sandbox::with("a.txt", samples::STORY);
+    sandbox.write("b.txt", &samples::STORY.repeat(2));
+    let bench = |how| sandbox.ok(&format!("huff bench --compare 0,classic,0 *.txt {how}"));
+    let (files, types) = (bench("--json").json(), bench("--json --by-type").json());
+    assert_eq!((files.len(), types.len()), (4, 2));
+    for (entry, method) in ["huff -0", "huff --classic"].into_iter().enumerate() {
+        let size = |row: &serde_json::Value| row["compressed_bytes"].as_u64().unwrap();
+        assert_eq!(size(&types[entry]), size(&files[entry]) + size(&files[entry + 2]));
+        assert_eq!([&types[entry]["method"], &types[entry]["timing"]], [method, "memory"]);
+    }
+    assert_has(
+        bench("--markdown --by-type").text(),
+        &["| type | files | original | huff -0 | huff --classic |"],
+    );
+}
+
+#[test]
+fn with_a_rival_every_entry_is_a_process() {
+    if !has("zstd") {
+        return;
+    }
+    let sandbox = Sandbox::with("a.txt", &samples::STORY.repeat(20));
+    let ran =
+        sandbox.ok("ZSTD_CLEVEL=19 huff bench -T2 --json --compare 9,gzip:1,absent,zstd a.txt");
+    assert_has(&ran.stderr, &["absent: warning: not installed"]);
+    let expected = [("huff -9", 2), ("gzip -1", 1), ("zstd", 2)];
+    assert_eq!(ran.json().len(), expected.len());
+    for (row, (method, threads)) in ran.json().iter().zip(expected) {
+        assert_eq!([&row["method"], &row["timing"]], [method, "process"]);
+        assert_eq!(row["threads"], threads);
+        assert!(row["version"].as_str().unwrap().contains('.'));
+        assert_eq!(
+            row["compressed_bytes"],
+            sandbox.ok(&format!("{method} -c <a.txt")).stdout.len()
+        );
+    }
+    let page = sandbox.ok("huff bench --compare 1,gzip a.txt --html -");
+    assert_has(page.text(), &["timed as a process", "decompress, MB/s", "<circle"]);
+}
+
+#[test]
+fn a_rival_that_fails_or_lies_gets_no_figures() {
+    let sandbox = Sandbox::with("a.txt", samples::STORY);
+    sandbox.write("cuts", b"#!/bin/sh\nhead -c 100\n");
+    sandbox.write("quits", b"#!/bin/sh\necho no licence >&2\nexit 3\n");
+    sandbox.ok("chmod +x cuts quits");
+    let ran =
+        sandbox.fails("huff bench --compare 1,./cuts a.txt", &["a.txt: ./cuts: the round trip"]);
+    assert_eq!(ran.text(), "");
+    let ran = sandbox.fails(
+        "huff bench --json --compare 1,./quits,gzip:12 a.txt",
+        &["no licence", "no level 12"],
+    );
+    assert_eq!(ran.json().len(), 1);
+    sandbox.fails("huff bench --compare 'gzip;touch x,$(touch y)' a.txt", &["nothing is left"]);
+    for wrong in ["10", "zstd:high", "1,,2", "1 -9", "1 --classic"] {
+        sandbox.exits(2, &format!("huff bench a.txt --compare {wrong}"));
+    }
+}
+
+#[test]
+fn a_terminal_shows_progress() {
+    let sandbox = Sandbox::with("a.txt", samples::STORY);
+    let ran = sandbox
+        .ok("TERM=xterm script -qec 'stty cols 80; huff bench --compare 0,1 a.txt' /dev/null");
+    assert_has(ran.text(), &["1/2  huff -1: a.txt"]);
+    assert_eq!(sandbox.ok("huff bench a.txt").stderr, "");
 }

@@ -86,6 +86,28 @@ impl Progress {
     }
 }
 
+/// A bar for a number of slow steps. It draws only between them, so it disturbs no timing.
+pub struct Steps {
+    bar: ProgressBar,
+    begun: u64,
+}
+
+impl Steps {
+    pub fn new(total: usize) -> Self {
+        let bar = ProgressBar::new(total as u64)
+            .with_style(style("{bar:20} {pos}/{len}  {wide_msg}"))
+            .with_finish(ProgressFinish::AndClear);
+        *LATEST.lock().unwrap_or_else(PoisonError::into_inner) = Some(bar.downgrade());
+        Self { bar, begun: 0 }
+    }
+
+    pub fn begin(&mut self, name: &str) {
+        self.bar.set_position(self.begun);
+        self.bar.set_message(name.to_owned());
+        self.begun += 1;
+    }
+}
+
 fn style(template: &str) -> ProgressStyle {
     ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar())
 }

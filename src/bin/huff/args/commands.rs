@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, ValueEnum};
 
 use super::{Coding, Limit, Page, Search, Shared, Sources, Targets};
+use crate::commands::bench::Entry;
 use crate::commands::explain::{Weights, parse_bits, parse_encoding};
 use crate::text::{parse_range, parse_size};
 
@@ -152,6 +153,13 @@ pub struct Bench {
     pub shared: Shared,
     #[command(flatten)]
     pub coding: Coding,
+    /// Compare levels, modes and installed programs, such as 0,1,9,classic,gzip,zstd:3,lz4,xz
+    #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Entry::parse)]
+    #[arg(conflicts_with_all = ["classic", "adaptive"])]
+    pub compare: Vec<Entry>,
+    /// Print only the totals of each file type
+    #[arg(long)]
+    pub by_type: bool,
     /// Print one JSON object for each file
     #[arg(long, group = "format")]
     pub json: bool,

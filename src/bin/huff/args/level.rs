@@ -4,7 +4,7 @@ use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
-const MAX_LEVEL: u8 = 9;
+pub const MAX_LEVEL: u8 = 9;
 
 /// The ids of the flags `-0` to `-9`, by level.
 const DIGITS: [&str; MAX_LEVEL as usize + 1] = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9"];

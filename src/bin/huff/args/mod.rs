@@ -14,6 +14,7 @@ use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 pub use commands::*;
 pub use groups::*;
 use gzip::Gzip;
+pub use level::MAX_LEVEL;
 
 use crate::messages::{self, Standard};
 use crate::text::escape_for_terminal;
@@ -64,7 +65,7 @@ pub enum Command {
     Train(Train),
     /// Show the Huffman code of a file, text or weights, step by step
     Explain(Explain),
-    /// Measure ratio and speed in memory, by file type and by size
+    /// Measure ratio and speed by file type and by size, or compare with other programs
     Bench(Bench),
     /// Print a completion script for a shell
     Completions { shell: clap_complete::Shell },
@@ -145,6 +146,9 @@ fn check(command: &Command) {
         wrong_usage(&format!("'{}' is not a level; the levels are -0 to -9", word.display()));
     }
     match command {
+        Command::Bench(Bench { compare, .. }) if has_level && !compare.is_empty() => {
+            wrong_usage("with --compare, levels go in its list, as in --compare 1,9,gzip")
+        }
         Command::Decompress(Decompress { sources, targets, .. }) if targets.joins(sources) => {
             wrong_usage(
                 "-o names one output, but there are several inputs; use -C DIR, or -c to join them",
