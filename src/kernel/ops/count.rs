@@ -8,9 +8,13 @@ use crate::kernel::{GROUP, Group, SAMPLE_STEP};
 /// Neighbouring bytes go to different tables, so a repeated byte does not wait on its own store.
 const TABLES: usize = 4;
 
+/// Starts on a cache line, so that no vector straddles two.
+#[repr(align(64))]
+struct Aligned<T>(T);
+
 #[inline(always)]
 fn tally<'a>(groups: impl Iterator<Item = &'a Group>, tail: &[u8]) -> [u32; 256] {
-    let mut tables = [[0u32; 256]; TABLES];
+    let Aligned(tables) = &mut Aligned([[0u32; 256]; TABLES]);
     for group in groups {
         for bytes in group.as_chunks::<TABLES>().0 {
             for (table, &byte) in tables.iter_mut().zip(bytes) {
@@ -33,7 +37,7 @@ pub fn all(_: impl SimdOps, bytes: &[u8]) -> [u32; 256] {
 #[inline(always)]
 pub fn sample(_: impl SimdOps, bytes: &[u8]) -> [u32; 256] {
     let windows = bytes.as_chunks().0.as_chunks::<SAMPLE_STEP>().0;
-    // SimdOps of the golden ratio never repeat, so the sample cannot lock on to a record width.
+    // Steps of the golden ratio never repeat, so the sample cannot lock on to a record width.
     let pick = |index: usize| ((index as u32).wrapping_mul(0x9E37_79B9) >> 29) as usize;
     const { assert!(SAMPLE_STEP == 1 << (32 - 29)) };
     tally(windows.iter().enumerate().map(|(index, window)| &window[pick(index)]), &[])
@@ -115,7 +119,9 @@ pub fn log2(number: u32) -> u32 {
     let bits = (number.max(1) as i32 as f32).to_bits();
     let (whole, rest) = ((bits >> 23) - 127, bits >> 8 & 0x7FFF);
     // With `rest` as a fraction x, log2(1 + x) is close to x + x (1 - x) (0.4229 - 0.1592 x).
-    let bulge = (((rest * (0x8000 - rest)) >> 15) * (13_858 - ((5_217 * rest) >> 15))) >> 15;
+    // The masks change nothing, but let the compiler multiply in 16 bits.
+    let times = |a: u32, b: u32| ((a & 0x7FFF) * (b & 0x7FFF)) >> 15;
+    let bulge = times(times(rest, 0x8000 - rest), 13_858 - times(5_217, rest));
     (whole << LOG_PLACES) + ((rest + bulge) >> (15 - LOG_PLACES))
 }
 
@@ -132,12 +138,16 @@ pub struct Summary {
 
 #[inline(always)]
 pub fn summarize(_: impl SimdOps, counts: &[u32; 256]) -> Summary {
-    let mut summary = Summary::default();
-    for &count in counts {
+    let (mut summary, Aligned(logs)) = (Summary::default(), &mut Aligned([0; 256]));
+    for (&count, log) in counts.iter().zip(&mut *logs) {
         summary.total += count;
         summary.top = summary.top.max(count);
         summary.distinct += u32::from(count != 0);
-        summary.logs += u64::from(count) * u64::from(log2(count));
+        *log = log2(count);
+    }
+    // In the loop above, these wide products would halve the lanes of all the rest.
+    for (&count, &log) in counts.iter().zip(&*logs) {
+        summary.logs += u64::from(count) * u64::from(log);
     }
     summary
 }
