@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::shuffle16::{self, LANE, Lane, Shuffle, cast, lane, lane_at};
-use super::simd_ops::{ByteSet, SimdOps, field_moves, low_bits, unzip_bytewise, zip_bytewise};
+use super::simd_ops::{ByteSet, Mask, SimdOps, low_bits, unzip_bytewise, zip_bytewise};
 use crate::kernel::dispatch::impl_kernel;
 use crate::kernel::ops::find::COMPARED;
 use crate::kernel::ops::numbers::RAW_WINDOW;
@@ -50,7 +50,40 @@ const fn routes(columns: usize, rows: usize) -> [[Lane; 3]; 3] {
     indices
 }
 
+/// How to bring every other packed field to the top of a 16-bit word: shuffle in the two bytes that
+/// end with it, and multiply, which shifts each word by its own amount.
+struct Fields {
+    indices: [Lane; 2],
+    factors: [Lane; 2],
+}
+
+impl Fields {
+    const fn new(bits: usize, parity: usize) -> Self {
+        let (mut indices, mut factors, mut word) = ([[0; LANE]; 2], [[0; LANE]; 2], 0);
+        while word < LANE {
+            let (lane, place) = (word / 8, word % 8 * 2);
+            let end = (if bits <= 4 { 2 * word } else { place } + parity + 1) * bits;
+            let last = end.div_ceil(8) as u8 - 1;
+            (indices[lane][place], indices[lane][place + 1]) = (last.wrapping_sub(1), last);
+            factors[lane][place] = 1 << (end.wrapping_neg() % 8);
+            word += 1;
+        }
+        Self { indices, factors }
+    }
+}
+
 impl Avx2 {
+    #[inline(always)]
+    fn to_top(self, packed: __m256i, Fields { indices, factors }: Fields) -> __m256i {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            _mm256_mullo_epi16(
+                _mm256_shuffle_epi8(packed, self.joined(indices)),
+                self.joined(factors),
+            )
+        }
+    }
+
     /// Takes three groups as four sets of three lanes, and shuffles each set by `routes`. `from` and
     /// `to` say where a lane of a set lies.
     #[inline(always)]
@@ -70,10 +103,7 @@ impl Avx2 {
                 [slots[to(set, index)], slots[to(set + 1, index)]] = lanes_of(unsafe {
                     let mut picked = _mm256_setzero_si256();
                     for (lane, &route) in routes.iter().enumerate() {
-                        let both = _mm256_set_m128i(
-                            narrow(lanes[from(set + 1, lane)]),
-                            narrow(lanes[from(set, lane)]),
-                        );
+                        let both = self.joined([set, set + 1].map(|set| lanes[from(set, lane)]));
                         picked =
                             _mm256_or_si256(picked, _mm256_shuffle_epi8(both, self.twice(route)));
                     }
@@ -117,6 +147,12 @@ impl Avx2 {
         unsafe { _mm256_broadcastsi128_si256(narrow(lane)) }
     }
 
+    #[inline(always)]
+    fn joined(self, [low, high]: [Lane; 2]) -> __m256i {
+        // SAFETY: `self` proves the features.
+        unsafe { _mm256_set_m128i(narrow(high), narrow(low)) }
+    }
+
     /// Gathers the high bit of each byte.
     #[inline(always)]
     fn mask_of(self, [low, high]: [__m256i; 2]) -> u64 {
@@ -139,6 +175,18 @@ impl Avx2 {
                 found = _mm256_xor_si256(found, _mm256_shuffle_epi8(change, indices));
             }
             found
+        }
+    }
+
+    /// Looks up the low seven bits in eight rows. Both sets of four share their indices.
+    #[inline(always)]
+    fn lookup_half(self, rows: &[Lane], bytes: __m256i) -> __m256i {
+        // SAFETY: `self` proves the features.
+        unsafe {
+            let indices = _mm256_and_si256(bytes, _mm256_set1_epi8(63));
+            let (low, high) =
+                (self.lookup_rows(&rows[..4], indices), self.lookup_rows(&rows[4..], indices));
+            _mm256_blendv_epi8(low, high, _mm256_add_epi8(bytes, bytes))
         }
     }
 }
@@ -169,6 +217,23 @@ impl Shuffle for Avx2 {
             }
         })
     }
+
+    #[inline(always)]
+    fn shuffle_both(self, lanes: [Lane; 2], indices: [Lane; 2]) -> [Lane; 2] {
+        // SAFETY: `self` proves the features.
+        lanes_of(unsafe { _mm256_shuffle_epi8(self.joined(lanes), self.joined(indices)) })
+    }
+
+    #[inline(always)]
+    fn xor_both(self, a: [Lane; 2], b: [Lane; 2]) -> [Lane; 2] {
+        // SAFETY: `self` proves the features.
+        lanes_of(unsafe { _mm256_xor_si256(self.joined(a), self.joined(b)) })
+    }
+
+    #[inline(always)]
+    fn add_both(self, a: [Lane; 2], b: [Lane; 2]) -> [Lane; 2] {
+        lanes_of(self.add_words::<u8>(self.joined(a), self.joined(b)))
+    }
 }
 
 impl SimdOps for Avx2 {
@@ -188,23 +253,26 @@ impl SimdOps for Avx2 {
 
     #[inline(always)]
     fn lookup<const BITS: usize>(self, table: &[u8; 256], group: Group) -> Group {
-        let (low, high) = table.as_chunks().0.split_at(8);
-        let low = &low[..(1usize << BITS).div_ceil(16).min(8)];
+        let rows: &[Lane] = table.as_chunks().0;
         let mut halves = halves(group);
-        // Text seldom has a byte in the upper half, which is half the work.
-        let has_high = BITS == 8 && self.mask_of(halves) != 0;
-        for half in &mut halves {
-            let mut found = self.lookup_rows(low, *half);
-            if has_high {
-                // SAFETY: `self` proves the features.
-                found = unsafe {
-                    let flipped = _mm256_xor_si256(*half, _mm256_set1_epi8(i8::MIN));
-                    _mm256_or_si256(found, self.lookup_rows(high, flipped))
-                };
-            }
-            *half = found;
+        if BITS <= 6 {
+            let rows = &rows[..(1usize << BITS).div_ceil(LANE)];
+            return group_of([
+                self.lookup_rows(rows, halves[0]),
+                self.lookup_rows(rows, halves[1]),
+            ]);
         }
-        group_of(halves)
+        // Text seldom has a byte in the upper half, which is half the work.
+        if BITS == 8 && self.mask_of(halves) != 0 {
+            for half in &mut halves {
+                let [low, high] =
+                    [self.lookup_half(&rows[..8], *half), self.lookup_half(&rows[8..], *half)];
+                // SAFETY: `self` proves the features.
+                *half = unsafe { _mm256_blendv_epi8(low, high, *half) };
+            }
+            return group_of(halves);
+        }
+        group_of([self.lookup_half(&rows[..8], halves[0]), self.lookup_half(&rows[..8], halves[1])])
     }
 
     #[inline(always)]
@@ -260,25 +328,30 @@ impl SimdOps for Avx2 {
 
     #[inline(always)]
     fn unpack<const BITS: usize>(self, packed: &Group) -> Group {
-        let spread = const {
-            lane!(|place| if place % 8 < BITS { place / 8 * BITS + place % 8 } else { 128 })
-        };
         let mut halves = halves([0; 64]);
         for (index, half) in halves.iter_mut().enumerate() {
-            let low = narrow(lane_at(packed, 4 * BITS * index));
-            let high = narrow(lane_at(packed, 4 * BITS * index + 2 * BITS));
+            let start = 4 * BITS * index;
+            // The 32 fields of a half fit one lane if they are narrow.
+            let bytes = match BITS {
+                ..=4 => self.twice(lane_at(packed, start)),
+                _ => self.joined([start, start + 2 * BITS].map(|at| lane_at(packed, at))),
+            };
             // SAFETY: `self` proves the features.
-            unsafe {
-                *half = _mm256_shuffle_epi8(_mm256_set_m128i(high, low), self.twice(spread));
-                for (gap, low) in field_moves(BITS).into_iter().rev() {
-                    let low = _mm256_set1_epi64x(low as i64);
-                    let upper = _mm256_sllv_epi64(
-                        _mm256_andnot_si256(low, *half),
-                        _mm256_set1_epi64x(gap as i64),
-                    );
-                    *half = _mm256_or_si256(_mm256_and_si256(low, *half), upper);
-                }
-            }
+            *half = unsafe {
+                let field = low_bits(BITS) as i16;
+                let even = self.to_top(bytes, const { Fields::new(BITS, 0) });
+                // A word holds the field before its own too, unless they are seven bits wide.
+                let odd = self.to_top(bytes, const { Fields::new(BITS, 1) });
+                let low = match BITS {
+                    7 => _mm256_srl_epi16(even, _mm_cvtsi32_si128(16 - BITS as i32)),
+                    _ => _mm256_srl_epi16(odd, _mm_cvtsi32_si128(16 - 2 * BITS as i32)),
+                };
+                let high = _mm256_srl_epi16(odd, _mm_cvtsi32_si128(8 - BITS as i32));
+                _mm256_or_si256(
+                    _mm256_and_si256(low, _mm256_set1_epi16(field)),
+                    _mm256_and_si256(high, _mm256_set1_epi16(field << 8)),
+                )
+            };
         }
         group_of(halves)
     }

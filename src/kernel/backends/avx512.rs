@@ -5,7 +5,7 @@ use std::mem::transmute;
 
 use super::avx2::{self, Avx2};
 use super::shuffle16::cast;
-use super::simd_ops::{ByteSet, SimdOps, low_bits};
+use super::simd_ops::{ByteSet, Mask, SimdOps, low_bits};
 use crate::kernel::dispatch::impl_kernel;
 use crate::kernel::ops::copy::{PERIOD_PLACES, SHUFFLED_PERIOD};
 use crate::kernel::ops::find::COMPARED;
@@ -71,6 +71,8 @@ macro_rules! pattern {
 }
 
 impl SimdOps for Avx512 {
+    const MASKS_AHEAD: usize = 1;
+
     #[inline(always)]
     fn prefetch(self, address: *const u8) {
         self.avx2().prefetch(address);
@@ -115,7 +117,8 @@ impl SimdOps for Avx512 {
     }
 
     #[inline(always)]
-    fn select(self, mask: u64, group: Group, out: &mut Group) {
+    fn select(self, mask: &Mask, group: Group, out: &mut Group) {
+        let mask = u64::from_le_bytes(*mask);
         // On Zen 4 the form that writes to memory is microcoded, and the one that zeroes waits on
         // its destination register. Merging into the source has neither fault.
         // SAFETY: `self` proves the features.
@@ -123,7 +126,8 @@ impl SimdOps for Avx512 {
     }
 
     #[inline(always)]
-    fn merge(self, mask: u64, left: &Group, right: &Group) -> Group {
+    fn merge(self, mask: &Mask, left: &Group, right: &Group) -> Group {
+        let mask = u64::from_le_bytes(*mask);
         // SAFETY: `self` proves the features.
         bytes(unsafe {
             let lefts = _mm512_mask_expand_epi8(vector(*left), !mask, vector(*left));
@@ -132,7 +136,8 @@ impl SimdOps for Avx512 {
     }
 
     #[inline(always)]
-    fn merge_leaf(self, mask: u64, leaf: u8, right: &Group) -> Group {
+    fn merge_leaf(self, mask: &Mask, leaf: u8, right: &Group) -> Group {
+        let mask = u64::from_le_bytes(*mask);
         // SAFETY: `self` proves the features.
         bytes(unsafe {
             _mm512_mask_expand_epi8(_mm512_set1_epi8(leaf as i8), mask, vector(*right))

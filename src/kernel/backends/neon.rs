@@ -6,7 +6,7 @@
 use std::arch::aarch64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane};
-use super::simd_ops::{ByteSet, SimdOps};
+use super::simd_ops::{ByteSet, Mask, SimdOps};
 use crate::kernel::dispatch::impl_kernel;
 use crate::kernel::ops::find::COMPARED;
 use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};

@@ -3,6 +3,7 @@
 //! They have no instruction that compresses or expands by a mask. Instead, tables turn each
 //! eight bits of the mask into the indices for a shuffle.
 
+use super::simd_ops::Mask;
 use crate::kernel::ops::copy::PERIOD_PLACES;
 use crate::kernel::ops::words::Word;
 use crate::kernel::{GROUP, Group};
@@ -16,6 +17,22 @@ pub trait Shuffle: Copy {
     fn shuffle(self, lane: Lane, indices: Lane) -> Lane;
     fn xor(self, a: Lane, b: Lane) -> Lane;
     fn add<W: Word>(self, a: Lane, b: Lane) -> Lane;
+
+    // The same on two lanes, which a CPU with wider registers does at once.
+    #[inline(always)]
+    fn shuffle_both(self, lanes: [Lane; 2], indices: [Lane; 2]) -> [Lane; 2] {
+        [self.shuffle(lanes[0], indices[0]), self.shuffle(lanes[1], indices[1])]
+    }
+
+    #[inline(always)]
+    fn xor_both(self, a: [Lane; 2], b: [Lane; 2]) -> [Lane; 2] {
+        [self.xor(a[0], b[0]), self.xor(a[1], b[1])]
+    }
+
+    #[inline(always)]
+    fn add_both(self, a: [Lane; 2], b: [Lane; 2]) -> [Lane; 2] {
+        [self.add::<u8>(a[0], b[0]), self.add::<u8>(a[1], b[1])]
+    }
 }
 
 /// Declares a conversion between an array of bytes and the registers that hold it.
@@ -47,7 +64,7 @@ pub(super) use lane;
 /// A constant table with a lane for each byte of a mask.
 macro_rules! table {
     (|$bits:ident, $place:ident| $value:expr) => {{
-        let mut lanes = [[0; LANE]; 257];
+        let mut lanes = [[0; LANE]; 256];
         let mut $bits = 0;
         while $bits < 256 {
             lanes[$bits] = lane!(|$place| $value);
@@ -57,45 +74,61 @@ macro_rules! table {
     }};
 }
 
-/// The last lane is zeros, so that a load may run on from any other.
 #[repr(align(64))]
-struct Table([Lane; 257]);
+struct Table([Lane; 256]);
 
-/// The place of set bit number `nth`, or zero if there are too few.
+/// The place of set bit number `nth`, of which there are more than that.
 const fn place_of_one(mut bits: usize, mut nth: usize) -> usize {
-    while nth > 0 && bits != 0 {
+    while nth > 0 {
         bits &= bits - 1;
         nth -= 1;
     }
-    if bits == 0 { 0 } else { bits.trailing_zeros() as usize }
+    bits.trailing_zeros() as usize
 }
 
-/// The indices that the low byte of a mask selects, then zeros.
-static SELECT_LOW: Table = table!(|bits, place| place_of_one(bits, place));
-/// Eight zeros, then the indices that the high byte selects.
-static SELECT_HIGH: Table =
-    table!(|bits, place| if place < 8 { 0 } else { 8 + place_of_one(bits, place - 8) });
-
-/// How many bits of a byte are clear. Given eight counts to make, the compiler would make them in
-/// a vector, which is slower than looking them up.
-static ZEROS: [u8; 256] = {
-    let (mut zeros, mut bits) = ([0; 256], 0);
-    while bits < 256 {
-        zeros[bits] = (bits as u8).count_zeros() as u8;
-        bits += 1;
+/// Where byte `place` of `len` comes from, when those of eight that `bits` picks go to the front
+/// in order, and the others to the back in reverse. Any between are the lane's upper half.
+const fn sorted_index(bits: usize, place: usize, len: usize) -> usize {
+    let picked = bits.count_ones() as usize;
+    if place < picked {
+        place_of_one(bits, place)
+    } else if place < picked + len - 8 {
+        8 + place - picked
+    } else {
+        place_of_one(!bits, len - 1 - place)
     }
-    zeros
-};
+}
+
+static SORT_HIGH: Table =
+    table!(|bits, place| if place < 8 { place } else { 8 + sorted_index(bits, place - 8, 8) });
+static SORT_LOW: Table = table!(|bits, place| sorted_index(bits, place, LANE));
+
+/// The picked bytes of lane `index` in order, and then the others in reverse.
+///
+/// One shuffle does that to the upper half. A second puts the lower half's picked bytes before it
+/// and the others after it. So neither table needs to know how many the other half picks.
+#[inline(always)]
+fn sort_lane(cpu: impl Shuffle, mask: &Mask, group: &Group, index: usize) -> Lane {
+    let [low, high] = [0, 1].map(|byte| load_alone(&mask[2 * index + byte]));
+    let upper_sorted = cpu.shuffle(lane_at(group, index * LANE), SORT_HIGH.0[high]);
+    cpu.shuffle(upper_sorted, SORT_LOW.0[low])
+}
 
 #[inline(always)]
-pub fn select(cpu: impl Shuffle, mask: u64, group: Group, out: &mut Group) {
-    for (index, lane) in group.as_chunks().0.iter().enumerate() {
-        let [low, high] = ((mask >> (LANE * index)) as u16).to_le_bytes();
-        // Loading part-way into the zeros slides the high indices up behind the low ones.
-        let start = usize::from(high) * LANE + usize::from(ZEROS[usize::from(low)]) % LANE;
-        let high = lane_at(SELECT_HIGH.0.as_flattened(), start);
-        let picked = cpu.shuffle(*lane, cpu.xor(SELECT_LOW.0[usize::from(low)], high));
-        out[ones_before(mask, index)..][..LANE].copy_from_slice(&picked);
+pub fn select(cpu: impl Shuffle, mask: &Mask, group: Group, out: &mut Group) {
+    for index in 0..GROUP / LANE {
+        let sorted = sort_lane(cpu, mask, &group, index);
+        out[ones_before(mask, index)..][..LANE].copy_from_slice(&sorted);
+    }
+}
+
+#[inline(always)]
+pub fn split(cpu: impl Shuffle, mask: &Mask, group: Group, left: &mut Group, right: &mut Group) {
+    for index in 0..GROUP / LANE {
+        let (sorted, rights) = (sort_lane(cpu, mask, &group, index), ones_before(mask, index));
+        let reversed = cpu.shuffle(sorted, const { lane!(|place| LANE - 1 - place) });
+        right[rights..][..LANE].copy_from_slice(&sorted);
+        left[index * LANE - rights..][..LANE].copy_from_slice(&reversed);
     }
 }
 
@@ -116,32 +149,36 @@ static MERGE_LOW: Table = table!(|bits, place| if place < 8 {
 static MERGE_HIGH: Table =
     table!(|bits, place| if place < 8 { 0 } else { merge_index(bits << 8, place) });
 
+/// For the lanes `first` and `first + 1`.
 #[inline(always)]
-fn merge_indices(cpu: impl Shuffle, mask: u64, index: usize) -> Lane {
-    let [low, high] = ((mask >> (LANE * index)) as u16).to_le_bytes();
-    cpu.add::<u8>(MERGE_LOW.0[usize::from(low)], MERGE_HIGH.0[usize::from(high)])
+fn merge_indices(cpu: impl Shuffle, mask: &Mask, first: usize) -> [Lane; 2] {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|byte| load_alone(&mask[2 * first + byte]));
+    cpu.add_both([MERGE_LOW.0[a], MERGE_LOW.0[c]], [MERGE_HIGH.0[b], MERGE_HIGH.0[d]])
 }
 
 #[inline(always)]
-pub fn merge(cpu: impl Shuffle, mask: u64, left: &Group, right: &Group) -> Group {
+pub fn merge(cpu: impl Shuffle, mask: &Mask, left: &Group, right: &Group) -> Group {
     let mut out = [0; GROUP];
-    for (index, slot) in out.as_chunks_mut().0.iter_mut().enumerate() {
-        let indices = merge_indices(cpu, mask, index);
-        let rights = ones_before(mask, index);
-        let from_left =
-            cpu.shuffle(lane_at(left, index * LANE - rights), cpu.xor(indices, [!0; LANE]));
-        *slot = cpu.xor(from_left, cpu.shuffle(lane_at(right, rights), indices));
+    for (first, slot) in [0, 2].into_iter().zip(out.as_chunks_mut().0.as_chunks_mut().0) {
+        let indices = merge_indices(cpu, mask, first);
+        let lanes = [first, first + 1];
+        let lefts = lanes.map(|index| lane_at(left, index * LANE - ones_before(mask, index)));
+        let rights = lanes.map(|index| lane_at(right, ones_before(mask, index)));
+        let from_left = cpu.shuffle_both(lefts, cpu.xor_both(indices, [[!0; LANE]; 2]));
+        *slot = cpu.xor_both(from_left, cpu.shuffle_both(rights, indices));
     }
     out
 }
 
 #[inline(always)]
-pub fn merge_leaf(cpu: impl Shuffle, mask: u64, leaf: u8, right: &Group) -> Group {
-    let mut out = [0; GROUP];
-    for (index, slot) in out.as_chunks_mut().0.iter_mut().enumerate() {
+pub fn merge_leaf(cpu: impl Shuffle, mask: &Mask, leaf: u8, right: &Group) -> Group {
+    let (mut out, leaves) = ([0; GROUP], [[leaf; LANE]; 2]);
+    for (first, slot) in [0, 2].into_iter().zip(out.as_chunks_mut().0.as_chunks_mut().0) {
         // The second xor restores the bytes from the right, and turns the zeros into the leaf.
-        let marked = cpu.xor(lane_at(right, ones_before(mask, index)), [leaf; LANE]);
-        *slot = cpu.xor(cpu.shuffle(marked, merge_indices(cpu, mask, index)), [leaf; LANE]);
+        let rights = [first, first + 1].map(|index| lane_at(right, ones_before(mask, index)));
+        let spread =
+            cpu.shuffle_both(cpu.xor_both(rights, leaves), merge_indices(cpu, mask, first));
+        *slot = cpu.xor_both(spread, leaves);
     }
     out
 }
@@ -167,12 +204,19 @@ pub fn repeat_period(cpu: impl Shuffle, start: Lane, period: usize) -> Group {
     group
 }
 
+/// The compiler would load all the bytes of a mask at once, and take three steps to get at each.
+#[inline(always)]
+fn load_alone(byte: &u8) -> usize {
+    // SAFETY: a reference is valid to read.
+    usize::from(unsafe { std::ptr::read_volatile(byte) })
+}
+
 /// How many bits of `mask` are set below lane `index`. The compiler sees that this keeps a lane
 /// inside its group, and drops the bounds checks.
 #[inline(always)]
-fn ones_before(mask: u64, index: usize) -> usize {
+fn ones_before(mask: &Mask, index: usize) -> usize {
     const { assert!(GROUP == 4 * LANE) };
-    (mask & ((1 << (LANE * index)) - 1)).count_ones() as usize
+    (u64::from_le_bytes(*mask) & ((1 << (LANE * index)) - 1)).count_ones() as usize
 }
 
 #[inline(always)]
@@ -184,17 +228,22 @@ pub fn lane_at(bytes: &[u8], start: usize) -> Lane {
 macro_rules! shared_ops {
     () => {
         #[inline(always)]
-        fn select(self, mask: u64, group: Group, out: &mut Group) {
+        fn select(self, mask: &Mask, group: Group, out: &mut Group) {
             shuffle16::select(self, mask, group, out);
         }
 
         #[inline(always)]
-        fn merge(self, mask: u64, left: &Group, right: &Group) -> Group {
+        fn split(self, mask: &Mask, group: Group, left: &mut Group, right: &mut Group) {
+            shuffle16::split(self, mask, group, left, right);
+        }
+
+        #[inline(always)]
+        fn merge(self, mask: &Mask, left: &Group, right: &Group) -> Group {
             shuffle16::merge(self, mask, left, right)
         }
 
         #[inline(always)]
-        fn merge_leaf(self, mask: u64, leaf: u8, right: &Group) -> Group {
+        fn merge_leaf(self, mask: &Mask, leaf: u8, right: &Group) -> Group {
             shuffle16::merge_leaf(self, mask, leaf, right)
         }
 

@@ -13,10 +13,17 @@ use crate::kernel::{GROUP, Group, LANES, Lanes, ROW};
 /// A set of byte values: `b` is a member if bit `b / 32` of entry `b % 32` is set.
 pub type ByteSet = [u8; 32];
 
+/// A bit for each byte of a group. It stays in memory, where taking a byte of it costs least.
+pub type Mask = [u8; GROUP / 8];
+
 /// What a CPU can do to a group. A value of the type proves that the CPU has the instructions.
 ///
 /// Bit `i` of a mask belongs to byte `i` of a group.
 pub trait SimdOps: Copy + Sync {
+    /// How many groups a partition compares before it moves any. Where a mask takes many steps to
+    /// become addresses, making it early keeps later loads from waiting on those.
+    const MASKS_AHEAD: usize = 64;
+
     /// Hints that the cache line at `address`, which need not be valid, will be wanted soon.
     #[inline(always)]
     fn prefetch(self, _address: *const u8) {}
@@ -46,22 +53,27 @@ pub trait SimdOps: Copy + Sync {
 
     /// Writes the bytes that `mask` picks to the start of `out`.
     #[inline(always)]
-    fn select(self, mask: u64, group: Group, out: &mut Group) {
+    fn select(self, mask: &Mask, group: Group, out: &mut Group) {
         let mut taken = 0;
-        for (bits, bytes) in mask.to_le_bytes().into_iter().zip(group.as_chunks().0) {
+        for (bits, bytes) in mask.iter().copied().zip(group.as_chunks().0) {
             let slide = Slide::of(bits);
             slide.close_up(u64::from_le_bytes(*bytes)).write(&mut out[taken..]);
             taken += slide.count();
         }
     }
 
+    /// The same to `right`, and writes the other bytes to the start of `left`.
+    #[inline(always)]
+    fn split(self, mask: &Mask, group: Group, left: &mut Group, right: &mut Group) {
+        self.select(mask, group, right);
+        self.select(&(!u64::from_le_bytes(*mask)).to_le_bytes(), group, left);
+    }
+
     /// Takes the next of `left` for each clear bit of `mask`, and of `right` for each set bit.
     #[inline(always)]
-    fn merge(self, mask: u64, left: &Group, right: &Group) -> Group {
+    fn merge(self, mask: &Mask, left: &Group, right: &Group) -> Group {
         let (mut out, mut rights) = ([0; GROUP], 0);
-        for (index, (slot, bits)) in
-            out.as_chunks_mut().0.iter_mut().zip(mask.to_le_bytes()).enumerate()
-        {
+        for (index, (slot, bits)) in out.as_chunks_mut().0.iter_mut().zip(*mask).enumerate() {
             let from_left = Slide::of(!bits).spread(u64::read(&left[8 * index - rights..]));
             let from_right = Slide::of(bits).spread(u64::read(&right[rights..]));
             *slot = (from_left | from_right).to_le_bytes();
@@ -72,7 +84,7 @@ pub trait SimdOps: Copy + Sync {
 
     /// A merge in which every byte on the left is `leaf`.
     #[inline(always)]
-    fn merge_leaf(self, mask: u64, leaf: u8, right: &Group) -> Group {
+    fn merge_leaf(self, mask: &Mask, leaf: u8, right: &Group) -> Group {
         self.merge(mask, &[leaf; GROUP], right)
     }
 

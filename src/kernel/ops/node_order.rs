@@ -59,7 +59,7 @@ pub fn sort_by_key(
         {
             let larger = cpu.at_least(keys[quarter], key as u8 + 1);
             let (picked, values) = (*unplaced & !larger, IDENTITY.as_chunks().0[quarter]);
-            cpu.select(picked, values, &mut sorted[placed..].as_chunks_mut().0[0]);
+            cpu.select(&picked.to_le_bytes(), values, &mut sorted[placed..].as_chunks_mut().0[0]);
             placed += picked.count_ones() as usize;
             *unplaced = larger;
         }
@@ -88,15 +88,15 @@ pub fn partition(
     right: &mut [Group],
 ) -> usize {
     if split.keep_left {
-        partition_keeping::<true>(cpu, split, ranks, bits, right)
+        partition_keeping::<_, true>(cpu, split, ranks, bits, right)
     } else {
-        partition_keeping::<false>(cpu, split, ranks, bits, right)
+        partition_keeping::<_, false>(cpu, split, ranks, bits, right)
     }
 }
 
 #[inline(always)]
-fn partition_keeping<const KEEP_LEFT: bool>(
-    cpu: impl SimdOps,
+fn partition_keeping<Cpu: SimdOps, const KEEP_LEFT: bool>(
+    cpu: Cpu,
     Split { count, pivot, .. }: Split,
     ranks: &mut [Group],
     bits: &mut [u8],
@@ -107,19 +107,24 @@ fn partition_keeping<const KEEP_LEFT: bool>(
     let ranks = ranks[..groups].as_flattened_mut().as_mut_ptr();
     let right = right[..groups].as_flattened_mut().as_mut_ptr();
     let mut rights = 0;
-    for (index, slot) in masks.iter_mut().enumerate() {
-        let done = index * GROUP;
-        // SAFETY: `rights <= done`, and both buffers hold `done + GROUP` bytes. The group is
-        // copied out before a reference into `ranks` is made.
-        unsafe {
-            let group = *ranks.add(done).cast::<Group>();
-            let mask = cpu.at_least(group, pivot);
-            *slot = mask.to_le_bytes();
-            cpu.select(mask, group, &mut *right.add(rights).cast());
-            if KEEP_LEFT {
-                cpu.select(!mask, group, &mut *ranks.add(done - rights).cast());
+    for (first, masks) in (0..).step_by(Cpu::MASKS_AHEAD).zip(masks.chunks_mut(Cpu::MASKS_AHEAD)) {
+        // SAFETY: it is called only with `index < groups`, and makes a copy.
+        let group = |index: usize| unsafe { *ranks.add(index * GROUP).cast::<Group>() };
+        for (index, mask) in (first..).zip(&mut *masks) {
+            *mask = cpu.at_least(group(index), pivot).to_le_bytes();
+        }
+        for (index, mask) in (first..).zip(&*masks) {
+            let (done, group) = (index * GROUP, group(index));
+            // SAFETY: `rights <= done`, and both buffers hold `done + GROUP` bytes.
+            unsafe {
+                let right = &mut *right.add(rights).cast();
+                if KEEP_LEFT {
+                    cpu.split(mask, group, &mut *ranks.add(done - rights).cast(), right);
+                } else {
+                    cpu.select(mask, group, right);
+                }
             }
-            rights += mask.count_ones() as usize;
+            rights += u64::from_le_bytes(*mask).count_ones() as usize;
         }
     }
     // The rubbish after the last rank landed behind the real ones. Only its bits need undoing.
@@ -143,8 +148,7 @@ pub fn merge(cpu: impl SimdOps, bits: &[u8], left: &[Group], right: &[Group], ou
         out,
         #[inline(always)]
         |mask| {
-            let mask = u64::from_le_bytes(*mask);
-            let rights = mask.count_ones() as usize;
+            let rights = u64::from_le_bytes(*mask).count_ones() as usize;
             // SAFETY: each side is as long as `out`, and moves on by at most a group for each of its
             // groups, whatever the bits say.
             unsafe {
@@ -167,12 +171,11 @@ pub fn merge_leaf(cpu: impl SimdOps, bits: &[u8], leaf: u8, right: &[Group], out
         out,
         #[inline(always)]
         |mask| {
-            let mask = u64::from_le_bytes(*mask);
             // SAFETY: `right` is as long as `out`, and moves on by at most a group for each of its
             // groups, whatever the bits say.
             unsafe {
                 let merged = cpu.merge_leaf(mask, leaf, &*right.cast());
-                right = right.add(mask.count_ones() as usize);
+                right = right.add(u64::from_le_bytes(*mask).count_ones() as usize);
                 merged
             }
         },
