@@ -15,6 +15,7 @@ use super::planes::FilterChooser;
 use super::records::{Detector, Hints, Tracker};
 use super::spans::{self, Open, SpanWriter};
 use crate::Filter;
+use crate::filter::FilterParams;
 use crate::format::block::MAX_BLOCK;
 use crate::format::wire::crc;
 use crate::kernel::SequencesLen;
@@ -105,6 +106,9 @@ struct Chooser<'a, 'b> {
 impl Chooser<'_, '_> {
     fn add_stretch(&mut self, stretch: Range<usize>) {
         let (kernel, bytes) = (self.spans.kernel(), &self.spans.block[stretch.clone()]);
+        if self.search.is_none() && self.wanted == Filter::None {
+            return self.spans.write_planes(stretch.end, FilterParams::PLAIN);
+        }
         let mut searched = None;
         if let (Some(search), Some((odds, before))) = (self.search, self.last_win.take())
             && odds.len == bytes.len()
