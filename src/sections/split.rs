@@ -30,17 +30,18 @@ pub fn parts(kernel: &dyn Kernel, stream: &[u8], params: SectionParams) -> Vec<P
             Priority::Speed => kernel.count_sample(piece),
             Priority::Size => kernel.count(piece),
         };
-        let part = |counts, len| Part { len, counts, bits: section_bits(kernel, &counts, len) };
-        let alone = part(counts, len);
+        let bits = section_bits(kernel, &counts, len);
         if let Some(last) = parts.last_mut() {
-            let joined =
-                part(std::array::from_fn(|byte| last.counts[byte] + counts[byte]), last.len + len);
-            if joined.bits <= last.bits + alone.bits + params.cut_bits {
-                *last = joined;
+            // Most pieces join, so the sum is made in place, and undone if this one does not.
+            last.counts.iter_mut().zip(&counts).for_each(|(sum, count)| *sum += count);
+            let joined_bits = section_bits(kernel, &last.counts, last.len + len);
+            if joined_bits <= last.bits + bits + params.cut_bits {
+                (last.len, last.bits) = (last.len + len, joined_bits);
                 continue;
             }
+            last.counts.iter_mut().zip(&counts).for_each(|(sum, count)| *sum -= count);
         }
-        parts.push(alone);
+        parts.push(Part { len, counts, bits });
     }
     parts
 }

@@ -156,16 +156,20 @@ impl<'a> SectionWriter<'a> {
 
     fn cheapest_code(&self, weights: &[u32; 256], part: &Part, priority: Priority) -> Offer {
         let earlier = self.codes.iter().enumerate().rev().take(CODES_TRIED);
-        let earlier =
-            earlier.map(|(index, written)| (&written.code, CodeSource::Earlier(index as u8)));
-        let shared = self.table.map(|table| match table.code() {
-            code if *code == *english::CODE => (code, CodeSource::English),
-            code => (code, CodeSource::Trained(table.id())),
+        let earlier = earlier
+            .filter_map(|(index, written)| Some((index, written.code.cost(self.kernel, weights)?)))
+            .min_by_key(|&(_, bits)| bits)
+            .map(|(index, bits)| Offer::new(CodeSource::Earlier(index as u8), bits));
+        let shared = self.table.and_then(|table| {
+            let is_english = *table.code() == *english::CODE;
+            let source =
+                if is_english { CodeSource::English } else { CodeSource::Trained(table.id()) };
+            Some(Offer::new(source, table.code().cost(self.kernel, weights)?))
         });
-        let mut known = earlier
-            .chain(shared)
-            .filter_map(|(code, source)| Some(Offer::new(source, code.cost(self.kernel, weights)?)))
-            .min_by_key(|offer| offer.bits);
+        let mut known = match (earlier, shared) {
+            (Some(earlier), Some(shared)) if shared.bits < earlier.bits => Some(shared),
+            (earlier, shared) => earlier.or(shared),
+        };
 
         let allowance = if priority == Priority::Speed { part.bits / REUSE_ALLOWANCE } else { 0 };
         // If an earlier code fits these bytes as well as it did its own, a new one is no better.
