@@ -3,10 +3,10 @@
 use super::{are_planes, columns, decimals, places, predictor, taps, tiles};
 use crate::Result;
 use crate::error::{Damage, require};
-use crate::filter::WordTransform;
-use crate::format::records::{Grid, RecordsHeader};
+use crate::filter::{MAX_STRIDE, WordTransform};
+use crate::format::records::{Field, Grid, RecordsHeader};
 use crate::format::wire::check_raw_bits;
-use crate::kernel::ensure_len;
+use crate::kernel::{FieldPlace, FieldShape, GROUP, Group, Kernel, ensure_groups, ensure_len};
 use crate::model::streams;
 use crate::sections::SectionReader;
 
@@ -99,20 +99,53 @@ fn read_records(
             require(agree, "a field's exceptions are not those that its corrections call for")?;
         }
     }
+    interleave(kernel, grid, fields, &mut columns, first, records);
+    Ok(())
+}
+
+/// Puts the columns together as records.
+fn interleave(
+    kernel: &dyn Kernel,
+    grid: Grid,
+    fields: &[Field],
+    columns: &mut [&mut [Group]],
+    buffer: &mut Vec<u8>,
+    records: &mut [u8],
+) {
+    let join = |columns: &[&mut [Group]], first: usize, words: &mut [u8]| {
+        let (mut planes, count) = ([&[][..]; MAX_STRIDE], words.len() / columns.len());
+        for (plane, column) in planes.iter_mut().zip(columns) {
+            *plane = &column[first..].as_flattened()[..count];
+        }
+        kernel.join_planes(&planes[..columns.len()], 0, WordTransform::Kept, words);
+    };
     if are_planes(grid.record_len, fields) {
-        let planes: Vec<&[u8]> =
-            columns.iter().map(|column| &column.as_flattened()[..count]).collect();
-        kernel.join_planes(&planes, 0, WordTransform::Kept, records);
-    } else {
-        for (tile, group) in tiles(grid) {
-            for (column, place) in columns.iter_mut().zip(places(grid.record_len, fields)) {
+        return join(columns, 0, records);
+    }
+    let places: Vec<_> = places(grid.record_len, fields).collect();
+    for (tile, group) in tiles(grid) {
+        let (count, tile, mut index) = (tile.len() / grid.record_len, &mut records[tile], 0);
+        while let Some(&place) = places.get(index) {
+            // A wide field costs no more to scatter than a byte, and vectors make one of several.
+            let bytes = fields[index..].iter().take_while(|field| field.shape.width == 1).count();
+            if let Some(width) = [8, 4].into_iter().find(|&width| width <= bytes) {
+                let words = ensure_groups(buffer, (count * width).div_ceil(GROUP));
+                join(
+                    &columns[index..][..width],
+                    group,
+                    &mut words.as_flattened_mut()[..count * width],
+                );
+                let shape = FieldShape { width, is_big_endian: false };
+                kernel.scatter_field(FieldPlace { shape, ..place }, words, tile);
+                index += width;
+            } else {
                 kernel.scatter_field(
                     place,
-                    &mut column[group * place.shape.lane()..],
-                    &mut records[tile.clone()],
+                    &mut columns[index][group * place.shape.lane()..],
+                    tile,
                 );
+                index += 1;
             }
         }
     }
-    Ok(())
 }
