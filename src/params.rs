@@ -80,6 +80,8 @@ pub struct SectionParams {
     pub cut_bits: u64,
     /// Streams of this many bytes or more put speed first.
     pub speed_from: usize,
+    /// In other streams, sections of this many bytes or more still get a nudged code.
+    pub nudged_from: usize,
     /// Below this size, the padding of each node outweighs what node order gains.
     pub node_order_from: usize,
 }
@@ -88,13 +90,18 @@ pub struct SectionParams {
 pub enum Priority {
     /// Count a sample, nudge the code, and pass up small gains.
     Speed,
-    /// Count every byte, and use the optimal code.
+    /// Count every byte, and take any gain.
     Size,
 }
 
 impl SectionParams {
-    const QUICK: Self =
-        Self { piece: 16 << 10, cut_bits: 8 * 384, speed_from: 16 << 10, node_order_from: 2048 };
+    const QUICK: Self = Self {
+        piece: 16 << 10,
+        cut_bits: 8 * 384,
+        speed_from: 16 << 10,
+        nudged_from: usize::MAX,
+        node_order_from: 2048,
+    };
     const THOROUGH: Self =
         Self { piece: 2 << 10, cut_bits: 8 * 16, speed_from: usize::MAX, ..Self::QUICK };
 
@@ -104,7 +111,22 @@ impl SectionParams {
 }
 
 impl MatchParams {
-    /// Level 1. Its table fits the second-level cache of any recent CPU, beside some of the block.
+    /// Level 1 gives up half a per cent in size, to decode a tenth faster.
+    const FASTEST: Self = Self {
+        literals: SectionParams {
+            cut_bits: 8 * 192,
+            nudged_from: 4 << 10,
+            ..Self::GREEDY.literals
+        },
+        sequences: SectionParams {
+            cut_bits: 8 * 192,
+            nudged_from: 4 << 10,
+            ..Self::GREEDY.sequences
+        },
+        ..Self::GREEDY
+    };
+
+    /// Its table fits the second-level cache of any recent CPU, beside some of the block.
     const GREEDY: Self = Self {
         strategy: Strategy::Greedy,
         entries: [1 << 15, 0],
@@ -119,12 +141,14 @@ impl MatchParams {
             piece: 6 << 10,
             cut_bits: 8 * 128,
             speed_from: usize::MAX,
+            nudged_from: usize::MAX,
             node_order_from: 256,
         },
         sequences: SectionParams {
             piece: 16 << 10,
             cut_bits: 8 * 128,
             speed_from: 16 << 10,
+            nudged_from: usize::MAX,
             node_order_from: 256,
         },
         sparse_literals: SectionParams::QUICK,
@@ -195,7 +219,7 @@ impl Params {
         };
         match level {
             0 => Self::HUFFMAN_ONLY,
-            1 => with(MIB, Matches::GREEDY),
+            1 => with(MIB, Matches::FASTEST),
             2 => with(2 * MIB, greedy([1 << 15, 1 << 15], 24)),
             3 => with(2 * MIB, greedy([1 << 16, 1 << 17], 20)),
             4 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [2, 0, 4]) }),

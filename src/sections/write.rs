@@ -148,13 +148,19 @@ impl<'a> SectionWriter<'a> {
             let value = weights.iter().position(|&weight| weight == top).unwrap_or(0);
             return runs::write(bytes, value as u8, &mut self.body);
         }
-        let offer = self.cheapest_code(&weights, part, priority);
+        let offer = self.cheapest_code(&weights, part, priority, params);
         if offer.bits >= worthwhile || !self.write_coded(bytes, part, offer, params) {
             write_uncoded(Coding::Stored, bytes, &mut self.body);
         }
     }
 
-    fn cheapest_code(&self, weights: &[u32; 256], part: &Part, priority: Priority) -> Offer {
+    fn cheapest_code(
+        &self,
+        weights: &[u32; 256],
+        part: &Part,
+        priority: Priority,
+        params: SectionParams,
+    ) -> Offer {
         let earlier = self.codes.iter().enumerate().rev().take(CODES_TRIED);
         let earlier = earlier
             .filter_map(|(index, written)| Some((index, written.code.cost(self.kernel, weights)?)))
@@ -183,10 +189,8 @@ impl<'a> SectionWriter<'a> {
         if let Some(offer) = known.take_if(|offer| fits_as_well(offer)) {
             return offer;
         }
-        let code = match priority {
-            Priority::Speed => Code::fastest(weights),
-            Priority::Size => Code::smallest(weights),
-        };
+        let is_nudged = priority == Priority::Speed || part.len >= params.nudged_from;
+        let code = if is_nudged { Code::fastest(weights) } else { Code::smallest(weights) };
         let payload_bits = code.cost(self.kernel, weights).unwrap_or(u32::MAX);
         let own = Offer::new(CodeSource::Own(code), payload_bits);
         known.filter(|known| known.bits <= own.bits + allowance).unwrap_or(own)
