@@ -154,7 +154,7 @@ fn visit_body(
         BlockKind::Stored | BlockKind::Adaptive => records.skip_block(header, header.body_len),
         BlockKind::Classic => {
             let Opening { code, pad_bits, bytes, header_len } = Opening::read(records, header)?;
-            let code = Some(code_fields(&CodeSource::Own(code), pad_bits));
+            let code = Some(code_fields(&CodeSource::Own(Box::new(code)), pad_bits));
             let (coding, payload_bytes) =
                 (coding_name(Coding::SymbolOrder), header.body_len - header_len as u64);
             visit(Item::Section {

@@ -71,7 +71,7 @@ impl Plan {
             .zip(code.lengths())
             .map(|(&count, &length)| u128::from(count) * u128::from(length))
             .sum();
-        let source = CodeSource::Own(code.clone());
+        let source = CodeSource::Own(Box::new(code.clone()));
         let pad_bits = (bits.wrapping_neg() % 8) as usize;
         let mut section_header = Vec::new();
         SectionHeader {
@@ -148,7 +148,7 @@ impl Opening {
                 source: Some(CodeSource::Own(code)),
                 pad_bits,
                 extent: None,
-            } => Ok(Self { code, pad_bits, header_len: bytes.len() - rest.len(), bytes }),
+            } => Ok(Self { code: *code, pad_bits, header_len: bytes.len() - rest.len(), bytes }),
             _ => Err(Damage("a classic block holds the wrong kind of section").into()),
         }
     }

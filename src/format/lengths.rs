@@ -173,18 +173,22 @@ impl Bits {
 
     /// Fills `numbers` with unary numbers, modulo 256.
     fn take_unary(&mut self, numbers: &mut [u8]) -> Result<(), Damage> {
-        let (mut ones, mut end) = (self.peek(), self.position);
-        for number in numbers {
+        // The loop only notes where each one is. Vectors then take the differences.
+        let mut last = self.position - 1;
+        let (mut ones, mut places) = (self.peek(), [last as u8; 257]);
+        for place in &mut places[1..=numbers.len()] {
             while ones == 0 {
                 self.position += PEEK_BITS;
                 require(self.position < 8 * MAX_BYTES, CUT_SHORT)?;
                 ones = self.peek();
             }
-            let one = self.position + ones.trailing_zeros() as usize;
-            *number = (one - end) as u8;
-            (ones, end) = (ones & (ones - 1), one + 1);
+            last = self.position + ones.trailing_zeros() as usize;
+            (*place, ones) = (last as u8, ones & (ones - 1));
         }
-        self.position = end;
+        self.position = last + 1;
+        for ((number, before), place) in numbers.iter_mut().zip(&places).zip(&places[1..]) {
+            *number = place.wrapping_sub(*before).wrapping_sub(1);
+        }
         Ok(())
     }
 

@@ -23,7 +23,8 @@ pub enum Coding {
 #[derive(Debug, Clone)]
 #[allow(clippy::large_enum_variant, reason = "the large one is the common one")]
 pub enum CodeSource {
-    Own(Code),
+    /// Boxed, because a header is moved several times, and a code is large.
+    Own(Box<Code>),
     Earlier(u8),
     English,
     Trained(u32),
@@ -110,7 +111,7 @@ impl SectionHeader {
         }
         let source = match first >> 2 & 3 {
             _ if !is_huffman => None,
-            0 => Some(CodeSource::Own(lengths::read(input)?)),
+            0 => Some(CodeSource::Own(Box::new(lengths::read(input)?))),
             1 => Some(CodeSource::Earlier(input.byte()?)),
             2 => Some(CodeSource::English),
             _ => Some(CodeSource::Trained(input.word()?)),

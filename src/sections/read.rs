@@ -15,7 +15,8 @@ pub struct SectionReader<'a> {
     table: Option<&'a Table>,
     work: &'a mut Vec<u8>,
     /// The codes that the block has brought so far.
-    codes: Vec<Code>,
+    #[allow(clippy::vec_box, reason = "they arrive in boxes")]
+    codes: Vec<Box<Code>>,
 }
 
 impl<'a> SectionReader<'a> {
@@ -66,7 +67,7 @@ impl<'a> SectionReader<'a> {
             }
             return Ok(size);
         };
-        let code = match &source {
+        let code: &Code = match &source {
             CodeSource::Own(code) => code,
             CodeSource::Earlier(index) => self
                 .codes

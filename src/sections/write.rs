@@ -53,7 +53,7 @@ pub struct Attempt {
 }
 
 struct WrittenCode {
-    code: Code,
+    code: Box<Code>,
     /// The bits it took for its own section, and the estimate for that section.
     bits: u64,
     estimate: u64,
@@ -192,7 +192,7 @@ impl<'a> SectionWriter<'a> {
         let is_nudged = priority == Priority::Speed || part.len >= params.nudged_from;
         let code = if is_nudged { Code::fastest(weights) } else { Code::smallest(weights) };
         let payload_bits = code.cost(self.kernel, weights).unwrap_or(u32::MAX);
-        let own = Offer::new(CodeSource::Own(code), payload_bits);
+        let own = Offer::new(CodeSource::Own(Box::new(code)), payload_bits);
         known.filter(|known| known.bits <= own.bits + allowance).unwrap_or(own)
     }
 
@@ -204,7 +204,7 @@ impl<'a> SectionWriter<'a> {
         offer: Offer,
         params: SectionParams,
     ) -> bool {
-        let code = match (&offer.source, self.table) {
+        let code: &Code = match (&offer.source, self.table) {
             (CodeSource::Own(code), _) => code,
             (CodeSource::Earlier(index), _) => &self.codes[usize::from(*index)].code,
             (CodeSource::Trained(_), Some(table)) => table.code(),

@@ -51,19 +51,25 @@ pub fn sort_by_key(
 ) {
     let keys: &[Group] = keys.as_chunks().0;
     let mut unplaced: [u64; 4] = array::from_fn(|quarter| cpu.at_least(keys[quarter], 1));
-    let mut placed = 0;
-    for (key, start) in starts.iter_mut().enumerate().skip(1) {
-        *start = placed as u16;
-        for (quarter, unplaced) in
-            unplaced.iter_mut().enumerate().filter(|(_, unplaced)| **unplaced != 0)
-        {
-            let larger = cpu.at_least(keys[quarter], key as u8 + 1);
-            let (picked, values) = (*unplaced & !larger, IDENTITY.as_chunks().0[quarter]);
-            cpu.select(&picked.to_le_bytes(), values, &mut sorted[placed..].as_chunks_mut().0[0]);
-            placed += picked.count_ones() as usize;
-            *unplaced = larger;
+    let (mut placed, mut key) = (0, 1);
+    while key < starts.len() && unplaced[0] | unplaced[1] | unplaced[2] | unplaced[3] != 0 {
+        starts[key] = placed as u16;
+        key += 1;
+        for (quarter, unplaced) in unplaced.iter_mut().enumerate() {
+            if *unplaced != 0 {
+                let larger = cpu.at_least(keys[quarter], key as u8);
+                let (picked, values) = (*unplaced & !larger, IDENTITY.as_chunks().0[quarter]);
+                cpu.select(
+                    &picked.to_le_bytes(),
+                    values,
+                    &mut sorted[placed..].as_chunks_mut().0[0],
+                );
+                placed += picked.count_ones() as usize;
+                *unplaced = larger;
+            }
         }
     }
+    starts[key..].fill(placed as u16);
 }
 
 #[inline(always)]
