@@ -62,6 +62,9 @@ pub enum Strategy {
 pub struct RecordParams {
     /// How many runs of records a layout is judged by.
     pub runs: usize,
+    /// A record length is passed over if a rough guess puts it above this many quarters of what
+    /// matches take. The guess is far too high for decimals, so levels that have the time allow more.
+    pub guess_slack: u64,
     /// Records are slower than planes, so they must save one part in this many.
     pub least_gain: usize,
     /// The fewest bytes of a sorted stream that get a code of their own.
@@ -173,6 +176,7 @@ impl MatchParams {
 impl RecordParams {
     const QUICK: Self = Self {
         runs: 32,
+        guess_slack: 12,
         least_gain: 256,
         shortest_bin: 4 << 10,
         tries_taps: false,
@@ -180,6 +184,7 @@ impl RecordParams {
     };
     const THOROUGH: Self = Self {
         runs: 96,
+        guess_slack: 12,
         least_gain: 1024,
         shortest_bin: 1 << 10,
         tries_taps: true,
@@ -219,7 +224,10 @@ impl Params {
         };
         match level {
             0 => Self::HUFFMAN_ONLY,
-            1 => with(MIB, Matches::FASTEST),
+            1 => Self {
+                records: RecordParams { guess_slack: 5, ..RecordParams::QUICK },
+                ..with(MIB, Matches::FASTEST)
+            },
             2 => with(2 * MIB, greedy([1 << 15, 1 << 15], 24)),
             3 => with(2 * MIB, greedy([1 << 16, 1 << 17], 20)),
             4 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [2, 0, 4]) }),

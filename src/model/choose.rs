@@ -19,7 +19,7 @@ use crate::filter::FilterParams;
 use crate::format::block::MAX_BLOCK;
 use crate::format::wire::crc;
 use crate::kernel::SequencesLen;
-use crate::params::{MatchParams, Params};
+use crate::params::{MatchParams, Params, RecordParams};
 use crate::sections::SectionWriter;
 
 /// The choice is made afresh for each stretch of this many bytes.
@@ -46,7 +46,8 @@ pub fn write_spans(
     if search.is_some() {
         scratch.spans.finder.start_block(block.len());
     }
-    let detector = Detector { kernel: sections.kernel, block, runs: params.records.runs };
+    let RecordParams { runs, guess_slack, .. } = params.records;
+    let detector = Detector { kernel: sections.kernel, block, runs, guess_slack };
     let mut chooser = Chooser {
         spans: SpanWriter::new(sections, params, block, &mut scratch.spans),
         filters: &mut scratch.filters,

@@ -40,6 +40,8 @@ pub struct Detector<'a> {
     pub block: &'a [u8],
     /// How many runs of records a sample has.
     pub runs: usize,
+    /// As in [`RecordParams`](crate::params::RecordParams).
+    pub guess_slack: u64,
 }
 
 impl<'a> Detector<'a> {
@@ -49,7 +51,7 @@ impl<'a> Detector<'a> {
             return None;
         }
         let quick = Self { runs: self.runs / 4, ..self };
-        let lens = lengths::candidates(self.kernel, self.block, stretch.clone(), hints).into_iter();
+        let lens = lengths::candidates(self, stretch.clone(), hints).into_iter();
         let tried: Vec<_> =
             lens.filter_map(|len| quick.with_fields(len, stretch.clone())).collect();
         let (leader, least) = best_of(tried.iter().cloned())?;

@@ -7,10 +7,11 @@
 use std::ops::Range;
 
 use super::decimal;
+use super::detect::Detector;
 use super::hints::Hints;
 use super::sample::{RUN, spread, top_aligned};
 use crate::format::records::{FieldShape, MAX_RECORD};
-use crate::kernel::{GROUP, Kernel, POINTS_AT_ONCE};
+use crate::kernel::{GROUP, POINTS_AT_ONCE};
 
 /// The sample is this many groups.
 const PLACES: usize = 16;
@@ -38,8 +39,7 @@ const GAP_PER_BIT: u64 = 3;
 
 /// The lengths that are worth trying for `stretch`, shortest first.
 pub fn candidates(
-    kernel: &dyn Kernel,
-    block: &[u8],
+    Detector { kernel, block, guess_slack, .. }: Detector,
     stretch: Range<usize>,
     hints: Hints,
 ) -> Vec<usize> {
@@ -85,7 +85,9 @@ pub fn candidates(
         let guess = |len| {
             u64::from(score(len)) * stretch.len() as u64 / (PLACES * GROUP) as u64 / GAP_PER_BIT
         };
-        lens.retain(|&len| guess(len) < if len > DEAR_RECORD { bits / 2 } else { bits + bits / 4 });
+        lens.retain(|&len| {
+            guess(len) < if len > DEAR_RECORD { bits / 2 } else { bits * guess_slack / 4 }
+        });
     }
     if let Some(width) = [8, 4].into_iter().find(|&width| has_decimals(block, &starts, width)) {
         lens.extend([width, record].into_iter().filter(|len| len % width == 0));

@@ -29,7 +29,7 @@ const CLIMB: usize = 24;
 
 /// Gives `layout` the most likely rows for `range`, if it is long enough to have any.
 pub fn find(detector: Detector, range: Range<usize>, layout: &Layout) -> Option<Layout> {
-    let (Detector { kernel, block, runs }, record_len) = (detector, layout.record_len);
+    let (Detector { kernel, block, runs, .. }, record_len) = (detector, layout.record_len);
     let longest = ((block.len() - range.start) / FEWEST_ROWS).min(MAX_ROW) / GROUP * GROUP;
     let allowed = FEWEST_RECORDS * record_len..=longest;
     let range = range.start..block.len().min(range.end + longest);
