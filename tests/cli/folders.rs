@@ -83,6 +83,15 @@ fn inside_is_a_standard_sorted_tar_stream() {
 }
 
 #[test]
+fn the_golden_archive_of_several_inputs_extracts() {
+    let archive = std::fs::read(testdata("golden/accept/folder-of-several.huf")).unwrap();
+    let sandbox = Sandbox::with("all.huf", &archive);
+    assert_eq!(sandbox.ok("huff d -c --member dir/small all.huf").text(), "small\n");
+    sandbox.ok("huff d all.huf");
+    assert!(sandbox.read("all/dir/large") == sandbox.read("all/a").repeat(1500));
+}
+
+#[test]
 fn the_golden_folder_extracts() {
     let sandbox =
         Sandbox::with("folder.huf", &std::fs::read(testdata("golden/accept/folder.huf")).unwrap());

@@ -270,7 +270,7 @@ fn a_spoiled_stream_is_refused() {
             |span| span.streams[CORRECTIONS] = stream(&[0, 255]),
             "stream is too short",
         ),
-        ("unknown-form", |span| span.streams[CLASSES][0] = 3, NEWER),
+        ("unknown-form", |span| span.streams[CLASSES][0] = 255, NEWER),
         ("254-before-255", |span| span.streams[CORRECTIONS] = stream(&[0, 254, 255]), "exceptions"),
         ("exception-cut-short", |span| span.streams[EXCEPTIONS] = stream(b"non"), "exceptions"),
         (
