@@ -14,6 +14,7 @@ mod records;
 mod round_trip;
 #[path = "../samples/mod.rs"]
 mod samples;
+mod sizes;
 mod slices;
 mod streams;
 
