@@ -2,6 +2,7 @@
 //!
 //! Run it through `scripts/bench-peers`, which gives the C compiler the flags that the peers need.
 
+mod chart;
 mod coders;
 mod figures;
 mod measure;
@@ -20,7 +21,8 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 const USAGE: &str = "usage: bench-peers huffman FILE...
        bench-peers levels [--only LEVEL,...] [--rounds N] FILE...
        bench-peers numbers FILE:START:TYPE,...
-       bench-peers effort FILE...";
+       bench-peers effort FILE...
+       bench-peers overview [--chart SVG] FILE...";
 
 fn parse_levels(list: &str) -> Result<BTreeSet<u8>> {
     let level = |text: &str| text.parse().ok().filter(|&level| level <= 9);
@@ -38,11 +40,13 @@ fn parse_rounds(text: &str) -> Result<Rounds> {
 fn run(mut args: impl Iterator<Item = OsString>) -> Result<()> {
     let suite = args.next().ok_or(USAGE)?;
     let (mut only, mut rounds, mut paths) = (None, Rounds::AsTimeAllows, Vec::new());
+    let mut chart = None;
     while let Some(arg) = args.next() {
         let mut value = || args.next().and_then(|value| value.into_string().ok()).ok_or(USAGE);
         match arg.to_str() {
             Some("--only") if suite == "levels" => only = Some(parse_levels(&value()?)?),
             Some("--rounds") if suite == "levels" => rounds = parse_rounds(&value()?)?,
+            Some("--chart") if suite == "overview" => chart = Some(PathBuf::from(value()?)),
             Some(option) if option.starts_with('-') => return Err(USAGE.into()),
             _ => paths.push(PathBuf::from(arg)),
         }
@@ -57,6 +61,7 @@ fn run(mut args: impl Iterator<Item = OsString>) -> Result<()> {
         Some("levels") => suites::levels::run(only, rounds, &paths),
         Some("numbers") => suites::numbers::run(&paths),
         Some("effort") => suites::effort::run(&paths),
+        Some("overview") => suites::overview::run(chart.as_deref(), &paths),
         _ => Err(USAGE.into()),
     }
 }

@@ -4,3 +4,4 @@ pub mod effort;
 pub mod huffman;
 pub mod levels;
 pub mod numbers;
+pub mod overview;
