@@ -4,7 +4,7 @@ use std::io::{Read, Seek};
 
 use super::layout;
 use crate::archive::classic::Opening;
-use crate::archive::records::{Record, Records};
+use crate::archive::framing::{Framing, Record};
 use crate::archive::source::Buffered;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::{BodyReader, Section, Span};
@@ -90,10 +90,10 @@ pub fn list(
     mut visit: Option<&mut dyn FnMut(Item) -> Result<()>>,
 ) -> Result<Summary> {
     let options = Options::new();
-    let mut records = Records::new(Buffered::new(input, &options), &options);
+    let mut framing = Framing::new(Buffered::new(input, &options), &options);
     let mut summary = Summary { method: "blocks", ..Summary::default() };
-    while let Some(record) = records.next()? {
-        let position = records.record_start;
+    while let Some(record) = framing.next()? {
+        let position = framing.record_start;
         match record {
             Record::Frame(header) => {
                 if summary.frames == 0 {
@@ -112,7 +112,7 @@ pub fn list(
                     if summary.blocks == 0 || summary.method == method { method } else { "mixed" };
                 summary.blocks += 1;
                 let Some(visit) = &mut visit else {
-                    records.skip_block(header, header.body_len)?;
+                    framing.skip_block(header, header.body_len)?;
                     continue;
                 };
                 visit(Item::Block {
@@ -122,14 +122,14 @@ pub fn list(
                     size: header.size,
                     body_bytes: header.body_len,
                 })?;
-                visit_body(&mut records, header, *visit)
+                visit_body(&mut framing, header, *visit)
                     .map_err(|error| error.in_record(position))?;
             }
         }
     }
     Ok(Summary {
-        original_bytes: records.checkpoint.produced,
-        compressed_bytes: records.checkpoint.position,
+        original_bytes: framing.checkpoint.produced,
+        compressed_bytes: framing.checkpoint.position,
         ..summary
     })
 }
@@ -146,14 +146,14 @@ fn names(kind: BlockKind) -> (&'static str, &'static str) {
 }
 
 fn visit_body(
-    records: &mut Records<Buffered<impl Read + Seek>>,
+    framing: &mut Framing<Buffered<impl Read + Seek>>,
     header: BlockHeader,
     visit: &mut dyn FnMut(Item) -> Result<()>,
 ) -> Result<()> {
     match header.kind {
-        BlockKind::Stored | BlockKind::Adaptive => records.skip_block(header, header.body_len),
+        BlockKind::Stored | BlockKind::Adaptive => framing.skip_block(header, header.body_len),
         BlockKind::Classic => {
-            let Opening { code, pad_bits, bytes, header_len } = Opening::read(records, header)?;
+            let Opening { code, pad_bits, bytes, header_len } = Opening::read(framing, header)?;
             let code = Some(code_fields(&CodeSource::Own(Box::new(code)), pad_bits));
             let (coding, payload_bytes) =
                 (coding_name(Coding::SymbolOrder), header.body_len - header_len as u64);
@@ -165,10 +165,10 @@ fn visit_body(
                 payload_bytes,
                 code,
             })?;
-            records.skip_block(header, header.body_len - bytes.len() as u64)
+            framing.skip_block(header, header.body_len - bytes.len() as u64)
         }
         BlockKind::Coded | BlockKind::Long => {
-            visit_spans(BodyReader::new(header, records.block(header)?.body), visit)
+            visit_spans(BodyReader::new(header, framing.block(header)?.body), visit)
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::io::{Read, Seek, SeekFrom, Write};
 
+use super::framing::Framing;
 use super::read_fully;
-use super::records::Records;
 use super::source::Source;
 use crate::coder::symbol_order;
 use crate::error::{Damage, require};
@@ -138,9 +138,9 @@ pub struct Opening {
 }
 
 impl Opening {
-    pub fn read(records: &mut Records<impl Source>, header: BlockHeader) -> Result<Self> {
+    pub fn read(framing: &mut Framing<impl Source>, header: BlockHeader) -> Result<Self> {
         let len = header.body_len.min(1 + lengths::MAX_BYTES as u64);
-        let bytes = records.take(len as usize)?.to_vec();
+        let bytes = framing.take(len as usize)?.to_vec();
         let mut rest = &bytes[..];
         match SectionHeader::read(&mut rest, 0)? {
             SectionHeader {
@@ -155,8 +155,8 @@ impl Opening {
 }
 
 impl Reader {
-    pub fn start(records: &mut Records<impl Source>, header: BlockHeader) -> Result<Self> {
-        let Opening { code, pad_bits, bytes, header_len } = Opening::read(records, header)?;
+    pub fn start(framing: &mut Framing<impl Source>, header: BlockHeader) -> Result<Self> {
+        let Opening { code, pad_bits, bytes, header_len } = Opening::read(framing, header)?;
         Ok(Self {
             header,
             section_header: bytes[..header_len].to_vec(),
@@ -179,7 +179,7 @@ impl Reader {
     /// Decodes the next piece into `piece`, which has its size. The last is verified.
     pub fn next_piece(
         &mut self,
-        records: &mut Records<impl Source>,
+        framing: &mut Framing<impl Source>,
         piece: &mut [u8],
     ) -> Result<()> {
         let size = piece.len();
@@ -190,12 +190,12 @@ impl Reader {
             self.position %= 8;
             // Reading twice that makes this move of the leftovers rare.
             let wanted = self.unread.min((2 * needed - self.window.len()) as u64);
-            self.window.extend(records.take(wanted as usize)?);
+            self.window.extend(framing.take(wanted as usize)?);
             self.unread -= wanted;
         }
         if self.size_left == size as u64 {
             // Decoding cannot be undone, so the read that may have to be tried again comes first.
-            records.source.peek(CHECKSUM_LEN)?;
+            framing.source.peek(CHECKSUM_LEN)?;
         }
 
         self.decoder.decode(&self.window, &mut self.position, piece)?;
@@ -204,7 +204,7 @@ impl Reader {
         if self.size_left == 0 {
             require(self.unread == 0, "a block has bytes after its last section")?;
             symbol_order::check_end(&self.window, self.position, self.pad_bits)?;
-            let stored = records.end_block(self.header)?;
+            let stored = framing.end_block(self.header)?;
             self.header.verify(crc(self.original_crc, &self.section_header), stored)?;
         }
         Ok(())

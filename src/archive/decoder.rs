@@ -61,27 +61,27 @@ impl<R: Read> Decoder<R> {
 
     /// The reader.
     pub fn get_ref(&self) -> &R {
-        &self.unpacker.records.source.reader
+        &self.unpacker.framing.source.reader
     }
 
     /// The reader. Reading from it or moving it leaves the decoder lost.
     pub fn get_mut(&mut self) -> &mut R {
-        &mut self.unpacker.records.source.reader
+        &mut self.unpacker.framing.source.reader
     }
 
     /// Gives the reader back. Unless [`Options::single_frame`] is set, it may have been read beyond
     /// what has been decoded.
     pub fn into_inner(self) -> R {
-        self.unpacker.records.source.reader
+        self.unpacker.framing.source.reader
     }
 
     /// What the first frame says of its content. [`Encoder::with_header`](crate::Encoder::with_header)
     /// has an example.
     pub fn header(&mut self) -> Result<FrameHeader> {
-        if self.unpacker.records.first_header.is_none() {
-            self.guarded(|decoder| decoder.unpacker.records.next())?;
+        if self.unpacker.framing.first_header.is_none() {
+            self.guarded(|decoder| decoder.unpacker.framing.next())?;
         }
-        Ok(self.unpacker.records.first_header.clone().unwrap_or_default())
+        Ok(self.unpacker.framing.first_header.clone().unwrap_or_default())
     }
 
     /// Makes sure that every byte given so far has been verified. Only in a classic block is there

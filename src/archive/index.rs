@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{Read, Seek};
 
-use super::records::{Checkpoint, Records};
+use super::framing::{Checkpoint, Framing};
 use super::source::Buffered;
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::crc;
@@ -19,10 +19,10 @@ pub struct Indexes(BTreeMap<u64, Vec<u8>>);
 impl Indexes {
     /// Walks back from the end for as long as frames have a sound index. Anything else, damage
     /// too, just leaves the frames before it to be hopped through.
-    pub fn read(records: &mut Records<Buffered<impl Read + Seek>>) -> Result<Self> {
+    pub fn read(framing: &mut Framing<Buffered<impl Read + Seek>>) -> Result<Self> {
         let (mut indexes, mut room) = (Self::default(), MOST_HELD);
-        let mut end = records.move_to_end().unwrap_or(0);
-        while let Some((start, entries)) = match read_one(records, end, room) {
+        let mut end = framing.move_to_end().unwrap_or(0);
+        while let Some((start, entries)) = match read_one(framing, end, room) {
             Err(Error::Truncated { .. }) => None,
             other => other?,
         } {
@@ -44,15 +44,15 @@ impl Indexes {
 
 /// Where the frame that ends at `end` starts, and its entries, if it has some that fit in `room`.
 fn read_one(
-    records: &mut Records<Buffered<impl Read + Seek>>,
+    framing: &mut Framing<Buffered<impl Read + Seek>>,
     end: u64,
     room: u64,
 ) -> Result<Option<(u64, Vec<u8>)>> {
     let Some(entries_end) = end.checked_sub(Trailer::LEN as u64) else {
         return Ok(None);
     };
-    records.move_to(entries_end)?;
-    let trailer = records.peek(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
+    framing.move_to(entries_end)?;
+    let trailer = framing.peek(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
     let Some(Trailer { entries_crc, frame_len, entries_len }) = trailer else {
         return Ok(None);
     };
@@ -60,7 +60,7 @@ fn read_one(
     if len >= room || !(len + Trailer::LEN as u64..=end).contains(&frame_len) {
         return Ok(None);
     }
-    records.move_to(entries_end - len)?;
-    let entries = records.peek(len as usize)?;
+    framing.move_to(entries_end - len)?;
+    let entries = framing.peek(len as usize)?;
     Ok((crc(0, entries) == entries_crc).then(|| (end - frame_len, entries.to_vec())))
 }

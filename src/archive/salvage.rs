@@ -152,11 +152,11 @@ impl<R: Read + Seek> Search<'_, R> {
         self.seek(0)?;
         let mut unpacker =
             Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
-        let mut checkpoint = unpacker.records.checkpoint;
+        let mut checkpoint = unpacker.framing.checkpoint;
         let damage = loop {
             match unpacker.next_piece(&mut self.decoded, 0) {
                 Ok(0) => break None,
-                Ok(_) if unpacker.classic.is_none() => checkpoint = unpacker.records.checkpoint,
+                Ok(_) if unpacker.classic.is_none() => checkpoint = unpacker.framing.checkpoint,
                 Ok(_) => {}
                 Err(error @ (Error::Read(_) | Error::OutputLimit { .. } | Error::Cancelled)) => {
                     return Err(error);

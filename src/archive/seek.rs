@@ -4,9 +4,9 @@ use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Mutex, OnceLock};
 
 use super::Adaptive;
+use super::framing::{Checkpoint, Record};
 use super::index::Indexes;
 use super::pipeline::lock;
-use super::records::{Checkpoint, Record};
 use crate::format::block::BlockKind;
 use crate::{Decoder, Result};
 
@@ -98,40 +98,40 @@ impl<R: Read + Seek> Decoder<R> {
         let reached = self.guarded(|decoder| {
             let Self { unpacker, map, .. } = decoder;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
-            let records = &mut unpacker.records;
+            let framing = &mut unpacker.framing;
             let mut start = map.before(target);
             if map.indexes.get().is_none() && target - start.produced >= INDEX_FROM {
-                let indexes = Indexes::read(records)?;
+                let indexes = Indexes::read(framing)?;
                 map.indexes.get_or_init(|| indexes);
             }
             start = map.jump(start, target);
-            records.return_to(start)?;
+            framing.return_to(start)?;
 
             // After an adaptive block, the rest of the frame depends on it.
             let mut depends = false;
             let reached = loop {
-                match records.next()? {
-                    None => break records.checkpoint.produced,
+                match framing.next()? {
+                    None => break framing.checkpoint.produced,
                     Some(Record::Frame(_)) => {
                         depends = false;
-                        records.return_to(map.jump(records.checkpoint, target))?;
+                        framing.return_to(map.jump(framing.checkpoint, target))?;
                     }
                     Some(Record::Index(_)) => {}
                     Some(Record::Block(header)) => {
-                        let end = records.checkpoint.produced + header.size;
+                        let end = framing.checkpoint.produced + header.size;
                         if end > target {
                             break end;
                         }
                         depends |= header.kind == BlockKind::Adaptive;
-                        records.skip_block(header, header.body_len)?;
+                        framing.skip_block(header, header.body_len)?;
                     }
                 }
                 if !depends {
-                    start = records.checkpoint;
+                    start = framing.checkpoint;
                     map.offer(start);
                 }
             };
-            records.return_to(start)?;
+            framing.return_to(start)?;
             decoder.piece = start.produced..start.produced;
             Ok(reached)
         });

@@ -1,9 +1,9 @@
 //! Compressing and decompressing in memory.
 
 use super::cut::most_blocks;
+use super::framing::{Framing, Record};
 use super::pack::{Memory, Packer, Rest};
 use super::pipeline::THREADS_FROM;
-use super::records::{Record, Records};
 use super::unpack::Unpacker;
 use crate::format::{index, lengths};
 use crate::{Error, FrameHeader, Mode, Options, Result};
@@ -104,13 +104,13 @@ pub fn max_compressed_size(len: usize, options: &Options) -> usize {
 /// The blocks are not verified, so set [`Options::max_output`] before you allocate that much for
 /// untrusted input. [`compress_to_slice`] has an example.
 pub fn original_size(packed: &[u8], options: &Options) -> Result<u64> {
-    let mut records = Records::new(packed, options);
-    while let Some(record) = records.next()? {
+    let mut framing = Framing::new(packed, options);
+    while let Some(record) = framing.next()? {
         if let Record::Block(header) = record {
-            records.block(header)?;
+            framing.block(header)?;
         }
     }
-    Ok(records.checkpoint.produced)
+    Ok(framing.checkpoint.produced)
 }
 
 /// Restores the original from a .huf file in memory, or from several joined.

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use super::buffer::{Inbox, Outbox};
-use super::records::{Record, Records};
+use super::framing::{Framing, Record};
 use super::source::{Buffered, Source};
 use super::{Adaptive, classic, pipeline};
 use crate::block::decode::Block;
@@ -14,7 +14,7 @@ use crate::{Error, Options, Result};
 pub struct Unpacker<S> {
     kernel: &'static dyn Kernel,
     options: Options,
-    pub(super) records: Records<S>,
+    pub(super) framing: Framing<S>,
     pub(super) adaptive: Adaptive,
     pub(super) classic: Option<Box<classic::Reader>>,
 }
@@ -55,7 +55,7 @@ impl<S: Source> Unpacker<S> {
         Ok(Self {
             kernel: kernel::active()?,
             options: options.clone(),
-            records: Records::new(source, options),
+            framing: Framing::new(source, options),
             adaptive: Adaptive::default(),
             classic: None,
         })
@@ -74,7 +74,7 @@ impl<S: Source> Unpacker<S> {
             if let Some(classic) = &self.classic {
                 return Ok(Piece::Classic(classic.piece_len()));
             }
-            match self.records.next()? {
+            match self.framing.next()? {
                 None => return Ok(Piece::End),
                 Some(Record::Index(_)) => {}
                 Some(Record::Frame(_)) => self.adaptive = Adaptive::default(),
@@ -84,9 +84,9 @@ impl<S: Source> Unpacker<S> {
                     }
                     BlockKind::Adaptive => return Ok(Piece::Adaptive(header)),
                     BlockKind::Classic => {
-                        let reader = classic::Reader::start(&mut self.records, header);
+                        let reader = classic::Reader::start(&mut self.framing, header);
                         let reader =
-                            reader.map_err(|error| error.in_record(self.records.record_start))?;
+                            reader.map_err(|error| error.in_record(self.framing.record_start))?;
                         self.classic = Some(Box::new(reader));
                     }
                 },
@@ -96,18 +96,18 @@ impl<S: Source> Unpacker<S> {
 
     /// Decodes the piece that [`peek`](Self::peek) gave into `out`, which has its size.
     pub fn decode(&mut self, piece: Piece, out: &mut [u8]) -> Result<()> {
-        let Self { kernel, options, records, adaptive, classic } = self;
+        let Self { kernel, options, framing, adaptive, classic } = self;
         let decoded = match (piece, classic.as_mut()) {
             (Piece::Independent(header), _) => {
-                records.block(header)?.decode(*kernel, options.table.as_ref(), out)
+                framing.block(header)?.decode(*kernel, options.table.as_ref(), out)
             }
             (Piece::Adaptive(header), _) => {
-                records.block(header)?.decode_adaptive(adaptive.model_at(header.offset), out)
+                framing.block(header)?.decode_adaptive(adaptive.model_at(header.offset), out)
             }
-            (Piece::Classic(_), Some(reader)) => reader.next_piece(records, out),
+            (Piece::Classic(_), Some(reader)) => reader.next_piece(framing, out),
             (Piece::Classic(_) | Piece::End, _) => Ok(()),
         };
-        decoded.map_err(|error| error.in_record(records.record_start))?;
+        decoded.map_err(|error| error.in_record(framing.record_start))?;
         classic.take_if(|reader| reader.piece_len() == 0);
         Ok(())
     }
@@ -124,9 +124,9 @@ impl<'a> Unpacker<&'a [u8]> {
             match piece {
                 Piece::Independent(header) => {
                     *job = Some((
-                        self.records.lasting_block(header)?,
+                        self.framing.lasting_block(header)?,
                         place,
-                        self.records.record_start,
+                        self.framing.record_start,
                     ));
                 }
                 _ => self.decode(piece, place)?,
@@ -158,8 +158,8 @@ impl<R: Read + Send> Unpacker<Buffered<R>> {
             let piece = self.peek()?;
             (job.size, job.pending) = (piece.size(), None);
             if let Piece::Independent(header) = piece {
-                let checksum = self.records.block_into(header, &mut job.body)?;
-                job.pending = Some((header, checksum, self.records.record_start));
+                let checksum = self.framing.block_into(header, &mut job.body)?;
+                job.pending = Some((header, checksum, self.framing.record_start));
             } else {
                 self.decode(piece, ensure_len(&mut job.output, job.size))?;
             }

@@ -55,7 +55,7 @@ impl Checkpoint {
     }
 }
 
-pub struct Records<S> {
+pub struct Framing<S> {
     pub source: S,
     pub checkpoint: Checkpoint,
     /// Where the latest record starts.
@@ -123,7 +123,7 @@ impl<S: Source> Fields for Lookahead<'_, S> {
     }
 }
 
-impl<S: Source> Records<S> {
+impl<S: Source> Framing<S> {
     pub fn new(source: S, options: &Options) -> Self {
         Self {
             source,
@@ -224,7 +224,7 @@ impl<S: Source> Records<S> {
     }
 }
 
-impl<'a> Records<&'a [u8]> {
+impl<'a> Framing<&'a [u8]> {
     /// Like [`block`](Self::block), but the block outlasts later calls.
     pub fn lasting_block(&mut self, header: BlockHeader) -> Result<Block<'a>> {
         let rest = self.source;
@@ -233,7 +233,7 @@ impl<'a> Records<&'a [u8]> {
     }
 }
 
-impl<R: Read> Records<Buffered<R>> {
+impl<R: Read> Framing<Buffered<R>> {
     /// Like [`block`](Self::block), but leaves the body at the start of `body`, and returns the
     /// checksum.
     pub fn block_into(&mut self, header: BlockHeader, body: &mut Inbox) -> Result<u32> {
@@ -245,7 +245,7 @@ impl<R: Read> Records<Buffered<R>> {
     }
 }
 
-impl<R: Read + Seek> Records<Buffered<R>> {
+impl<R: Read + Seek> Framing<Buffered<R>> {
     /// Passes over the last `len` bytes of a block's body, and its checksum.
     pub fn skip_block(&mut self, header: BlockHeader, len: u64) -> Result<()> {
         self.move_to(self.checkpoint.position + len)?;
