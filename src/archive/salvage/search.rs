@@ -1,27 +1,24 @@
-//! Getting the intact blocks out of a damaged file.
+//! Finding the blocks of a damaged file that still verify.
 //!
-//! The first pass decodes as usual until that fails. From there it searches for headers, byte by
-//! byte where it must. Each block says where it belongs and has its own checksum, so one that
-//! verifies can be placed without its neighbours or the index.
+//! It decodes as usual until that fails. From there it searches for headers, byte by byte where it
+//! must. Each block says where it belongs and has its own checksum, so one that verifies can be
+//! placed without its neighbours or the index.
 //!
 //! The hard part is that a file may hold another .huf file as it is, whose blocks verify too. So a
 //! header found by searching is believed only if a long chain of headers follows from it.
-//!
-//! The second pass writes the blocks in order, with zeros for what is lost.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::ops::Range;
+use std::io::{Read, Seek, SeekFrom};
 
-use super::read_fully;
-use super::source::Buffered;
-use super::unpack::Unpacker;
+use crate::archive::read_fully;
+use crate::archive::source::Buffered;
+use crate::archive::unpack::Unpacker;
 use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK, MAX_LONG_BLOCK};
 use crate::format::frame::{self, FrameHeader};
 use crate::format::index::Trailer;
 use crate::format::wire::Fields;
 use crate::kernel::{self, ensure_len};
-use crate::{Decoder, Error, Options, Result};
+use crate::{Error, Options, Result};
 
 /// No record is longer than this, apart from its body. A frame header with a name comes closest.
 const MAX_HEADER: usize = 1040;
@@ -31,100 +28,16 @@ const MIN_BLOCK: u64 = 8;
 const MOST_EXPANSION: u64 = 300_000;
 const _: () = assert!(MOST_EXPANSION * 14 >= MAX_LONG_BLOCK as u64);
 
-/// What [`salvage`] could and could not save.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Salvaged {
-    /// What stops the file from decoding as usual.
-    pub damage: Option<Error>,
-    /// The ranges of the output that are zeros in place of lost bytes.
-    pub lost: Vec<Range<u64>>,
-    /// The bytes written.
-    pub size: u64,
-    /// Whether the original may have gone on after the bytes written.
-    pub end_is_lost: bool,
-}
-
-/// Writes all that can be verified of `input`, a whole file, each block at its own offset.
-///
-/// Damage is no error here: it is in the result.
-///
-/// ```
-/// let options = huff::Options::new();
-/// let mut packed = huff::compress(b"all but the end record", &options)?;
-/// packed.pop();
-/// let mut restored = Vec::new();
-/// let salvaged = huff::salvage(std::io::Cursor::new(packed), &mut restored, &options)?;
-/// assert!(salvaged.damage.is_some() && salvaged.lost.is_empty());
-/// assert_eq!(restored, b"all but the end record");
-/// # Ok::<(), huff::Error>(())
-/// ```
-pub fn salvage(
-    mut input: impl Read + Seek,
-    mut output: impl Write,
-    options: &Options,
-) -> Result<Salvaged> {
-    let (input, output) = (&mut input, &mut output);
-    let start = input.stream_position().map_err(Error::Read)?;
-    let len = input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(start);
-    let mut search = Search { input, start, len, options, buffer: Vec::new(), decoded: Vec::new() };
-    let (mut map, damage) = search.intact_prefix()?;
-    let mut written = map.frame_start + map.frame_size;
-    if damage.is_some() {
-        search.find_blocks(&mut map)?;
-    }
-    let size = map.frame_start + map.frame_size;
-    if size > options.max_output {
-        return Err(Error::OutputLimit { limit: options.max_output });
-    }
-    if let (0, &Some(Error::NotHuff { format })) = (size, &damage) {
-        return Err(Error::NotHuff { format });
-    }
-
-    search.seek(0)?;
-    copy_exactly(Decoder::new(&mut *search.input, options)?, written, output)?;
-    let mut lost = Vec::new();
-    map.blocks.sort_unstable();
-    for (offset, position) in
-        map.blocks.iter().map(|&(offset, position)| (offset, Some(position))).chain([(size, None)])
-    {
-        if offset > written {
-            copy_exactly(io::repeat(0), offset - written, output)?;
-            lost.push(written..offset);
-            written = offset;
-        }
-        if let Some(position) = position.filter(|_| offset == written) {
-            let bytes = search.verified_block(position)?.ok_or(Error::InputChanged)?;
-            output.write_all(bytes).map_err(Error::Write)?;
-            written += bytes.len() as u64;
-        }
-    }
-    Ok(Salvaged { end_is_lost: damage.is_some() && !map.between_frames, damage, lost, size })
-}
-
-fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
-    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_BLOCK]);
-    while input.limit() > 0 {
-        match read_fully(&mut input, &mut buffer) {
-            Ok(0) => return Err(Error::InputChanged),
-            Ok(count) => output.write_all(&buffer[..count]).map_err(Error::Write)?,
-            Err(Error::Read(error)) => return Err(error.downcast().unwrap_or_else(Error::Read)),
-            Err(error) => return Err(error),
-        }
-    }
-    Ok(())
-}
-
 /// What is known of the original so far.
-struct Map {
+pub struct Map {
     /// Where the search goes on in the file.
     position: u64,
     /// Where the current frame starts in the original, and how far it is known to reach.
-    frame_start: u64,
-    frame_size: u64,
-    between_frames: bool,
+    pub frame_start: u64,
+    pub frame_size: u64,
+    pub between_frames: bool,
     /// Each verified block's offset in the original, and position in the file.
-    blocks: Vec<(u64, u64)>,
+    pub blocks: Vec<(u64, u64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -138,8 +51,8 @@ enum Record {
     },
 }
 
-struct Search<'a, R> {
-    input: &'a mut R,
+pub struct Search<'a, R> {
+    pub input: &'a mut R,
     start: u64,
     len: u64,
     options: &'a Options,
@@ -147,8 +60,15 @@ struct Search<'a, R> {
     decoded: Vec<u8>,
 }
 
-impl<R: Read + Seek> Search<'_, R> {
-    fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
+impl<'a, R: Read + Seek> Search<'a, R> {
+    pub fn new(input: &'a mut R, options: &'a Options) -> Result<Self> {
+        let start = input.stream_position().map_err(Error::Read)?;
+        let len = input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(start);
+        Ok(Self { input, start, len, options, buffer: Vec::new(), decoded: Vec::new() })
+    }
+
+    /// Decodes as usual, and returns how far that got and what stopped it.
+    pub fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
         self.seek(0)?;
         let mut unpacker =
             Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
@@ -175,7 +95,7 @@ impl<R: Read + Seek> Search<'_, R> {
         ))
     }
 
-    fn find_blocks(&mut self, map: &mut Map) -> Result<()> {
+    pub fn find_blocks(&mut self, map: &mut Map) -> Result<()> {
         // Where the last thing that could be trusted ended.
         let mut trusted_end = map.position;
         while let Some((position, record, end)) = self.next_record(map.position)? {
@@ -308,7 +228,7 @@ impl<R: Read + Seek> Search<'_, R> {
     }
 
     /// The original bytes of the independent block at `position`, if it is intact.
-    fn verified_block(&mut self, position: u64) -> Result<Option<&[u8]>> {
+    pub fn verified_block(&mut self, position: u64) -> Result<Option<&[u8]>> {
         let Some((Record::Block(header), end)) = self.record_at(position)? else {
             return Ok(None);
         };
@@ -324,7 +244,7 @@ impl<R: Read + Seek> Search<'_, R> {
         Ok(block.decode(kernel::any(), self.options.table.as_ref(), out).ok().map(|()| &*out))
     }
 
-    fn seek(&mut self, position: u64) -> Result<()> {
+    pub fn seek(&mut self, position: u64) -> Result<()> {
         self.input.seek(SeekFrom::Start(self.start + position)).map(drop).map_err(Error::Read)
     }
 }

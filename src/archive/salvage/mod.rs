@@ -1,0 +1,95 @@
+//! Getting the intact blocks out of a damaged file.
+//!
+//! The first pass finds them. The second writes them in order, with zeros for what is lost.
+
+mod search;
+
+use std::io::{self, Read, Seek, Write};
+use std::ops::Range;
+
+use self::search::Search;
+use super::read_fully;
+use crate::format::block::MAX_BLOCK;
+use crate::{Decoder, Error, Options, Result};
+
+/// What [`salvage`] could and could not save.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Salvaged {
+    /// What stops the file from decoding as usual.
+    pub damage: Option<Error>,
+    /// The ranges of the output that are zeros in place of lost bytes.
+    pub lost: Vec<Range<u64>>,
+    /// The bytes written.
+    pub size: u64,
+    /// Whether the original may have gone on after the bytes written.
+    pub end_is_lost: bool,
+}
+
+/// Writes all that can be verified of `input`, a whole file, each block at its own offset.
+///
+/// Damage is no error here: it is in the result.
+///
+/// ```
+/// let options = huff::Options::new();
+/// let mut packed = huff::compress(b"all but the end record", &options)?;
+/// packed.pop();
+/// let mut restored = Vec::new();
+/// let salvaged = huff::salvage(std::io::Cursor::new(packed), &mut restored, &options)?;
+/// assert!(salvaged.damage.is_some() && salvaged.lost.is_empty());
+/// assert_eq!(restored, b"all but the end record");
+/// # Ok::<(), huff::Error>(())
+/// ```
+pub fn salvage(
+    mut input: impl Read + Seek,
+    mut output: impl Write,
+    options: &Options,
+) -> Result<Salvaged> {
+    let (input, output) = (&mut input, &mut output);
+    let mut search = Search::new(input, options)?;
+    let (mut map, damage) = search.intact_prefix()?;
+    let mut written = map.frame_start + map.frame_size;
+    if damage.is_some() {
+        search.find_blocks(&mut map)?;
+    }
+    let size = map.frame_start + map.frame_size;
+    if size > options.max_output {
+        return Err(Error::OutputLimit { limit: options.max_output });
+    }
+    if let (0, &Some(Error::NotHuff { format })) = (size, &damage) {
+        return Err(Error::NotHuff { format });
+    }
+
+    search.seek(0)?;
+    copy_exactly(Decoder::new(&mut *search.input, options)?, written, output)?;
+    let mut lost = Vec::new();
+    map.blocks.sort_unstable();
+    for (offset, position) in
+        map.blocks.iter().map(|&(offset, position)| (offset, Some(position))).chain([(size, None)])
+    {
+        if offset > written {
+            copy_exactly(io::repeat(0), offset - written, output)?;
+            lost.push(written..offset);
+            written = offset;
+        }
+        if let Some(position) = position.filter(|_| offset == written) {
+            let bytes = search.verified_block(position)?.ok_or(Error::InputChanged)?;
+            output.write_all(bytes).map_err(Error::Write)?;
+            written += bytes.len() as u64;
+        }
+    }
+    Ok(Salvaged { end_is_lost: damage.is_some() && !map.between_frames, damage, lost, size })
+}
+
+fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
+    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_BLOCK]);
+    while input.limit() > 0 {
+        match read_fully(&mut input, &mut buffer) {
+            Ok(0) => return Err(Error::InputChanged),
+            Ok(count) => output.write_all(&buffer[..count]).map_err(Error::Write)?,
+            Err(Error::Read(error)) => return Err(error.downcast().unwrap_or_else(Error::Read)),
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
