@@ -12,7 +12,7 @@ use crate::files::batch::Batch;
 use crate::files::input::Input;
 use crate::files::output::{Origin, Output};
 use crate::files::sources::{self, Wanted};
-use crate::files::{label_error, transfer};
+use crate::files::{TEMPORARY_FOLDER, label_error, transfer};
 use crate::folder::member::{Kind, Member};
 use crate::folder::pack::Plan;
 use crate::messages::{self, warn};
@@ -179,16 +179,15 @@ impl Job<'_> {
         name: &OsStr,
         (mut output, origin): (Output, Origin),
     ) -> Result<Sizes> {
-        const SPOOL: &str = "the temporary folder (set TMPDIR to move it)";
         let label = output.label.clone();
-        let label_error = |error| label_error(error, SPOOL, &label);
+        let label_error = |error| label_error(error, TEMPORARY_FOLDER, &label);
         let header = self.header(Some(name), Content::Folder);
         let mut encoder =
             Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
         let sizes = if self.args.coding.classic {
-            let mut spool = BufWriter::new(tempfile::tempfile().context(SPOOL)?);
-            let sizes = plan.pack(&mut spool, SPOOL)?;
-            spool.rewind().context(SPOOL)?;
+            let mut spool = BufWriter::new(tempfile::tempfile().context(TEMPORARY_FOLDER)?);
+            let sizes = plan.pack(&mut spool, TEMPORARY_FOLDER)?;
+            spool.rewind().context(TEMPORARY_FOLDER)?;
             encoder.copy_from_seekable(spool.get_mut()).map_err(label_error)?;
             sizes
         } else {

@@ -171,8 +171,8 @@ impl Input {
         }
         let mut bytes = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
         super::transfer::copy(&mut *self, &mut bytes).map_err(|error| {
-            let copy = "its copy in the temporary folder (set TMPDIR to move it)";
-            super::label_error(error, &self.label, &format!("{}: {copy}", self.label))
+            let copy = format!("{}: its copy in {}", self.label, super::TEMPORARY_FOLDER);
+            super::label_error(error, &self.label, &copy)
         })?;
         (self.feed, self.end) = (Feed::Copy { bytes, start: self.start }, Some(self.position));
         self.restart();

@@ -15,6 +15,9 @@ pub mod walk;
 
 use std::path::Path;
 
+/// What an error calls the place of scratch files.
+pub const TEMPORARY_FOLDER: &str = "the temporary folder (set TMPDIR to move it)";
+
 /// The folder that holds `path`, which is empty for the current one.
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)

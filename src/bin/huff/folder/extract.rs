@@ -13,6 +13,7 @@ use super::read::{self, Unread};
 use super::select::Selection;
 use super::stage::Stage;
 use super::tree::{Copier, Tree};
+use crate::files::TEMPORARY_FOLDER;
 use crate::files::input::Input;
 use crate::files::output::{Durability, Output};
 use crate::files::protected::Protected;
@@ -109,14 +110,15 @@ impl<'a> Extraction<'a> {
         decoder: Decoder<&mut Input>,
         output: &mut Output,
     ) -> Result<Sizes> {
-        const SPOOL: &str = "the temporary folder (set TMPDIR to move it): cannot write";
         let mut copier = Copier::new(self.label);
         let sizes = read::for_each(decoder, Unread::Pass, |member, content| {
             let Placed { path, linked, is_wanted } = self.place(member)?;
             let kept = match &member.kind {
                 Kind::File if self.aside.may_need(member, &path) => {
                     let store = self.aside.keep(path.clone(), member.size, tempfile::tempfile);
-                    copier.copy((content, member.size), store.context(SPOOL)?)?.context(SPOOL)?;
+                    copier
+                        .copy((content, member.size), store.context(TEMPORARY_FOLDER)?)?
+                        .context(TEMPORARY_FOLDER)?;
                     Some(path)
                 }
                 Kind::File => None,
@@ -135,7 +137,7 @@ impl<'a> Extraction<'a> {
             match kept {
                 _ if !is_wanted => Ok(()),
                 None => print((content, member.size)),
-                Some(kept) => match self.aside.get(&kept).context(SPOOL)? {
+                Some(kept) => match self.aside.get(&kept).context(TEMPORARY_FOLDER)? {
                     Some((mut content, size)) => print((&mut content, size)),
                     None => bail!("{}: it is a hard link to no file", self.cannot_extract(member)),
                 },

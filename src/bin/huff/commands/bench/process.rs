@@ -15,10 +15,8 @@ use anyhow::{Context, Result, bail, ensure};
 use super::entry::table_flag;
 use super::measurement::{MISMATCH, Measurement, fastest, timed};
 use crate::args::Bench;
-use crate::files::transfer;
+use crate::files::{TEMPORARY_FOLDER, transfer};
 use crate::report::Sizes;
-
-const NO_ROOM: &str = "cannot write to the temporary folder (set TMPDIR to move it)";
 
 /// The programs that can use several threads, with the flag for that.
 const THREAD_FLAGS: [(&str, &str); 7] = [
@@ -161,14 +159,14 @@ fn level_flags(name: &str, level: Option<i32>) -> Result<Vec<String>> {
 }
 
 fn temporary() -> Result<File> {
-    tempfile::tempfile().context(NO_ROOM)
+    tempfile::tempfile().context(TEMPORARY_FOLDER)
 }
 
 /// Every program then reads the same bytes from a warm cache, whatever becomes of the source.
 pub fn copy_to_temporary(input: impl Read) -> Result<File> {
     let mut copy = temporary()?;
     match transfer::copy(input, &mut copy) {
-        Err(huff::Error::Write(error)) => Err(error).context(NO_ROOM),
+        Err(huff::Error::Write(error)) => Err(error).context(TEMPORARY_FOLDER),
         copied => copied.map(drop).map_err(Into::into),
     }?;
     Ok(copy)

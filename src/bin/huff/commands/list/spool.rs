@@ -5,10 +5,10 @@ use std::io::{self, BufWriter, Seek, Write};
 use anyhow::{Context, Result};
 use tempfile::SpooledTempFile;
 
+use crate::files::TEMPORARY_FOLDER;
 use crate::messages::{CANNOT_PRINT, Standard};
 
 const IN_MEMORY: usize = 1 << 20;
-const FAILED: &str = "the temporary folder (set TMPDIR to move it): cannot write";
 
 pub struct Spool {
     text: BufWriter<SpooledTempFile>,
@@ -33,11 +33,11 @@ impl Spool {
             let _ = self.text.get_mut().roll();
         }
         self.len += text.len();
-        self.text.write_all(text.as_bytes()).context(FAILED)
+        self.text.write_all(text.as_bytes()).context(TEMPORARY_FOLDER)
     }
 
     pub fn print(mut self) -> Result<()> {
-        self.text.rewind().context(FAILED)?;
+        self.text.rewind().context(TEMPORARY_FOLDER)?;
         let mut output = BufWriter::with_capacity(64 << 10, Standard::Output);
         io::copy(self.text.get_mut(), &mut output)
             .and_then(|_| output.flush())
