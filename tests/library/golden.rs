@@ -51,7 +51,7 @@ fn the_english_table_never_changes() {
 }
 
 #[test]
-fn the_examples_in_the_format_page_are_what_huff_writes() {
+fn the_examples_in_the_format_page_are_true() {
     let example = |heading: &str| -> Vec<u8> {
         let page = include_str!("../../docs/format.md");
         let lines = page.split(heading).nth(1).unwrap().lines();
@@ -67,5 +67,7 @@ fn the_examples_in_the_format_page_are_what_huff_writes() {
     assert_eq!(classic.unwrap(), example("## Example of a classic file"));
     let laugh = format!("{}!{}", "ha".repeat(150), "ha".repeat(10));
     let matches = huff::compress(laugh.as_bytes(), &Options::new());
-    assert_eq!(matches.unwrap(), example("## Example of matches"));
+    assert_eq!(matches.unwrap(), example("## Example of the default mode"));
+    let node_order = huff::decompress(&example("## Example of node order"), &Options::new());
+    assert_eq!(node_order.unwrap(), b"ABRACADABRA");
 }

@@ -1,8 +1,8 @@
 //! Linear prediction: each value less a weighted sum of the eight before it.
 //!
 //! Sound rings at a few pitches, which plain differences cannot follow. Undoing this needs each
-//! value before the next, so it is the one predictor that vectors cannot undo, and only the top
-//! levels use it.
+//! value before the next, so it is the one predictor that vectors cannot undo, and only level 9
+//! uses it.
 //!
 //! The weights that leave the least squared error follow from how each value goes with those a few
 //! places before it (Levinson, 1947; Durbin, 1960). All sums are taken in one fixed order, so every
