@@ -178,6 +178,19 @@ fn zeros_come_back_as_holes() {
 }
 
 #[test]
+fn short_holes_are_made_only_where_they_add_up() {
+    let kib_taken = |data_pages: usize, zero_pages: usize| -> usize {
+        let period = [vec![1; data_pages << 12], vec![0; zero_pages << 12]].concat();
+        let script = "huff -c pages | huff -d -o copy
+                      cmp pages copy
+                      du -k copy | cut -f1";
+        Sandbox::with("pages", &period.repeat(64)).ok(script).text().trim().parse().unwrap()
+    };
+    assert!(kib_taken(1, 7) < 512);
+    assert!(kib_taken(7, 1) >= 2048);
+}
+
+#[test]
 fn file_knows_an_archive_by_the_magic_entry() {
     if !has("file") {
         return;

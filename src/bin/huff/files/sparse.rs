@@ -6,17 +6,23 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 /// The unit in which most file systems give out space.
 const PAGE: usize = 4096;
 
+/// Each hole splits the file's map of its space, which slows every later write. So a shorter one
+/// is made only where zeros are much of the file.
+const LONG_HOLE: u64 = 64 << 10;
+
 pub struct SparseWriter {
     file: File,
     /// How many bytes it has been given, and how many of the last are zeros still to be passed.
     len: u64,
     zeros: u64,
+    /// The bytes of all the pages of zeros so far.
+    all_zeros: u64,
 }
 
 impl SparseWriter {
     /// `file` must be empty.
     pub fn new(file: File) -> Self {
-        Self { file, len: 0, zeros: 0 }
+        Self { file, len: 0, zeros: 0, all_zeros: 0 }
     }
 
     pub fn file(&self) -> &File {
@@ -35,10 +41,11 @@ impl SparseWriter {
 
     fn pass_zeros(&mut self) -> io::Result<()> {
         let zeros = std::mem::take(&mut self.zeros);
-        if zeros > 0 && self.file.seek(SeekFrom::Current(zeros as i64)).is_err() {
-            io::copy(&mut io::repeat(0).take(zeros), &mut self.file)?;
+        let is_worthwhile = zeros >= LONG_HOLE || self.all_zeros >= self.len / 4;
+        if zeros == 0 || is_worthwhile && self.file.seek(SeekFrom::Current(zeros as i64)).is_ok() {
+            return Ok(());
         }
-        Ok(())
+        io::copy(&mut io::repeat(0).take(zeros), &mut self.file).map(drop)
     }
 }
 
@@ -53,6 +60,7 @@ impl Write for SparseWriter {
         let mut len = first.len() + alike.map(<[u8]>::len).sum::<usize>();
         if is_hole {
             self.zeros += len as u64;
+            self.all_zeros += len as u64;
         } else {
             self.pass_zeros()?;
             len = self.file.write(&bytes[..len])?;
