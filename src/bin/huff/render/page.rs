@@ -4,7 +4,9 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use plotters::chart::MeshStyle;
 use plotters::coord::Shift;
+use plotters::coord::ranged1d::ValueFormatter;
 use plotters::prelude::*;
 
 use crate::args::Page;
@@ -13,7 +15,7 @@ use crate::files::protected::Protected;
 
 pub const BLUE: RGBColor = RGBColor(0x1F, 0x6F, 0xB2);
 pub const ORANGE: RGBColor = RGBColor(0xD9, 0x73, 0x0D);
-pub const GRID: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
+const GRID: RGBColor = RGBColor(0xE4, 0xE4, 0xE4);
 pub const FONT: (&str, u32) = ("sans-serif", 16);
 /// Narrow enough that its labels can still be read when a phone shrinks it.
 pub const CHART_WIDTH: u32 = 540;
@@ -102,4 +104,17 @@ pub fn frame<'a, 'b, 'c>(
     let mut builder = ChartBuilder::on(area);
     builder.margin(15).margin_right(35).x_label_area_size(45).y_label_area_size(75);
     builder
+}
+
+/// The grid and labels that every chart has.
+pub fn mesh<'a, 'b, 'c, X, Y>(
+    chart: &'b mut ChartContext<'a, SVGBackend<'c>, Cartesian2d<X, Y>>,
+) -> MeshStyle<'a, 'b, X, Y, SVGBackend<'c>>
+where
+    X: Ranged<ValueType = f64> + ValueFormatter<f64>,
+    Y: Ranged<ValueType = f64> + ValueFormatter<f64>,
+{
+    let mut mesh = chart.configure_mesh();
+    mesh.max_light_lines(0).bold_line_style(GRID).label_style(FONT).x_labels(6);
+    mesh
 }

@@ -8,7 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::measurement::Measurement;
 use super::results::{Results, TypeRow};
-use crate::render::page::{self, BLUE, CHART_WIDTH, FONT, GRID, ORANGE, decades, with_si_prefix};
+use crate::render::page::{self, BLUE, CHART_WIDTH, FONT, ORANGE, decades, with_si_prefix};
 use crate::report::MIN_SECONDS;
 use crate::text::escape_for_terminal;
 
@@ -40,13 +40,8 @@ pub fn ratio_by_type(Results { types, .. }: &Results) -> Result<String> {
             .margin_right(30)
             .x_label_area_size(45)
             .build_cartesian_2d(0.0..longest * AXIS_OVER_LONGEST, types.len() as f64..0.0)?;
-        chart
-            .configure_mesh()
+        page::mesh(&mut chart)
             .disable_y_mesh()
-            .max_light_lines(0)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .x_labels(6)
             .x_label_formatter(&|value| format!("{value:.0}"))
             .x_desc("original / compressed, in per cent")
             .draw()?;
@@ -85,12 +80,7 @@ pub fn time_by_size(results: &Results) -> Result<String> {
     page::chart((CHART_WIDTH, PLOT_HEIGHT), |area| {
         let mut chart =
             page::frame(area).build_cartesian_2d(sizes.log_scale(), times.log_scale())?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .x_labels(6)
+        page::mesh(&mut chart)
             .x_label_formatter(&|&size| with_si_prefix(size, "B"))
             .y_label_formatter(&|&time| with_si_prefix(time, "s"))
             .x_desc("file size")
@@ -141,12 +131,7 @@ fn plot_dots(dots: &[Dot], title: &str) -> Result<String> {
     page::chart((CHART_WIDTH, PLOT_HEIGHT), |area| {
         let ratios = low..high + (high - low).max(10.0) / 8.0;
         let mut chart = page::frame(area).build_cartesian_2d(speeds.log_scale(), ratios)?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .x_labels(6)
+        page::mesh(&mut chart)
             .x_label_formatter(&|speed| {
                 if *speed < 1.0 { format!("{speed:.0e}") } else { format!("{speed:.0}") }
             })

@@ -8,7 +8,7 @@ use super::encoding::{self, CODEWORDS_HEADING, Output};
 use super::matches::Matches;
 use super::{Lesson, drawing, picture, tables};
 use crate::render::page::{
-    self, BLUE, CHART_WIDTH, FONT, GRID, ORANGE, decades, escape, paragraph, with_si_prefix,
+    self, BLUE, CHART_WIDTH, FONT, ORANGE, decades, escape, paragraph, with_si_prefix,
 };
 use crate::text::{escape_for_terminal, needs_escape};
 
@@ -110,12 +110,7 @@ fn weights_chart(Lesson { subject, code, .. }: &Lesson) -> Result<String> {
     let ideal_ends = [counts.start.max(total / longest.exp2()), counts.end.min(total)];
     page::chart((CHART_WIDTH, CHART_HEIGHT), |area| {
         let mut chart = page::frame(area).build_cartesian_2d(counts.log_scale(), 0.0..longest)?;
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .bold_line_style(GRID)
-            .label_style(FONT)
-            .x_labels(6)
+        page::mesh(&mut chart)
             .y_labels((longest as usize + 1).min(MAX_Y_LABELS))
             .x_label_formatter(&|&count| {
                 if count < 1.0 { format!("{count:.0e}") } else { with_si_prefix(count, "") }
