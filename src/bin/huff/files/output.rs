@@ -158,9 +158,8 @@ impl Output {
             Sink::Staged(writer, staged) => (writer, staged),
         };
         let file = writer.finish().with_context(failed)?;
-        // Some file systems have no modes, which is no reason to withhold the data.
         if let Err(error) = inherit(&file, origin) {
-            warn(&staged.target, &format!("cannot set its mode or time: {error}"));
+            warn_of_attributes(&staged.target, &error);
         }
         let synced = (durability == Durability::Synced)
             .then(|| os::sync(&file).and_then(|()| file.try_clone()))
@@ -180,6 +179,11 @@ impl Output {
         synced.map_or(Ok(()), |file| staged.folder.sync(&file)).with_context(failed)?;
         Ok(Some(std::mem::take(&mut staged.target)))
     }
+}
+
+/// Some file systems have no modes or times, which is no reason to withhold the data.
+pub fn warn_of_attributes(path: &Path, refusal: &io::Error) {
+    warn(path, &format!("cannot set its mode or time: {refusal}"));
 }
 
 fn inherit(file: &File, origin: Origin) -> io::Result<()> {

@@ -139,7 +139,9 @@ impl<'a> Extraction<'a> {
                 None => print((content, member.size)),
                 Some(kept) => match self.aside.get(&kept).context(TEMPORARY_FOLDER)? {
                     Some((mut content, size)) => print((&mut content, size)),
-                    None => bail!("{}: it is a hard link to no file", self.cannot_extract(member)),
+                    None => {
+                        bail!("{}: it is a hard link to no file", member.cannot_extract(self.label))
+                    }
                 },
             }
         })?;
@@ -152,7 +154,7 @@ impl<'a> Extraction<'a> {
         let paths = self.selection.below_root(&member.path).and_then(|path| {
             Ok((path, target.map(|target| self.selection.below_root(target)).transpose()?))
         });
-        let (path, linked) = paths.with_context(|| self.cannot_extract(member))?;
+        let (path, linked) = paths.with_context(|| member.cannot_extract(self.label))?;
         ensure!(
             path != Path::new("") || matches!(member.kind, Kind::Folder),
             "{}: does not hold a folder; use -c and tar",
@@ -160,9 +162,5 @@ impl<'a> Extraction<'a> {
         );
         let is_wanted = self.selection.wants(&member.path, &path);
         Ok(Placed { path, linked: linked.unwrap_or_default(), is_wanted })
-    }
-
-    fn cannot_extract(&self, member: &Member) -> String {
-        format!("{}: cannot extract {}", self.label, escape_for_terminal(&member.path))
     }
 }

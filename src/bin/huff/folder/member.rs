@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use tar::{Builder, EntryType, Header, PaxExtensions};
 
 use crate::os::{Time, path_from_bytes};
+use crate::text::escape_for_terminal;
 
 /// The pax comment on a file that later members may be hard links to. Other tars ignore it.
 const HARD_LINKED: &str = "hard-linked";
@@ -97,6 +98,11 @@ impl Member {
             time: time.map_or_else(whole_seconds, Ok)?,
             is_hard_linked,
         })
+    }
+
+    /// What an error starts with, where `label` names the archive.
+    pub fn cannot_extract(&self, label: &str) -> String {
+        format!("{label}: cannot extract {}", escape_for_terminal(&self.path))
     }
 
     /// Appends all that comes before its content. Names are put in by hand, because the tar crate

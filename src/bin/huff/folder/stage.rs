@@ -17,9 +17,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::files::folder_of;
-use crate::files::output::{Durability, already_exists};
+use crate::files::output::{Durability, already_exists, warn_of_attributes};
 use crate::files::protected::Protected;
-use crate::messages::{self, warn};
+use crate::messages;
 use crate::os::{self, Attributes, OpenFolder, Overwrite, Time};
 use crate::text::escape_for_terminal;
 
@@ -211,7 +211,7 @@ impl<'a> Stage<'a> {
             if let Some(Err(error)) =
                 attributes.get(below).map(|&given| self.set_attributes(path, given))
             {
-                warn(&self.destination(below), &format!("cannot set its mode or time: {error}"));
+                warn_of_attributes(&self.destination(below), &error);
             }
         }
         if durability == Durability::Synced {

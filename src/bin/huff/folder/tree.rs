@@ -13,7 +13,7 @@ use super::aside::Aside;
 use super::member::{Kind, Member};
 use super::read::unreadable;
 use super::stage::Stage;
-use crate::files::output::Durability;
+use crate::files::output::{Durability, warn_of_attributes};
 use crate::files::sparse::SparseWriter;
 use crate::messages::{self, warn};
 use crate::os::{self, Time};
@@ -88,9 +88,9 @@ impl<'a> Tree<'a> {
             }
             Kind::File if aside.may_need(member, &path) => {
                 let store = aside.keep(path, member.size, || self.stage.scratch_file());
-                let store = store.with_context(|| self.cannot_extract(member))?;
+                let store = store.with_context(|| member.cannot_extract(self.copier.label))?;
                 let copied = self.copier.copy((content, member.size), store)?;
-                copied.with_context(|| self.cannot_extract(member))?;
+                copied.with_context(|| member.cannot_extract(self.copier.label))?;
             }
             _ => {}
         }
@@ -122,7 +122,7 @@ impl<'a> Tree<'a> {
         match added {
             Err(error) if error.chain().count() == 1 && error.is::<io::Error>() => {
                 let is_only_this = error.downcast_ref().is_some_and(os::is_bad_name);
-                let error = error.context(self.cannot_extract(member));
+                let error = error.context(member.cannot_extract(self.copier.label));
                 if !is_only_this {
                     return Err(error);
                 }
@@ -131,10 +131,6 @@ impl<'a> Tree<'a> {
             }
             other => other,
         }
-    }
-
-    fn cannot_extract(&self, member: &Member) -> String {
-        format!("{}: cannot extract {}", self.copier.label, escape_for_terminal(&member.path))
     }
 
     fn add_file(
@@ -146,17 +142,17 @@ impl<'a> Tree<'a> {
         let file = self.stage.place_for(path)?.create_file(path.file_name().unwrap_or_default())?;
         let mut writer = SparseWriter::new(file);
         let written = self.copier.copy(content, &mut writer)?.and_then(|()| writer.finish());
-        let file = written.with_context(|| self.cannot_extract(member))?;
+        let file = written.with_context(|| member.cannot_extract(self.copier.label))?;
         self.warn_if_unset(
             path,
             os::set_time(&file, member.time).and(os::set_mode(&file, member.mode & MODE_BITS)),
         );
-        os::close(file).with_context(|| self.cannot_extract(member))
+        os::close(file).with_context(|| member.cannot_extract(self.copier.label))
     }
 
     fn warn_if_unset(&self, path: &Path, outcome: io::Result<()>) {
         if let Err(error) = outcome {
-            warn(&self.stage.destination(path), &format!("cannot set its mode or time: {error}"));
+            warn_of_attributes(&self.stage.destination(path), &error);
         }
     }
 
@@ -188,7 +184,7 @@ impl<'a> Tree<'a> {
                     escape_for_terminal(linked)
                 );
                 if messages::errors() == 0 {
-                    return Err(anyhow!(cause).context(self.cannot_extract(member)));
+                    return Err(anyhow!(cause).context(member.cannot_extract(self.copier.label)));
                 }
                 // That file may be one that was lost.
                 self.lose(member, io::Error::other(cause));
@@ -216,6 +212,6 @@ impl<'a> Tree<'a> {
     }
 
     fn lose(&self, member: &Member, error: io::Error) {
-        messages::error(&anyhow!(error).context(self.cannot_extract(member)));
+        messages::error(&anyhow!(error).context(member.cannot_extract(self.copier.label)));
     }
 }
