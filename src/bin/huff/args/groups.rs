@@ -161,7 +161,7 @@ fn filter_parser() -> impl TypedValueParser<Value = Filter> {
 
 impl Page {
     pub fn overwrite(&self) -> Overwrite {
-        if self.force { Overwrite::Allow } else { Overwrite::Refuse }
+        Overwrite::allowed_if(self.force)
     }
 }
 
@@ -199,7 +199,7 @@ impl Targets {
     }
 
     pub fn overwrite(&self) -> Overwrite {
-        if self.force { Overwrite::Allow } else { Overwrite::Refuse }
+        Overwrite::allowed_if(self.force)
     }
 }
 

@@ -104,7 +104,7 @@ impl Job<'_> {
         let readable = OpenFolder::open(path).and_then(|folder| folder.check_readable());
         readable.with_context(|| format!("{label}: cannot read the folder"))?;
         let (metadata, named) = (path.metadata().context(label)?, with_name(path)?);
-        let name = named.file_name().unwrap_or("root".as_ref());
+        let name = name_in_archive(&named);
         let output = self.create_output(batch, &named, Some(name))?;
         let plan = self.plan(None, vec![(path.to_owned(), name.into())], &output);
         self.archive(batch, &plan, name, (output, Origin::ArchiveOf(&metadata)))
@@ -115,7 +115,7 @@ impl Job<'_> {
         let label = escape_for_terminal(target);
         ensure!(!self.args.targets.rm, "{label}: --rm does not remove the members of an archive");
         let stem = self.args.sources.search.suffix.stem_of(target);
-        let root = stem.unwrap_or_else(|| target.file_name().unwrap_or("root".as_ref()).into());
+        let root = stem.unwrap_or_else(|| name_in_archive(target).into());
         let (mut sources, mut metadata) = (Vec::new(), Vec::new());
         messages::for_each(paths.iter().map(Ok), |path| {
             let label = escape_for_terminal(path);
@@ -124,10 +124,7 @@ impl Job<'_> {
                 found.is_file() || found.is_dir(),
                 "{label}: is not a regular file or a folder"
             );
-            sources.push((
-                path.clone(),
-                root.join(with_name(path)?.file_name().unwrap_or("root".as_ref())),
-            ));
+            sources.push((path.clone(), root.join(name_in_archive(&with_name(path)?))));
             metadata.push(found);
             Ok(())
         });
@@ -234,6 +231,11 @@ impl Job<'_> {
         }
         Ok(output)
     }
+}
+
+/// The last name of `path`. The root of the file system has none, and so is given one.
+fn name_in_archive(path: &Path) -> &OsStr {
+    path.file_name().unwrap_or("root".as_ref())
 }
 
 /// A path to the same place that ends in its name, which one that ends in `.` or `..` does not.

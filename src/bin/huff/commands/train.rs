@@ -20,7 +20,7 @@ pub fn run(args: &Train) -> Result<()> {
     args.quiet.then(|| messages::set_verbosity(messages::Verbosity::Quiet));
     let paths: Vec<PathBuf> =
         args.files.iter().flat_map(|path| Walk::default().files(path)).collect::<Result<_>>()?;
-    let overwrite = if args.force { Overwrite::Allow } else { Overwrite::Refuse };
+    let overwrite = Overwrite::allowed_if(args.force);
     let mut output = Output::create(
         &args.output,
         overwrite,

@@ -30,6 +30,12 @@ pub enum Overwrite {
     Refuse,
 }
 
+impl Overwrite {
+    pub fn allowed_if(is_forced: bool) -> Self {
+        if is_forced { Self::Allow } else { Self::Refuse }
+    }
+}
+
 /// What to do with a symbolic link.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Links {

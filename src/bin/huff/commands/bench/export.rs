@@ -72,7 +72,7 @@ pub fn csv(args: &Bench, results: &Results) -> String {
     grid.add_columns(
         ["decompress_seconds", "compress_mb_s", "decompress_mb_s"].map(Number),
         rows.iter().map(|(measured, _)| {
-            let [speed_in, speed_out] = measured.speeds().map(|speed| format!("{speed:.1}"));
+            let [speed_in, speed_out] = measured.speed_cells();
             [seconds(measured.decompress), speed_in, speed_out]
         }),
     );

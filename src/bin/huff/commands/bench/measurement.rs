@@ -25,6 +25,11 @@ impl Measurement {
     pub fn speeds(self) -> [f64; 2] {
         [self.compress, self.decompress].map(|time| self.sizes.speed(time))
     }
+
+    /// The same, as every table shows them.
+    pub fn speed_cells(self) -> [String; 2] {
+        self.speeds().map(|speed| format!("{speed:.1}"))
+    }
 }
 
 impl std::ops::AddAssign for Measurement {

@@ -108,7 +108,7 @@ fn ratios_by_type(results: &Results) -> Grid {
 
 fn totals(results: &Results) -> Grid {
     let rows = results.settings.iter().zip(results.totals()).map(|(settings, total)| {
-        let [speed_in, speed_out] = total.speeds().map(|speed| format!("{speed:.1}"));
+        let [speed_in, speed_out] = total.speed_cells();
         [
             settings.method.clone(),
             total.sizes.compressed.to_string(),
@@ -131,7 +131,7 @@ fn times_by_size(results: &Results) -> Grid {
     let rows = results.by_file().map(|(file, measured, _)| {
         let [time_in, time_out] = [measured.compress, measured.decompress]
             .map(|time| format!("{:.7}", time.as_secs_f64()));
-        let [speed_in, speed_out] = measured.speeds().map(|speed| format!("{speed:.1}"));
+        let [speed_in, speed_out] = measured.speed_cells();
         [
             measured.sizes.original.to_string(),
             per_cent(measured),
