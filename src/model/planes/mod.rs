@@ -7,6 +7,7 @@ mod choose;
 
 pub use choose::{FilterChoice, FilterChooser};
 
+use super::fill_edges;
 use crate::Result;
 use crate::filter::{FilterParams, MAX_STRIDE, WordTransform};
 use crate::format::span::{Model, SpanHeader};
@@ -79,10 +80,7 @@ pub fn read(
     out: &mut [u8],
 ) -> Result<()> {
     let words = filter.word_range(out.len());
-    let (lead, tail) = edges.split_at(words.start);
-    out[..words.start].copy_from_slice(lead);
-    out[words.end..].copy_from_slice(tail);
-    let words = &mut out[words];
+    let words = fill_edges(out, words, edges);
 
     if filter.stride == 1 {
         sections.read_stream(words.len(), words)?;

@@ -7,7 +7,7 @@ use crate::filter::{MAX_STRIDE, WordTransform};
 use crate::format::records::{Field, Grid, RecordsHeader};
 use crate::format::wire::check_raw_bits;
 use crate::kernel::{FieldPlace, FieldShape, GROUP, Group, Kernel, ensure_groups, ensure_len};
-use crate::model::streams;
+use crate::model::{fill_edges, streams};
 use crate::sections::SectionReader;
 
 /// Buffers that decoding reuses.
@@ -31,12 +31,10 @@ pub fn read(
     scratch: &mut ReadScratch,
     out: &mut [u8],
 ) -> Result<()> {
-    let (grid, range) = (header.grid, header.grid.range());
-    let (lead, tail) = edges.split_at(range.start);
-    out[..range.start].copy_from_slice(lead);
-    out[range.end..].copy_from_slice(tail);
+    let grid = header.grid;
+    let rows = fill_edges(out, grid.range(), edges);
     if grid.padding == 0 {
-        return read_records(sections, header, scratch, &mut out[range]);
+        return read_records(sections, header, scratch, rows);
     }
     let (mut records, mut padding) =
         (std::mem::take(&mut scratch.records), std::mem::take(&mut scratch.padding));
@@ -44,7 +42,7 @@ pub fn read(
     let between = streams::read(sections, len..=len, &mut scratch.streams, &mut padding)?;
     let unpadded = ensure_len(&mut records, grid.count * grid.record_len);
     read_records(sections, header, scratch, unpadded)?;
-    insert_padding(grid, unpadded, between, &mut out[range]);
+    insert_padding(grid, unpadded, between, rows);
     (scratch.records, scratch.padding) = (records, padding);
     Ok(())
 }
