@@ -5,6 +5,7 @@ use super::framing::{Framing, Record};
 use super::pack::{Memory, Packer, Rest};
 use super::pipeline::THREADS_FROM;
 use super::unpack::Unpacker;
+use crate::format::block::CHECKSUM_LEN;
 use crate::format::{index, lengths};
 use crate::{Error, FrameHeader, Mode, Options, Result};
 
@@ -84,7 +85,7 @@ pub fn max_compressed_size(len: usize, options: &Options) -> usize {
     /// The frame's header and its end record, with all of an index but the entries.
     const PER_FRAME: usize = 6 + 15 + 5 + index::Trailer::LEN;
     /// A block's header, its checksum, its last byte of code bits, and its entry in the index.
-    const PER_BLOCK: usize = 1 + 3 * 9 + 4 + 1 + index::MAX_ENTRY;
+    const PER_BLOCK: usize = 1 + 3 * 9 + CHECKSUM_LEN + 1 + index::MAX_ENTRY;
     let code = match options.mode {
         // A block that would be larger is stored.
         Mode::Blocks => 0,

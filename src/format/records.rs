@@ -104,6 +104,8 @@ impl Grid {
 }
 
 impl Field {
+    pub const BYTE: Self = Self::new(FieldShape { width: 1, is_big_endian: false });
+
     /// A field whose values are coded as they are.
     pub const fn new(shape: FieldShape) -> Self {
         Self {

@@ -27,7 +27,7 @@ pub use ops::find::{POSITION_BITS, Search};
 pub use ops::numbers::NUMBER_BITS;
 pub use ops::padded;
 pub use ops::repeats::FIRST_OFFSETS;
-pub use ops::survey::{POINTS_AT_ONCE, RESIDUALS_PER_RUN, Run};
+pub use ops::survey::{MOST_UNLIKE, POINTS_AT_ONCE, RESIDUALS_PER_RUN, Run};
 
 use crate::error::Damage;
 

@@ -13,7 +13,7 @@ use crate::archive::read_fully;
 use crate::archive::source::Buffered;
 use crate::archive::unpack::Unpacker;
 use crate::block::decode::Block;
-use crate::format::block::{BlockHeader, BlockKind, MAX_BLOCK, MAX_LONG_BLOCK};
+use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_BLOCK, MAX_LONG_BLOCK};
 use crate::format::frame::{self, FrameHeader};
 use crate::format::index::Trailer;
 use crate::format::wire::Fields;
@@ -209,7 +209,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         let record = Record::parse(&mut rest).ok();
         let header_end = position + (len - rest.len()) as u64;
         let end = match record {
-            Some(Record::Block(header)) => header_end + header.body_len + 4,
+            Some(Record::Block(header)) => header_end + header.body_len + CHECKSUM_LEN as u64,
             Some(Record::End { entries_len: Some(len), .. }) => self.index_end(header_end, len)?,
             _ => header_end,
         };
@@ -235,8 +235,8 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         if end > self.len || !header.kind.is_independent() {
             return Ok(None);
         }
-        self.seek(end - 4 - header.body_len)?;
-        let bytes = ensure_len(&mut self.buffer, header.body_len as usize + 4);
+        self.seek(end - CHECKSUM_LEN as u64 - header.body_len)?;
+        let bytes = ensure_len(&mut self.buffer, header.body_len as usize + CHECKSUM_LEN);
         read_fully(self.input, bytes)?;
         let (body, mut checksum) = bytes.split_at(header.body_len as usize);
         let block = Block { header, body, checksum: checksum.word()? };

@@ -6,7 +6,7 @@ use crate::kernel::GROUP;
 use crate::kernel::backends::SimdOps;
 
 /// A difference between two bytes counts for no more than this.
-const MOST_UNLIKE: u8 = 31;
+pub const MOST_UNLIKE: u8 = 31;
 
 /// So many of those add up within a byte.
 pub const POINTS_AT_ONCE: usize = (u8::MAX / MOST_UNLIKE) as usize;

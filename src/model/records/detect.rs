@@ -9,7 +9,7 @@ use super::hints::Hints;
 use super::layout::Layout;
 use super::sample::{BIT, Cost, Sample};
 use super::{fields, lengths, rows};
-use crate::format::records::{Field, FieldShape};
+use crate::format::records::Field;
 use crate::kernel::Kernel;
 
 /// Less than this has too few records to judge by, or to pay for their tables.
@@ -78,7 +78,7 @@ impl<'a> Detector<'a> {
         if (2..=LONGEST_PIXEL).contains(&record_len) {
             // The channels of a pixel gain as neighbours, which the search for fields does not see.
             // Which of them comes first matters too.
-            let bytes = vec![Field::new(FieldShape { width: 1, is_big_endian: false }); record_len];
+            let bytes = vec![Field::BYTE; record_len];
             layouts.extend((0..record_len).map(|origin| Layout {
                 record_len,
                 origin,

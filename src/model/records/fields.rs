@@ -25,9 +25,8 @@ const STEP_GAIN: Cost = 128;
 
 /// Returns how far into the sample's records the true ones start, and their fields.
 pub fn find(sample: &Sample, record_len: usize) -> (usize, Vec<Field>) {
-    let byte = Field::new(FieldShape { width: 1, is_big_endian: false });
     let bytes: Vec<Cost> = (0..record_len)
-        .map(|start| sample.values(byte, start, 0).best_order(sample.kernel).1)
+        .map(|start| sample.values(Field::BYTE, start, 0).best_order(sample.kernel).1)
         .collect();
     let offers: Vec<Vec<(Field, Cost)>> = (0..record_len)
         .map(|start| {
@@ -46,7 +45,7 @@ pub fn find(sample: &Sample, record_len: usize) -> (usize, Vec<Field>) {
             });
             // A byte of noise is more likely the bottom of a number than a field by itself.
             wider
-                .chain([(byte, bytes[start] + BIT / 2 * Cost::from(bytes[start] >= NOISE))])
+                .chain([(Field::BYTE, bytes[start] + BIT / 2 * Cost::from(bytes[start] >= NOISE))])
                 .collect()
         })
         .collect();

@@ -11,7 +11,7 @@ use super::layout::Layout;
 use super::places;
 use super::sample::{Cost, spread};
 use crate::format::records::{Field, MAX_ROW};
-use crate::kernel::{GROUP, POINTS_AT_ONCE};
+use crate::kernel::{GROUP, MOST_UNLIKE, POINTS_AT_ONCE};
 
 /// A row has at least this many records, and a stretch and what follows it this many rows.
 const FEWEST_RECORDS: usize = 8;
@@ -104,7 +104,9 @@ fn telling_points(
 ) -> Vec<usize> {
     const TRIES: usize = 4;
     let gap = |point: usize, lag: usize| {
-        i32::from((block[point].wrapping_sub(block[point + lag]) as i8).unsigned_abs().min(31))
+        i32::from(
+            (block[point].wrapping_sub(block[point + lag]) as i8).unsigned_abs().min(MOST_UNLIKE),
+        )
     };
     let (near, far) = (layout.record_len, far / 2 / layout.record_len * layout.record_len);
     let records: Vec<usize> =
