@@ -4,8 +4,8 @@ use std::fs;
 
 use huff::{Options, Table};
 
-use crate::plain;
 use crate::samples::testdata;
+use crate::{format_example, plain};
 
 /// Each file of a folder, with the rest of its line in the folder's list.
 fn listed(folder: &str) -> Vec<(String, Vec<u8>, String)> {
@@ -52,22 +52,11 @@ fn the_english_table_never_changes() {
 
 #[test]
 fn the_examples_in_the_format_page_are_true() {
-    let example = |heading: &str| -> Vec<u8> {
-        let page = include_str!("../../docs/format.md");
-        let lines = page.split(heading).nth(1).unwrap().lines();
-        let table =
-            lines.skip_while(|line| !line.starts_with('|')).take_while(|line| !line.is_empty());
-        let cells = table.filter_map(|line| line.strip_prefix("| `")?.split('`').next());
-        cells
-            .flat_map(str::split_whitespace)
-            .map(|hex| u8::from_str_radix(hex, 16).unwrap())
-            .collect()
-    };
     let classic = huff::compress(b"ABRACADABRA", &Options::new().mode(huff::Mode::Classic));
-    assert_eq!(classic.unwrap(), example("## Example of a classic file"));
+    assert_eq!(classic.unwrap(), format_example("## Example of a classic file"));
     let laugh = format!("{}!{}", "ha".repeat(150), "ha".repeat(10));
     let matches = huff::compress(laugh.as_bytes(), &Options::new());
-    assert_eq!(matches.unwrap(), example("## Example of the default mode"));
-    let node_order = huff::decompress(&example("## Example of node order"), &Options::new());
+    assert_eq!(matches.unwrap(), format_example("## Example of the default mode"));
+    let node_order = huff::decompress(&format_example("## Example of node order"), &Options::new());
     assert_eq!(node_order.unwrap(), b"ABRACADABRA");
 }

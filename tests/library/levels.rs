@@ -4,12 +4,8 @@ use std::collections::HashSet;
 
 use huff::{Filter, Options};
 
-use crate::round_trip;
 use crate::samples::{self, BLOCK, MIB};
-
-fn size(original: &[u8], level: u8) -> usize {
-    round_trip(original, &Options::new().level(level)).len()
-}
+use crate::{round_trip, size_at};
 
 #[test]
 fn the_default_is_level_1_and_best_is_level_9() {
@@ -28,7 +24,7 @@ fn higher_levels_are_smaller_on_text_and_logs() {
     // Levels 3 and 6 search in different ways, and on so few words either may win.
     let orders = [(&text, [0, 1, 3, 9]), (&text, [0, 1, 6, 9]), (&log, [0, 1, 6, 9])];
     for (original, levels) in orders {
-        let sizes: Vec<usize> = levels.iter().map(|&level| size(original, level)).collect();
+        let sizes: Vec<usize> = levels.iter().map(|&level| size_at(original, level)).collect();
         assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
         assert!(sizes[1] < sizes[0] * 3 / 4, "{sizes:?}");
     }
@@ -51,7 +47,7 @@ fn no_level_is_much_larger_than_level_0_nor_best_than_the_default() {
         sparse,
     ];
     for (index, original) in originals.iter().enumerate() {
-        let [zero, one, three, six, nine] = [0, 1, 3, 6, 9].map(|level| size(original, level));
+        let [zero, one, three, six, nine] = [0, 1, 3, 6, 9].map(|level| size_at(original, level));
         assert!(
             one.max(three).max(six) <= zero + zero / 200,
             "{index}: {zero} {one} {three} {six}"
@@ -66,7 +62,7 @@ fn a_copy_is_found_even_in_noise() {
     let noise = samples::noise(400_001);
     let original = noise.repeat(2);
     for level in 1..=9 {
-        let size = size(&original, level);
+        let size = size_at(&original, level);
         assert!(size < noise.len() + noise.len() / 50, "level {level}: {size}");
     }
 }
@@ -77,8 +73,11 @@ fn matches_are_tried_again_when_the_data_changes() {
     let letters: Vec<u8> = samples::noise(BLOCK / 2).iter().map(|byte| b'a' + byte % 4).collect();
     let log = samples::log(3 * BLOCK / 2);
     for level in [1, 3] {
-        let apart = size(&letters, level) + size(&log, level);
-        assert!(size(&[&letters[..], &log].concat(), level) < apart + apart / 10, "level {level}");
+        let apart = size_at(&letters, level) + size_at(&log, level);
+        assert!(
+            size_at(&[&letters[..], &log].concat(), level) < apart + apart / 10,
+            "level {level}"
+        );
     }
 }
 
@@ -93,7 +92,7 @@ fn every_period_and_every_length_of_match_comes_back() {
         }
     }
     for level in 1..=9 {
-        assert!(size(&original, level) < original.len() / 4, "level {level}");
+        assert!(size_at(&original, level) < original.len() / 4, "level {level}");
     }
 }
 
@@ -102,7 +101,7 @@ fn one_either_side_of_the_end_of_a_long_block() {
     let log = samples::log(4 * MIB + 1);
     for (level, block) in [(1, MIB), (3, 2 * MIB), (7, 4 * MIB)] {
         for len in block - 1..=block + 1 {
-            assert!(size(&log[..len], level) < len / 3);
+            assert!(size_at(&log[..len], level) < len / 3);
         }
     }
 }

@@ -60,3 +60,16 @@ fn round_trip(original: &[u8], options: &Options) -> Vec<u8> {
     );
     packed
 }
+
+/// The compressed size at `level`, of a file that comes back.
+fn size_at(original: &[u8], level: u8) -> usize {
+    round_trip(original, &Options::new().level(level)).len()
+}
+
+/// The bytes in the table under `heading` in the format page.
+fn format_example(heading: &str) -> Vec<u8> {
+    let lines = include_str!("../../docs/format.md").split(heading).nth(1).unwrap().lines();
+    let table = lines.skip_while(|line| !line.starts_with('|')).take_while(|line| !line.is_empty());
+    let cells = table.filter_map(|line| line.strip_prefix("| `")?.split('`').next());
+    cells.flat_map(str::split_whitespace).map(|hex| u8::from_str_radix(hex, 16).unwrap()).collect()
+}

@@ -1,14 +1,9 @@
 //! The encoder finds records, fields and rows by itself, and gives back every bit.
 
 use fastrand::Rng;
-use huff::Options;
 
-use crate::round_trip;
 use crate::samples::{self, MIB, bell};
-
-fn size(original: &[u8], level: u8) -> usize {
-    round_trip(original, &Options::new().level(level)).len()
-}
+use crate::size_at;
 
 /// The low `width` bytes of `value`, in either order.
 fn field(value: u64, width: usize, is_big_endian: bool) -> Vec<u8> {
@@ -96,9 +91,9 @@ fn kinds() -> Vec<(&'static str, Vec<u8>, f64)> {
 #[test]
 fn each_kind_of_layout_is_found_wherever_it_starts() {
     for (name, original, bits_per_byte) in kinds() {
-        let whole = size(&original, 1) as f64 / original.len() as f64;
+        let whole = size_at(&original, 1) as f64 / original.len() as f64;
         assert!(8.0 * whole < bits_per_byte, "{name}: {}", 8.0 * whole);
-        let cut = size(&original[10_007..], 1) as f64 / (original.len() - 10_007) as f64;
+        let cut = size_at(&original[10_007..], 1) as f64 / (original.len() - 10_007) as f64;
         assert!(cut < 1.02 * whole, "{name}: {cut} against {whole}");
     }
 }
@@ -112,8 +107,8 @@ fn the_layout_follows_the_data() {
         samples::weights(MIB, 2),
         picture(2001, 1100, 1, 0),
     ];
-    let apart: usize = parts.iter().map(|part| size(part, 1)).sum();
-    let joined = size(&parts.concat(), 1);
+    let apart: usize = parts.iter().map(|part| size_at(part, 1)).sum();
+    let joined = size_at(&parts.concat(), 1);
     assert!(joined < apart + apart * 3 / 100, "{joined} against {apart}");
 }
 
@@ -127,7 +122,7 @@ fn the_best_level_follows_a_ringing_tone() {
         level as i16
     });
     let original: Vec<u8> = ringing.flat_map(i16::to_le_bytes).collect();
-    assert!(size(&original, 9) < size(&original, 1) * 19 / 20);
+    assert!(size_at(&original, 9) < size_at(&original, 1) * 19 / 20);
 }
 
 #[test]
@@ -137,7 +132,7 @@ fn a_field_that_repeats_itself_takes_matches() {
     let records = sound.chunks(2).zip(&text);
     let original: Vec<u8> =
         records.flat_map(|(sample, &byte)| [sample[0], sample[1], byte]).collect();
-    assert!(size(&original, 1) < size(&sound, 1) + size(&text, 0) / 2);
+    assert!(size_at(&original, 1) < size_at(&sound, 1) + size_at(&text, 0) / 2);
 }
 
 /// A field that mostly follows some rule, and now and then holds the worst values there are.
@@ -188,7 +183,7 @@ fn every_bit_of_any_records_comes_back() {
         }
         original.truncate(original.len() - random.usize(..9));
         let level = if random.u8(..5) == 0 { 9 } else { 1 };
-        gained += usize::from(size(&original, level) < size(&original, 0) * 3 / 4);
+        gained += usize::from(size_at(&original, level) < size_at(&original, 0) * 3 / 4);
     }
     // Otherwise the records were never found, and the test has shown nothing.
     assert!(gained > 75, "{gained}");

@@ -4,7 +4,7 @@ use super::{
     Block, SPAN, Written, assert_block_decodes, assert_decoders_agree_on_changes, assert_refused,
     covered_whole, frame, long, matches, planes, table, varint,
 };
-use crate::plain;
+use crate::{format_example, plain};
 
 const SPAN_LIMIT: usize = 1 << 20;
 const NEWER: &str = "made by a newer huff";
@@ -142,15 +142,7 @@ fn assert_each_malformed(cases: &[(&str, Spoil, &str)]) {
 
 #[test]
 fn the_example_on_the_format_page_decodes() {
-    let page = include_str!("../../../docs/format.md");
-    let (_, example) = page.split_once("## Example of records").unwrap();
-    let bytes = example
-        .lines()
-        .take_while(|line| !line.starts_with('#'))
-        .filter_map(|line| line.strip_prefix("| `")?.split('`').next())
-        .flat_map(str::split_whitespace)
-        .map(|hex| u8::from_str_radix(hex, 16).unwrap())
-        .collect();
+    let bytes = format_example("## Example of records");
     let original = [1000, 1002, 1010, 1012, 1020, 1021].map(u16::to_le_bytes).concat();
     assert_block_decodes("example", long(&original, &[covered_whole(bytes)]));
 }
