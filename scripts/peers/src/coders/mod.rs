@@ -11,13 +11,13 @@ mod pivco;
 mod zstd;
 
 pub use self::huff::Huff;
-pub use gzip::Gzip;
+use gzip::Gzip;
 pub use huff0::Huff0;
 pub use lz4::Lz4;
 pub use openzl::OpenZlLz;
 pub use pcodec::{Layout, Pcodec};
 pub use pivco::PivCo;
-pub use zstd::Zstd;
+use zstd::Zstd;
 
 pub trait Coder {
     /// Untimed work before the turns on a file.
@@ -44,5 +44,13 @@ impl Entrant {
     /// huff with every option but the level at its default.
     pub fn huff(level: u8) -> Self {
         Self::new(format!("huff -{level}"), Huff::new(::huff::Options::new().level(level)))
+    }
+
+    pub fn zstd(level: u8) -> Self {
+        Self::new(format!("zstd -{level}"), Zstd::new(level))
+    }
+
+    pub fn gzip(level: u8) -> Self {
+        Self::new(format!("gzip -{level}"), Gzip::new(level))
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::coders::{Entrant, Gzip, Lz4, OpenZlLz, Zstd};
+use crate::coders::{Entrant, Lz4, OpenZlLz};
 use crate::figures::{Figures, Row, geometric_means};
 use crate::measure::Rounds;
 use crate::table::{measure_files, print_header};
@@ -36,8 +36,8 @@ impl Peer {
             Self::OpenZlLz(level) => {
                 Entrant::new(format!("OpenZL LZ -{level}"), OpenZlLz::new(level))
             }
-            Self::Zstd(level) => Entrant::new(format!("zstd -{level}"), Zstd::new(level)),
-            Self::Gzip(level) => Entrant::new(format!("gzip -{level}"), Gzip::new(level)),
+            Self::Zstd(level) => Entrant::zstd(level),
+            Self::Gzip(level) => Entrant::gzip(level),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::Result;
-use crate::coders::{Entrant, Layout, Pcodec, Zstd};
+use crate::coders::{Entrant, Layout, Pcodec};
 use crate::figures::{Figures, geometric_means};
 use crate::measure::Rounds;
 use crate::table::{measure_files, print_header};
@@ -22,7 +22,7 @@ pub fn run(files: &[PathBuf]) -> Result<()> {
         }
     }
     let mut entrants = [
-        Entrant::new("zstd -1", Zstd::new(1)),
+        Entrant::zstd(1),
         Entrant::new("pcodec", Pcodec::new(layouts)),
         Entrant::huff(1),
         Entrant::huff(9),

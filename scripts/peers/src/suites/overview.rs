@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::Result;
 use crate::chart;
-use crate::coders::{Entrant, Gzip, Lz4, Zstd};
+use crate::coders::{Entrant, Lz4};
 use crate::figures::{Figures, geometric_means};
 use crate::measure::Rounds;
 use crate::table::{measure_files, print_header};
@@ -14,9 +14,8 @@ const IN_TABLE: [&str; 5] = ["huff -1", "zstd -1", "zstd -3", "gzip -6", "lz4"];
 
 pub fn run(chart: Option<&Path>, paths: &[PathBuf]) -> Result<()> {
     let mut entrants = Vec::from([0, 1, 6, 9].map(Entrant::huff));
-    entrants
-        .extend([1, 3, 9].map(|level| Entrant::new(format!("zstd -{level}"), Zstd::new(level))));
-    entrants.extend([1, 6].map(|level| Entrant::new(format!("gzip -{level}"), Gzip::new(level))));
+    entrants.extend([1, 3, 9].map(Entrant::zstd));
+    entrants.extend([1, 6].map(Entrant::gzip));
     entrants.push(Entrant::new("lz4", Lz4::default()));
     let rows = measure_files(&mut entrants, paths, Rounds::Exactly(12))?;
 
