@@ -7,7 +7,7 @@ use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::BodyReader;
 use crate::format::span::{self, SpanHeader};
 use crate::format::wire::crc;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, with_standard_floats};
 use crate::model::{matches, planes, records};
 use crate::sections::SectionReader;
 use crate::{Result, Table};
@@ -40,6 +40,15 @@ impl Block<'_> {
             out.copy_from_slice(self.body);
             return Ok(self.header.verify(crc(0, out), self.checksum)?);
         }
+        with_standard_floats(|| self.decode_spans(kernel, table, out))
+    }
+
+    fn decode_spans(
+        self,
+        kernel: &dyn Kernel,
+        table: Option<&Table>,
+        out: &mut [u8],
+    ) -> Result<()> {
         SCRATCH.with_borrow_mut(|Scratch { work, planes, matches, records }| {
             let body = BodyReader::new(self.header, self.body);
             let mut sections = SectionReader::new(kernel, table, body, work);

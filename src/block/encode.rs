@@ -8,7 +8,7 @@ use crate::format::block::{BlockKind, MAX_BLOCK, Seal, len_to_multiple};
 use crate::format::body::BodyWriter;
 use crate::format::index;
 use crate::format::wire::crc;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, with_standard_floats};
 use crate::model::choose;
 use crate::params::Params;
 use crate::sections::{self, SectionWriter};
@@ -42,7 +42,7 @@ pub fn independent_blocks(
 ) -> Vec<Seal> {
     let (params, start) = (Params::of_level(options.level), out.len());
     let write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
-        blocks_with(kernel, options, params, offset, bytes, out)
+        with_standard_floats(|| blocks_with(kernel, options, params, offset, bytes, out))
     };
     // The rival's blocks end at fixed offsets, which is what a file for rsync must not depend on.
     let Some(rival) = params.rival_level.filter(|_| !options.rsyncable).map(Params::of_level)

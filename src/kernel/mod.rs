@@ -9,6 +9,7 @@
 
 mod backends;
 mod dispatch;
+mod float_mode;
 mod ops;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ mod tests;
 #[cfg(test)]
 use backends::available;
 pub use backends::{active, any};
+pub use float_mode::with_standard_floats;
 pub use ops::columns::{FieldPlace, FieldShape, MAX_ORDER, Predictor};
 pub use ops::copy::{Batch, COPY_SLACK, CopyState, ESCAPE, MIN_MATCH};
 pub use ops::count::{LOG_PLACES, Summary, log2};

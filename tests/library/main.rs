@@ -3,6 +3,8 @@
 mod crafted;
 mod damage;
 mod filters;
+#[cfg(target_os = "linux")]
+mod float_mode;
 mod golden;
 mod index;
 mod levels;
