@@ -196,3 +196,13 @@ fn salvage_gives_only_verified_bytes_of_the_other_modes() {
                 truncate -s -100 data.huf");
     sandbox.fails("huff d --salvage data.huf", &["nothing was salvaged"]);
 }
+
+#[test]
+fn salvage_goes_on_to_a_stream_that_was_appended_after_a_crash() {
+    let script = "seq 100000 | huff >whole
+                  head -c 20000 whole >log
+                  seq 1000000 | huff >>log
+                  huff d --salvage -c log >got && exit 9
+                  seq 1000000 | cmp - got";
+    assert_has(&Sandbox::new().ok(script).stderr, &["a stream breaks off after 0 bytes"]);
+}

@@ -14,6 +14,7 @@ mod prefix_code;
 mod ranges;
 mod records;
 mod round_trip;
+mod salvage;
 #[path = "../samples/mod.rs"]
 mod samples;
 mod sizes;

@@ -2,11 +2,13 @@
 //!
 //! The first pass finds them. The second writes them in order, with zeros for what is lost.
 
+mod map;
 mod search;
 
 use std::io::{self, Read, Seek, Write};
 use std::ops::Range;
 
+use self::map::Part;
 use self::search::Search;
 use super::read_fully;
 use crate::format::block::MAX_BLOCK;
@@ -20,6 +22,9 @@ pub struct Salvaged {
     pub damage: Option<Error>,
     /// The ranges of the output that are zeros in place of lost bytes.
     pub lost: Vec<Range<u64>>,
+    /// The places in the output where a file that has lost its end meets the next one, as in a log
+    /// that was appended to after a crash. Any number of bytes may be missing at each.
+    pub seams: Vec<u64>,
     /// The bytes written.
     pub size: u64,
     /// Whether the original may have gone on after the bytes written.
@@ -47,38 +52,37 @@ pub fn salvage(
 ) -> Result<Salvaged> {
     let (input, output) = (&mut input, &mut output);
     let mut search = Search::new(input, options)?;
-    let (mut map, damage) = search.intact_prefix()?;
-    let mut written = map.frame_start + map.frame_size;
-    if damage.is_some() {
-        search.find_blocks(&mut map)?;
-    }
-    let size = map.frame_start + map.frame_size;
-    if size > options.max_output {
-        return Err(Error::OutputLimit { limit: options.max_output });
-    }
+    let (mut map, damage) = search.find_parts()?;
+    let size = map.size();
     if let (0, &Some(Error::NotHuff { format })) = (size, &damage) {
         return Err(Error::NotHuff { format });
     }
 
-    search.seek(0)?;
-    copy_exactly(Decoder::new(&mut *search.input, options)?, written, output)?;
-    let mut lost = Vec::new();
-    map.blocks.sort_unstable();
-    for (offset, position) in
-        map.blocks.iter().map(|&(offset, position)| (offset, Some(position))).chain([(size, None)])
-    {
+    let (mut lost, mut written) = (Vec::new(), 0);
+    map.parts.sort_unstable();
+    let parts = map.parts.iter().map(|&(offset, part)| (offset, Some(part)));
+    for (offset, part) in parts.chain([(size, None)]) {
         if offset > written {
             copy_exactly(io::repeat(0), offset - written, output)?;
             lost.push(written..offset);
             written = offset;
         }
-        if let Some(position) = position.filter(|_| offset == written) {
-            let bytes = search.verified_block(position)?.ok_or(Error::InputChanged)?;
-            output.write_all(bytes).map_err(Error::Write)?;
-            written += bytes.len() as u64;
+        match part.filter(|_| offset == written) {
+            Some(Part::Run { position, size }) => {
+                search.seek(position)?;
+                copy_exactly(Decoder::new(&mut *search.input, options)?, size, output)?;
+                written += size;
+            }
+            Some(Part::Block { position }) => {
+                let bytes = search.verified_block(position)?.ok_or(Error::InputChanged)?;
+                output.write_all(bytes).map_err(Error::Write)?;
+                written += bytes.len() as u64;
+            }
+            None => {}
         }
     }
-    Ok(Salvaged { end_is_lost: damage.is_some() && !map.between_frames, damage, lost, size })
+    let end_is_lost = damage.is_some() && !map.between_frames;
+    Ok(Salvaged { damage, lost, seams: map.seams, size, end_is_lost })
 }
 
 fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {

@@ -1,14 +1,16 @@
 //! Finding the blocks of a damaged file that still verify.
 //!
-//! It decodes as usual until that fails. From there it searches for headers, byte by byte where it
-//! must. Each block says where it belongs and has its own checksum, so one that verifies can be
-//! placed without its neighbours or the index.
+//! From the start of each frame it decodes as usual until that fails. From there it searches for
+//! headers, byte by byte where it must. Each block says where it belongs and has its own checksum,
+//! so one that verifies can be placed without its neighbours or the index.
 //!
 //! The hard part is that a file may hold another .huf file as it is, whose blocks verify too. So a
-//! header found by searching is believed only if a long chain of headers follows from it.
+//! header found by searching is believed only if a long chain of headers follows from it, or a short
+//! one that breaks off as a crash would leave it.
 
 use std::io::{Read, Seek, SeekFrom};
 
+use super::map::{Map, Part};
 use crate::archive::read_fully;
 use crate::archive::source::Buffered;
 use crate::archive::unpack::Unpacker;
@@ -28,16 +30,18 @@ const MIN_BLOCK: u64 = 8;
 const MOST_EXPANSION: u64 = 300_000;
 const _: () = assert!(MOST_EXPANSION * 14 >= MAX_LONG_BLOCK as u64);
 
-/// What is known of the original so far.
-pub struct Map {
-    /// Where the search goes on in the file.
-    position: u64,
-    /// Where the current frame starts in the original, and how far it is known to reach.
-    pub frame_start: u64,
-    pub frame_size: u64,
-    pub between_frames: bool,
-    /// Each verified block's offset in the original, and position in the file.
-    pub blocks: Vec<(u64, u64)>,
+/// A classic block shows its damage only at its end, and may claim all the rest of the file. Failed
+/// ones may take this many passes over the file, so that a heap of them cannot take for ever.
+const WASTED_PASSES: u64 = 8;
+
+/// How the headers go on from one that a search has found.
+enum Chain {
+    /// For longer than any file inside a stored block could, or to the end of the input.
+    Sound,
+    /// Until the middle of a frame. That is a crash, or the end of a block around them.
+    BreaksOff { last_block: u64 },
+    /// Not at all, or to an end record that no frame follows.
+    Stray,
 }
 
 #[derive(Clone, Copy)]
@@ -55,6 +59,14 @@ pub struct Search<'a, R> {
     pub input: &'a mut R,
     start: u64,
     len: u64,
+    /// Where the search goes on.
+    position: u64,
+    /// The last block that was met in its place and failed, and where its header says it ends.
+    failed: Option<(BlockHeader, u64)>,
+    /// Before here, chains that break off are known to be followed by a frame or by nothing.
+    crashes_end: u64,
+    /// The bytes read of classic blocks that failed.
+    wasted: u64,
     options: &'a Options,
     buffer: Vec<u8>,
     decoded: Vec<u8>,
@@ -64,62 +76,115 @@ impl<'a, R: Read + Seek> Search<'a, R> {
     pub fn new(input: &'a mut R, options: &'a Options) -> Result<Self> {
         let start = input.stream_position().map_err(Error::Read)?;
         let len = input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(start);
-        Ok(Self { input, start, len, options, buffer: Vec::new(), decoded: Vec::new() })
+        let (buffer, decoded) = Default::default();
+        Ok(Self {
+            input,
+            start,
+            len,
+            position: 0,
+            failed: None,
+            crashes_end: 0,
+            wasted: 0,
+            options,
+            buffer,
+            decoded,
+        })
     }
 
-    /// Decodes as usual, and returns how far that got and what stopped it.
-    pub fn intact_prefix(&mut self) -> Result<(Map, Option<Error>)> {
-        self.seek(0)?;
+    /// Returns all that can be verified, and what stops the file from decoding as usual.
+    pub fn find_parts(&mut self) -> Result<(Map, Option<Error>)> {
+        let mut map = Map::default();
+        let damage = self.add_run(0, &mut map)?;
+        match damage {
+            Some(error @ Error::TableNeeded { given: None, .. }) if map.size() == 0 => {
+                return Err(error);
+            }
+            Some(_) => self.search(&mut map)?,
+            None => {}
+        }
+        if map.size() > self.options.max_output {
+            return Err(Error::OutputLimit { limit: self.options.max_output });
+        }
+        Ok((map, damage))
+    }
+
+    /// Decodes as usual from the frame at `position`, and returns what stopped that. If it gets
+    /// anywhere, the search goes on from there.
+    fn add_run(&mut self, position: u64, map: &mut Map) -> Result<Option<Error>> {
+        self.seek(position)?;
         let mut unpacker =
             Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
-        let mut checkpoint = unpacker.framing.checkpoint;
+        let mut verified = unpacker.framing.checkpoint;
         let damage = loop {
             match unpacker.next_piece(&mut self.decoded, 0) {
-                Ok(0) => break None,
-                Ok(_) if unpacker.classic.is_none() => checkpoint = unpacker.framing.checkpoint,
-                Ok(_) => {}
-                Err(error @ (Error::Read(_) | Error::OutputLimit { .. } | Error::Cancelled)) => {
-                    return Err(error);
+                Ok(size) => {
+                    if unpacker.classic.is_none() {
+                        verified = unpacker.framing.checkpoint;
+                    }
+                    if size == 0 {
+                        break None;
+                    }
                 }
-                Err(error @ Error::TableNeeded { given: None, .. }) if checkpoint.produced == 0 => {
+                Err(error @ (Error::Read(_) | Error::OutputLimit { .. } | Error::Cancelled)) => {
                     return Err(error);
                 }
                 Err(error) => break Some(error),
             }
         };
-        let frame_size = checkpoint.frame_size();
-        let (position, frame_start) = (checkpoint.position, checkpoint.produced - frame_size);
-        Ok((
-            Map { position, frame_start, frame_size, between_frames: false, blocks: Vec::new() },
-            damage,
-        ))
+        if unpacker.classic.is_some() {
+            self.wasted += unpacker.framing.checkpoint.position - verified.position;
+        }
+        if verified.position > 0 {
+            self.position = position + verified.position;
+            map.parts.push((map.frame_start, Part::Run { position, size: verified.produced }));
+            map.frame_size = verified.frame_size();
+            map.frame_start += verified.produced - map.frame_size;
+            map.between_frames = damage.is_none();
+        }
+        Ok(damage)
     }
 
-    pub fn find_blocks(&mut self, map: &mut Map) -> Result<()> {
+    fn search(&mut self, map: &mut Map) -> Result<()> {
         // Where the last thing that could be trusted ended.
-        let mut trusted_end = map.position;
-        while let Some((position, record, end)) = self.next_record(map.position)? {
-            let (skipped, in_step) = (position - trusted_end, position == map.position);
-            map.position = end;
+        let mut trusted_end = self.position;
+        while map.size() <= self.options.max_output
+            && let Some((position, record, end)) = self.next_record()?
+        {
+            let (skipped, in_step) = (position - trusted_end, position == self.position);
+            self.position = end;
             match record {
-                Record::Frame if map.between_frames || map.frame_size == 0 && skipped == 0 => {}
-                // Only the end record is lost, so the frame's size is still known.
-                Record::Frame if skipped < 2 * MIN_BLOCK => map.end_frame(),
-                // With a frame's size lost, nothing after it can be placed.
-                Record::Frame => break,
-                Record::Block(header) if !in_step && header.offset < map.frame_size => break,
+                Record::Frame => {
+                    self.failed = None;
+                    if position > 0 && !map.between_frames {
+                        map.break_frame();
+                    }
+                    map.between_frames = false;
+                    if !self.is_followed_by(0, end)? {
+                        self.position = position + 1;
+                    } else if position > 0 && self.wasted / WASTED_PASSES < self.len {
+                        self.add_run(position, map)?;
+                    }
+                }
                 Record::Block(header) => {
                     // The gap before it becomes zeros, so it must be one this file could hold.
                     let is_credible = header.offset / MOST_EXPANSION <= self.len;
-                    map.between_frames = false;
                     if !is_credible || self.verified_block(position)?.is_none() {
+                        map.between_frames = false;
                         // Its length may be the damaged part. If so, search on from its start.
-                        if !self.is_followed_rightly(header, end)? {
-                            map.position = position + 1;
+                        if !self.is_followed_by(header.offset + header.size, end)? {
+                            self.position = position + 1;
+                            if in_step && header.offset == map.frame_size {
+                                self.failed = Some((header, end));
+                            }
                         }
                         continue;
                     }
-                    map.blocks.push((map.frame_start + header.offset, position));
+                    // The damage has taken one frame's end and the next one's start.
+                    if !in_step && header.offset < map.frame_size {
+                        map.break_frame();
+                    }
+                    map.between_frames = false;
+                    map.parts.push((map.frame_start + header.offset, Part::Block { position }));
                     map.frame_size = map.frame_size.max(header.offset + header.size);
                 }
                 Record::End { size, .. } => {
@@ -127,74 +192,115 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                     let most = (skipped - skipped % MIN_BLOCK)
                         .saturating_mul(MOST_EXPANSION)
                         .saturating_add(map.frame_size);
-                    let is_last =
-                        end == self.len || matches!(self.record_at(end)?, Some((Record::Frame, _)));
-                    if !(map.frame_size..=most).contains(&size)
-                        || !is_last && size != map.frame_size
-                    {
-                        map.position = position + 1;
+                    let is_last = end == self.len || self.is_frame_at(end)?;
+                    // Within what a block claims, it is chance unless it ends that block.
+                    let around = self.failed.filter(|&(_, block_end)| position < block_end);
+                    let is_credible = (map.frame_size..=most).contains(&size)
+                        && around.is_none_or(|(block, _)| size == block.offset + block.size)
+                        && (is_last || size == map.frame_size);
+                    if is_credible {
+                        map.frame_size = size;
+                        map.end_frame();
+                    }
+                    // If it was cut short, its last bytes are the next frame's.
+                    if !(is_credible && is_last) {
+                        self.position = position + 1;
                         continue;
                     }
-                    map.frame_size = size;
-                    map.end_frame();
                 }
             }
-            trusted_end = end;
+            trusted_end = self.position;
         }
         Ok(())
     }
 
-    /// The record at `from` if there is one, or else the next that a sound chain of headers
-    /// follows. Returns where it starts and ends.
-    fn next_record(&mut self, from: u64) -> Result<Option<(u64, Record, u64)>> {
+    /// The record where the search stands if there is one, or else the next that can be believed.
+    /// Returns where it starts and ends.
+    fn next_record(&mut self) -> Result<Option<(u64, Record, u64)>> {
+        if let Some((record, end)) = self.record_at(self.position)? {
+            return Ok(Some((self.position, record, end)));
+        }
         let mut window = vec![0; MAX_BLOCK / 8];
-        let mut position = from;
+        // The first frame that broke off, and the last header of all such frames.
+        let (mut position, mut crashed, mut passed) = (self.position, None, 0);
         while position < self.len {
             self.seek(position)?;
             let len = read_fully(self.input, &mut window)?;
             for (at, &byte) in (position..).zip(&window[..len]) {
-                if ![frame::MAGIC[0], frame::END, frame::INDEXED_END].contains(&byte)
-                    && BlockKind::from_byte(byte).is_none()
-                {
+                let starts_record = [frame::MAGIC[0], frame::END, frame::INDEXED_END]
+                    .contains(&byte)
+                    || BlockKind::from_byte(byte).is_some();
+                if !starts_record || at <= passed {
                     continue;
                 }
-                if let Some((record, end)) = self.record_at(at)?
-                    && (at == from || self.starts_chain(at)?)
-                {
-                    return Ok(Some((at, record, end)));
+                let Some((record, end)) = self.record_at(at)? else {
+                    continue;
+                };
+                let found = Some((at, record, end));
+                match (self.chain_from(at)?, record) {
+                    (Chain::BreaksOff { .. }, Record::Frame) if at < self.crashes_end => {
+                        return Ok(found);
+                    }
+                    (Chain::BreaksOff { last_block }, Record::Frame) => {
+                        (crashed, passed) = (crashed.or(found), last_block);
+                    }
+                    (Chain::Sound, Record::Frame) => {
+                        self.crashes_end = at;
+                        return Ok(crashed.or(found));
+                    }
+                    // The old frame goes on, so any that broke off was inside it.
+                    (Chain::Sound, _) => return Ok(found),
+                    _ => {}
                 }
             }
             position += len.max(1) as u64;
         }
-        Ok(None)
+        self.crashes_end = self.len;
+        // A .huf file that is compressed again gets stored, and breaks off where that block does.
+        let is_inner =
+            |(block, end): (BlockHeader, u64)| block.kind == BlockKind::Stored && end > self.len;
+        Ok(crashed.filter(|_| !self.failed.is_some_and(is_inner)))
     }
 
     /// A stored block may hold another .huf file, whose blocks verify but belong elsewhere. Their
     /// chain breaks at the end of that block, so one that goes on for longer is the real one.
-    fn starts_chain(&mut self, start: u64) -> Result<bool> {
-        let (mut position, mut last) = (start, None);
+    fn chain_from(&mut self, start: u64) -> Result<Chain> {
+        let (mut position, mut last, mut last_start) = (start, None, start);
         while let Some((record, end)) = self.record_at(position)? {
             let follows = match (last, record) {
-                (None, _) | (Some(Record::End { .. }), Record::Frame) => true,
+                // A writer that is killed mostly stops between two blocks.
+                (None, _) | (_, Record::Frame) => true,
                 (Some(Record::Frame), record) => record.offset() == Some(0),
                 (Some(Record::Block(header)), record) => {
                     record.offset() == Some(header.offset + header.size)
                 }
                 (Some(Record::End { .. }), _) => false,
             };
-            let is_cut_short = end > self.len && last.is_some();
-            if !follows || is_cut_short || end == self.len || position - start > MAX_BLOCK as u64 {
-                return Ok(follows);
+            if !follows {
+                break;
             }
-            (position, last) = (end, Some(record));
+            if end == self.len || position - start > MAX_BLOCK as u64 {
+                return Ok(Chain::Sound);
+            }
+            // The input has been cut short. Frames that start so are left to the caller's judgement.
+            if end > self.len && last.is_some() && !self.is_frame_at(start)? {
+                return Ok(Chain::Sound);
+            }
+            (last_start, position, last) = (position, end, Some(record));
         }
-        Ok(false)
+        Ok(match last {
+            Some(Record::Block(_)) => Chain::BreaksOff { last_block: last_start },
+            _ => Chain::Stray,
+        })
     }
 
-    fn is_followed_rightly(&mut self, header: BlockHeader, end: u64) -> Result<bool> {
-        Ok(self
-            .record_at(end)?
-            .is_some_and(|(next, _)| next.offset() == Some(header.offset + header.size)))
+    fn is_frame_at(&mut self, position: u64) -> Result<bool> {
+        Ok(matches!(self.record_at(position)?, Some((Record::Frame, _))))
+    }
+
+    /// Whether the record at `position` comes after `offset` bytes of its frame's original.
+    fn is_followed_by(&mut self, offset: u64, position: u64) -> Result<bool> {
+        Ok(self.record_at(position)?.is_some_and(|(next, _)| next.offset() == Some(offset)))
     }
 
     /// The record whose header is at `position`, and where it ends.
@@ -246,13 +352,6 @@ impl<'a, R: Read + Seek> Search<'a, R> {
 
     pub fn seek(&mut self, position: u64) -> Result<()> {
         self.input.seek(SeekFrom::Start(self.start + position)).map(drop).map_err(Error::Read)
-    }
-}
-
-impl Map {
-    fn end_frame(&mut self) {
-        self.frame_start += std::mem::take(&mut self.frame_size);
-        self.between_frames = true;
     }
 }
 

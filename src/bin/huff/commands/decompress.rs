@@ -227,6 +227,11 @@ impl Job<'_, '_> {
             ));
             intact -= end - start;
         }
+        for seam in salvaged.seams {
+            note(&format!(
+                "huff: {label}: a stream breaks off after {seam} bytes, and the next follows it there"
+            ));
+        }
         if salvaged.end_is_lost {
             note(&format!("huff: {label}: lost any bytes from {} on", salvaged.size));
         }
