@@ -1,7 +1,10 @@
 //! The start and end of a frame, and the running checksum that ties its blocks together.
 
+use std::time::SystemTime;
+
 use super::block::{BlockKind, Seal};
 use super::index::{Digest, Entry, Trailer};
+use super::stamp;
 use super::wire::{Fields, crc, put_varint, verify};
 use crate::error::require;
 use crate::{Error, Result};
@@ -24,22 +27,32 @@ pub struct FrameHeader {
     pub is_folder: bool,
     /// The original's base name, of 1 to 1,024 bytes. Readers must not trust it to be one.
     pub name: Option<Vec<u8>>,
+    /// When the original was last changed. It needs a name, and takes up to 40 of its 1,024 bytes.
+    pub modified: Option<SystemTime>,
 }
 
 impl FrameHeader {
     pub(crate) fn check(&self) -> Result<()> {
-        if self.name.as_ref().is_some_and(|name| !(1..=MAX_NAME).contains(&name.len())) {
-            return Err(Error::InvalidArgument {
-                cause: "a stored name must have 1 to 1,024 bytes",
-            });
-        }
-        Ok(())
+        let is_empty = self.name.as_ref().is_some_and(Vec::is_empty);
+        let cause = if is_empty || self.name_field().is_some_and(|field| field.len() > MAX_NAME) {
+            "a stored name must have 1 to 1,024 bytes"
+        } else if self.modified.is_some() && self.name.is_none() {
+            "a time can be stored only with a name"
+        } else {
+            return Ok(());
+        };
+        Err(Error::InvalidArgument { cause })
+    }
+
+    fn name_field(&self) -> Option<Vec<u8>> {
+        let time = self.modified.map(stamp::print).unwrap_or_default();
+        Some([time.as_bytes(), self.name.as_ref()?].concat())
     }
 
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
         let flags = u8::from(self.is_folder) * FOLDER + u8::from(self.name.is_some()) * NAMED;
         let mut bytes = [&MAGIC[..], &[VERSION, flags]].concat();
-        if let Some(name) = &self.name {
+        if let Some(name) = self.name_field() {
             put_varint(&mut bytes, name.len() as u64);
             bytes.extend(name);
         }
@@ -56,12 +69,14 @@ impl FrameHeader {
         if flags & !(FOLDER | NAMED) != 0 {
             return Err(Error::unsupported("frame flags", flags));
         }
-        let mut name = None;
+        let mut header = Self { is_folder: flags & FOLDER != 0, ..Self::default() };
         if flags & NAMED != 0 {
             let len = input.size(1..=MAX_NAME, "the stored name is empty or too long")?;
-            name = Some((0..len).map(|_| input.byte()).collect::<Result<_>>()?);
+            let field: Vec<u8> = (0..len).map(|_| input.byte()).collect::<Result<_>>()?;
+            let (modified, name) = stamp::split(&field);
+            (header.modified, header.name) = (modified, Some(name.to_vec()));
         }
-        Ok(Self { is_folder: flags & FOLDER != 0, name })
+        Ok(header)
     }
 }
 

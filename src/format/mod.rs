@@ -12,6 +12,7 @@ pub mod matches;
 pub mod records;
 pub mod section;
 pub mod span;
+mod stamp;
 pub mod stream;
 pub mod table;
 pub mod wire;

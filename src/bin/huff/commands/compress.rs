@@ -77,7 +77,10 @@ impl Job<'_> {
         let labels = (input.label.clone(), output.label.clone());
         let label_error = |error| label_error(error, &labels.0, &labels.1);
 
-        let header = self.header(name, Content::File);
+        let mut header = self.header(name, Content::File);
+        if header.name.is_some() {
+            header.modified = input.attributes().and_then(|file| file.modified().ok());
+        }
         let mut encoder =
             Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
         if is_classic {
