@@ -21,6 +21,18 @@ fn a_name_is_stored_and_used_only_on_request() {
 }
 
 #[test]
+fn standard_input_goes_to_standard_output_whatever_name_it_holds() {
+    let sandbox = Sandbox::with("first", b"words");
+    sandbox.ok("huff -N --rm first");
+    for command in ["huff -dN", "huff d -N", "huff d -N -", "huff d -N --salvage"] {
+        assert_eq!(sandbox.ok(&format!("{command} <first.huf")).text(), "words");
+        assert_eq!(sandbox.names(), ["first.huf"]);
+    }
+    sandbox.ok("huff d -N -C . <first.huf");
+    assert_eq!(sandbox.read("first"), b"words");
+}
+
+#[test]
 fn a_stored_name_is_never_a_path() {
     let named = |name: &[u8]| {
         let mut header = FrameHeader::default();

@@ -54,10 +54,7 @@ struct Job<'a, 'b> {
 impl Job<'_, '_> {
     fn restore(&mut self, input: &mut Input) -> Result<Sizes> {
         let Decompress { sources, targets, member, .. } = self.args;
-        let is_to_stdout = match targets.named() {
-            Some(target) => is_dash(&target),
-            None => input.is_stdin() && targets.directory.is_none() && member.is_empty(),
-        };
+        let is_to_stdout = self.fixed_target().is_some_and(|target| is_dash(&target));
         let shares_terminal = is_to_stdout && io::stdout().is_terminal();
         if member.is_empty() && !shares_terminal || progress::is_forced() {
             input.show_progress(1);
@@ -126,10 +123,18 @@ impl Job<'_, '_> {
         Ok(Sizes::of_file(size, size))
     }
 
+    /// Where the output goes, if no archive has a say in that. Standard input goes to standard
+    /// output even with `-N`, as in gzip.
+    fn fixed_target(&self) -> Option<PathBuf> {
+        let Decompress { targets, member, .. } = self.args;
+        let is_filter = is_dash(self.path) && targets.directory.is_none() && member.is_empty();
+        targets.named().or(is_filter.then(|| "-".into()))
+    }
+
     /// Where the output goes. Nothing means into a folder, under a name that is not known.
     fn target(&mut self, header: &FrameHeader) -> Result<Option<PathBuf>> {
         let targets = &self.args.targets;
-        if let Some(target) = targets.named() {
+        if let Some(target) = self.fixed_target() {
             return Ok(Some(target));
         }
         let name = match header.name.as_deref().filter(|_| targets.name) {
@@ -142,8 +147,7 @@ impl Job<'_, '_> {
                 })?;
                 stem.into()
             }
-            None if targets.directory.is_some() || !self.args.member.is_empty() => return Ok(None),
-            None => return Ok(Some("-".into())),
+            None => return Ok(None),
         };
         self.batch.target_path(targets, self.path, &name).map(Some)
     }
