@@ -79,16 +79,35 @@ fn a_trained_table_shrinks_short_messages_and_is_asked_for_by_id() {
 }
 
 #[test]
-fn adaptive_mode_passes_each_line_on_while_the_pipe_stays_open() {
-    let sandbox = Sandbox::new();
-    // If a line were held back, the time limit would end the pipeline and the read would fail.
-    let mut running = sandbox.spawn("timeout 60 huff c --adaptive | huff d");
-    let mut lines = BufReader::new(running.child.stdout.take().unwrap()).lines();
-    for number in 0..20 {
-        writeln!(running.child.stdin.as_mut().unwrap(), "line {number}").unwrap();
-        assert_eq!(lines.next().unwrap().unwrap(), format!("line {number}"));
+fn a_live_stream_passes_each_line_on_while_the_pipe_stays_open() {
+    let timeouts =
+        ["-0", "-1", "-9 -T2", "--rsyncable"].map(|how| format!("{how} --flush-timeout=9"));
+    for flags in timeouts.iter().map(String::as_str).chain(["--adaptive"]) {
+        let sandbox = Sandbox::new();
+        // If a line were held back, the time limit would end the pipeline and the read would fail.
+        let mut running = sandbox.spawn(&format!("timeout 60 huff {flags} | huff d"));
+        let mut lines = BufReader::new(running.child.stdout.take().unwrap()).lines();
+        for number in 0..20 {
+            writeln!(running.child.stdin.as_mut().unwrap(), "line {number}").unwrap();
+            assert_eq!(lines.next().unwrap().unwrap(), format!("line {number}"));
+        }
+        running.finish(0);
     }
-    running.finish(0);
+}
+
+#[test]
+fn a_trickle_with_no_long_pause_is_flushed_too() {
+    let script = "(while [[ ! -s got ]]; do echo line; sleep 0.01; done) |
+                      huff --flush-timeout 200 | huff -d >got";
+    Sandbox::new().ok(script);
+}
+
+#[test]
+fn a_flush_timeout_changes_nothing_where_the_input_never_pauses() {
+    let sandbox = Sandbox::with("a", &samples::text(3 * BLOCK));
+    sandbox.ok("cmp <(huff -c a) <(huff -c --flush-timeout=1 a)
+                cmp <(huff -c a) <((head -c 99 a; sleep 0.2; tail -c +100 a) | huff --flush-timeout=0)");
+    assert_has(&sandbox.exits(2, "huff --classic --flush-timeout=1 a").stderr, &["--classic"]);
 }
 
 #[test]

@@ -2,8 +2,9 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use clap::{ArgGroup, Args, ValueEnum};
+use clap::{Arg, ArgGroup, Args, ValueEnum};
 
 use super::{Coding, Limit, Page, Search, Shared, Sources, Targets};
 use crate::commands::bench::Entry;
@@ -18,9 +19,35 @@ pub struct Compress {
     pub targets: Targets,
     #[command(flatten)]
     pub coding: Coding,
+    /// When the input pauses, write out what has waited MS milliseconds, so that a live log survives a kill; 0 is never
+    #[arg(long, value_name = "MS", conflicts_with = "classic")]
+    pub flush_timeout: Option<u64>,
+}
+
+impl Compress {
+    pub fn flush_timeout(&self) -> Option<Duration> {
+        self.flush_timeout.filter(|&timeout| timeout > 0).map(Duration::from_millis)
+    }
+}
+
+/// Words the options that both directions share for one that only reads .huf files.
+fn help_for_reading(option: Arg) -> Arg {
+    let help = match option.get_id().as_str() {
+        "output" => "Write to PATH; - is standard output",
+        "force" => "Replace existing files",
+        "name" => "Restore the stored name and time, if there are any",
+        "no_name" => "Name the output after the .huf file (the default)",
+        "recursive" => "Take each .huf file under a folder",
+        "dereference" => "With -r, follow symbolic links",
+        "suffix" => "Take SUFFIX, as well as .huf, for the end of a .huf file's name",
+        "table" => "The shared table that the file needs, from `huff train`",
+        _ => return option,
+    };
+    option.help(help)
 }
 
 #[derive(Args)]
+#[command(mut_args(help_for_reading))]
 pub struct Decompress {
     #[command(flatten)]
     pub sources: Sources,
@@ -41,6 +68,9 @@ pub struct Decompress {
 }
 
 #[derive(Args)]
+#[command(mut_args(help_for_reading))]
+#[command(mut_arg("verbose", |option| option.help("Report each file (the default)")))]
+#[command(mut_arg("exclude", |option| option.help("With -r, pass over what matches GLOB; may be repeated")))]
 pub struct Test {
     #[command(flatten)]
     pub sources: Sources,

@@ -71,6 +71,7 @@ impl Job<'_> {
     fn file(&self, batch: &mut Batch, path: &Path) -> Result<Sizes> {
         let is_classic = self.args.coding.classic;
         let mut input = Input::open(path, self.args.sources.access())?;
+        input.flush_timeout = self.args.flush_timeout();
         let name = path.file_name().filter(|_| !input.is_stdin());
         let mut output = self.create_output(batch, path, name)?;
         input.show_progress(if is_classic { 2 } else { 1 });

@@ -9,7 +9,7 @@ use tempfile::SpooledTempFile;
 use crate::os::{self, Mapping};
 
 /// How long a stream may stay silent before the program looks whether it has a reason to stop.
-const PATIENCE: Duration = Duration::from_millis(100);
+pub const LONGEST_WAIT: Duration = Duration::from_millis(100);
 
 pub enum Feed {
     Regular {
@@ -24,10 +24,16 @@ pub enum Feed {
 }
 
 impl Feed {
-    /// Gives `WouldBlock` if a stream has nothing for now.
-    pub fn read_at(&mut self, mut file: &File, position: u64, out: &mut [u8]) -> io::Result<usize> {
+    /// Gives `WouldBlock` if a stream has nothing within the time `wait`.
+    pub fn read_at(
+        &mut self,
+        mut file: &File,
+        position: u64,
+        wait: Duration,
+        out: &mut [u8],
+    ) -> io::Result<usize> {
         match self {
-            Self::Stream if os::wait_for_input(file, PATIENCE) => file.read(out),
+            Self::Stream if os::wait_for_input(file, wait) => file.read(out),
             Self::Stream => Err(ErrorKind::WouldBlock.into()),
             Self::Copy { bytes, start } => {
                 bytes.seek(SeekFrom::Start(position.saturating_sub(*start)))?;

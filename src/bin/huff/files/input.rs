@@ -3,10 +3,11 @@
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::feed::Feed;
+use super::feed::{Feed, LONGEST_WAIT};
 use crate::args::is_dash;
 use crate::messages::warn;
 use crate::os::{self, Mapping};
@@ -57,6 +58,9 @@ pub struct Input {
     peeked: Vec<u8>,
     pub on_silence: Silence,
     has_given_up: bool,
+    /// Once bytes were read this long ago, a stream's next silence fails a read with `WouldBlock`.
+    pub flush_timeout: Option<Duration>,
+    flush_due: Option<Instant>,
     pub bytes_read: u64,
     progress: Progress,
 }
@@ -102,6 +106,8 @@ impl Input {
             peeked: Vec::new(),
             on_silence: Silence::Wait,
             has_given_up: false,
+            flush_timeout: None,
+            flush_due: None,
             bytes_read: 0,
             progress: Progress::default(),
         })
@@ -153,6 +159,11 @@ impl Input {
         }
         let total = self.metadata.len().saturating_sub(self.position).saturating_mul(passes);
         self.progress = Progress::new((self.metadata.is_file() && total > 0).then_some(total));
+    }
+
+    /// Whether bytes have waited for `flush_timeout`. If so, the next read starts the clock anew.
+    pub fn take_flush_request(&mut self) -> bool {
+        self.flush_due.take_if(|due| *due <= Instant::now()).is_some()
     }
 
     /// Looks at the start of a new input, which will not be asked to seek.
@@ -252,9 +263,14 @@ impl Read for Input {
             if os::interrupted() {
                 return Err(io::Error::other("interrupted"));
             }
-            match self.feed.read_at(&self.file, self.position, &mut out[..len]) {
+            let to_flush = self.flush_due.map(|due| due.saturating_duration_since(Instant::now()));
+            let wait = to_flush.unwrap_or(LONGEST_WAIT).min(LONGEST_WAIT);
+            match self.feed.read_at(&self.file, self.position, wait, &mut out[..len]) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
+                    if self.flush_due.is_some_and(|due| due <= Instant::now()) {
+                        return Err(error);
+                    }
                     let is_first = !std::mem::replace(&mut self.has_given_up, true);
                     if is_first && self.on_silence == Silence::GiveUp {
                         return Err(error);
@@ -267,6 +283,7 @@ impl Read for Input {
             self.zeros_from = self.position + last as u64 + 1;
         }
         self.has_given_up = false;
+        self.flush_due = self.flush_due.or_else(|| Instant::now().checked_add(self.flush_timeout?));
         self.position += count as u64;
         self.bytes_read += count as u64;
         self.progress.advance(count);

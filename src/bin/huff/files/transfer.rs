@@ -13,13 +13,16 @@ fn is_silence<T>(outcome: &huff::Result<T>) -> bool {
     matches!(outcome, Err(Error::Read(error)) if error.kind() == ErrorKind::WouldBlock)
 }
 
-/// Compresses all the rest of `input`.
+/// Compresses all the rest of `input`, and ends a block whenever that says a flush is due.
 pub fn encode_all(input: &mut Input, encoder: &mut Encoder<impl Write + Send>) -> huff::Result<()> {
     input.on_silence = Silence::GiveUp;
     loop {
         let outcome = encoder.copy_from(&mut *input);
         if !is_silence(&outcome) {
             return outcome.map(drop);
+        }
+        if input.take_flush_request() {
+            encoder.flush().map_err(Error::Write)?;
         }
     }
 }
