@@ -75,10 +75,10 @@ fn the_report_gives_the_figures_and_keeps_out_of_the_way() {
         &report,
         &[
             &format!("a: 9000 bytes, {size} compressed"),
-            &ratio,
+            &format!("({:.1} % of the original), {ratio}", size as f64 / 90.0),
+            "MB/s, wrote a.huf\n",
             &saved,
             " s, ",
-            "MB/s",
             "total of 2 files: 18000",
         ],
     );
@@ -102,6 +102,29 @@ fn the_report_gives_the_figures_and_keeps_out_of_the_way() {
         );
         assert!((object["ratio"].as_f64().unwrap() - 9000.0 / size as f64).abs() < 1e-9);
         assert!(object["file"].as_str().unwrap().starts_with('a') && object["seconds"].is_f64());
+    }
+}
+
+#[test]
+fn the_report_names_each_output_and_member() {
+    let sandbox = Sandbox::with("a", &samples::noise(900_000));
+    let script = "mkdir tree
+                  cp a tree
+                  huff c a tree -C out
+                  huff d out/a.huf out/tree.huf
+                  huff d out/tree.huf --member a -o part";
+    let wrote = ["wrote out/a.huf\n", "wrote out/tree.huf\n", "wrote out/a\n", "wrote out/tree\n"];
+    let report = sandbox.ok(script).stderr;
+    assert_has(&report, &wrote);
+    assert_has(&report, &["out/tree.huf, member a: 900000 bytes", "wrote part\n", "saved 0.0 %"]);
+    assert_eq!(sandbox.ok("huff --silent --synchronous a").stderr, "");
+}
+
+#[test]
+fn the_help_of_reading_commands_says_nothing_of_compressing() {
+    for command in ["decompress", "test"] {
+        let help = Sandbox::new().ok(&format!("huff {command} --help"));
+        assert!(!help.text().replace("decompress", "").contains("ompress"), "{}", help.text());
     }
 }
 

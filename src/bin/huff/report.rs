@@ -70,6 +70,10 @@ pub struct Reporter<'a> {
     /// What the line for a file starts with, after its name.
     verdict: &'static str,
     pub data_on_stdout: bool,
+    /// The part of the file in hand that its sizes are of, if they are not of the whole.
+    pub part: Option<String>,
+    /// What to call the output of the file in hand.
+    pub wrote: Option<String>,
     total_sizes: Sizes,
     total_time: Duration,
     files: usize,
@@ -81,6 +85,8 @@ impl<'a> Reporter<'a> {
             args,
             verdict,
             data_on_stdout: false,
+            part: None,
+            wrote: None,
             total_sizes: Sizes::default(),
             total_time: Duration::ZERO,
             files: 0,
@@ -92,7 +98,8 @@ impl<'a> Reporter<'a> {
         self.total_time += time;
         self.files += 1;
         if !self.args.json {
-            self.line(label, sizes, time);
+            let part = self.part.as_ref().map_or(String::new(), |part| format!(", {part}"));
+            self.line(&format!("{label}{part}"), sizes, time, self.wrote.as_deref());
         } else if self.data_on_stdout {
             note(&json_line(&sizes.to_json(path, time)));
         } else {
@@ -104,21 +111,27 @@ impl<'a> Reporter<'a> {
     pub fn total(&self) {
         let files = self.files;
         if files > 1 && !self.args.json {
-            self.line(&format!("total of {files} files"), self.total_sizes, self.total_time);
+            self.line(&format!("total of {files} files"), self.total_sizes, self.total_time, None);
         }
     }
 
-    fn line(&self, label: &str, sizes: Sizes, time: Duration) {
+    fn line(&self, label: &str, sizes: Sizes, time: Duration, wrote: Option<&str>) {
         if self.args.verbose || !(self.args.quiet || self.data_on_stdout) {
+            let Sizes { original, compressed, .. } = sizes;
+            let share = match original {
+                0 => String::new(),
+                _ => format!(" ({:.1} % of the original)", 100.0 / sizes.ratio()),
+            };
             note(&format!(
-                "{label}: {}{} bytes, {} compressed, ratio {:.1} %, saved {:.1} %, {:.3} s, {:.0} MB/s",
+                "{label}: {}{original} bytes, {compressed} compressed{share}, ratio {:.1} %, \
+                 saved {:.1} %, {:.3} s, {:.0} MB/s{}",
                 self.verdict,
-                sizes.original,
-                sizes.compressed,
                 100.0 * sizes.ratio(),
-                100.0 * sizes.saved(),
+                // Adding zero turns the -0.0 of a file that grew by a hair into 0.0.
+                (1000.0 * sizes.saved()).round() / 10.0 + 0.0,
                 time.as_secs_f64(),
                 sizes.speed(time),
+                wrote.map_or(String::new(), |output| format!(", wrote {output}")),
             ));
         }
     }

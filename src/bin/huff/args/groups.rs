@@ -11,6 +11,7 @@ use huff::{Filter, Mode, Options};
 
 use super::level::Level;
 use crate::files::input::Access;
+use crate::files::output::Durability;
 use crate::files::pattern::Exclusions;
 use crate::files::suffix::Suffix;
 use crate::files::walk::Walk;
@@ -40,7 +41,7 @@ pub struct Sources {
     #[arg(long)]
     pub no_mmap: bool,
     /// Print only errors
-    #[arg(short, long, overrides_with_all = ["verbose", "progress"])]
+    #[arg(short, long, alias = "silent", overrides_with_all = ["verbose", "progress"])]
     pub quiet: bool,
     /// Report even when the data goes to standard output
     #[arg(short, long)]
@@ -117,10 +118,13 @@ pub struct Targets {
     /// Remove each source file once its output is safely on disk
     #[arg(long)]
     pub rm: bool,
-    /// Store the file's name when compressing, and use the stored name when decompressing
+    /// Wait until each output is safely on disk
+    #[arg(long)]
+    pub synchronous: bool,
+    /// Store the file's name and time when compressing, and restore them when decompressing
     #[arg(short = 'N', long)]
     pub name: bool,
-    /// Neither store nor use the name (the default)
+    /// Neither store nor restore them (the default)
     #[arg(short, long, overrides_with = "name")]
     pub no_name: bool,
 }
@@ -191,6 +195,10 @@ impl Targets {
     pub fn joins(&self, sources: &Sources) -> bool {
         self.output.as_deref().is_some_and(|output| !super::is_dash(output))
             && sources.files.len() > 1
+    }
+
+    pub fn durability(&self) -> Durability {
+        if self.rm || self.synchronous { Durability::Synced } else { Durability::Cached }
     }
 
     /// The target that the flags name outright, if they do.

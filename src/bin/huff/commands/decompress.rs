@@ -9,9 +9,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Decoder, FrameHeader, Options};
 
 use crate::args::{Decompress, Form, is_dash};
-use crate::files::batch::{Batch, Written};
+use crate::files::batch::Batch;
 use crate::files::input::{Access, Input};
-use crate::files::output::Durability;
 use crate::files::sources::{self, Wanted};
 use crate::files::{label_error, transfer};
 use crate::folder::extract::{Destination, Extraction};
@@ -19,6 +18,7 @@ use crate::folder::meter::Meter;
 use crate::folder::select::Selection;
 use crate::messages::{self, note};
 use crate::report::Sizes;
+use crate::text::escape_for_terminal;
 use crate::{os, progress};
 
 /// What every .huf file starts with.
@@ -73,6 +73,10 @@ impl Job<'_, '_> {
             "{}: holds a single file, so it has no members",
             self.label
         );
+        if !member.is_empty() {
+            let globs: Vec<_> = member.iter().map(escape_for_terminal).collect();
+            self.batch.reporter.part = Some(format!("member {}", globs.join(", ")));
+        }
         let target = self.target(&header)?;
         let is_stream = target.as_deref().is_some_and(is_stream);
 
@@ -85,17 +89,21 @@ impl Job<'_, '_> {
                 Some(target) => Destination::At(target),
                 None => Destination::In(self.batch.target_folder(targets, self.path)?),
             };
-            let durability = if targets.rm { Durability::Synced } else { Durability::Cached };
             let (errors, rules) =
                 (messages::errors(), (targets.overwrite(), &self.batch.protected));
-            let sizes = extraction.into_tree(decoder, &destination, rules, durability)?;
+            let sizes = extraction.into_tree(decoder, &destination, rules, targets.durability())?;
             input.finish()?;
             let is_whole = messages::errors() == errors && sources.search.exclude.is_empty();
             ensure!(
                 is_whole || !targets.rm,
                 "{label}: not removed, because it was not extracted whole"
             );
-            self.batch.remove_source(targets, input, Written::ToDisk)?;
+            let (Destination::At(tree) | Destination::In(tree)) = &destination;
+            self.batch.commit_tree(
+                targets,
+                input,
+                if tree == Path::new("") { Path::new(".") } else { tree },
+            )?;
             return Ok(sizes);
         }
 

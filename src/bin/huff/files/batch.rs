@@ -28,7 +28,7 @@ pub enum Written {
 
 pub struct Batch<'a> {
     pub protected: Protected,
-    reporter: Reporter<'a>,
+    pub reporter: Reporter<'a>,
     /// That of the source in hand.
     subfolder: PathBuf,
     /// The folders made for `-C`, which go again if they end up empty, and how many of those are
@@ -59,6 +59,7 @@ impl<'a> Batch<'a> {
         messages::for_each(found, |Source { path, subfolder }| {
             let start = Instant::now();
             self.subfolder = subfolder;
+            (self.reporter.part, self.reporter.wrote) = (None, None);
             let sizes = each(&mut self, &path)?;
             self.reporter.file(&path, &input::label(&path), sizes, start.elapsed())
         });
@@ -116,31 +117,41 @@ impl<'a> Batch<'a> {
         origin: Origin,
         output: Output,
     ) -> Result<Written> {
-        let durability = if targets.rm { Durability::Synced } else { Durability::Cached };
-        let path = output.commit(origin, durability)?;
+        self.reporter.wrote = Some(output.label.clone());
+        let path = output.commit(origin, targets.durability())?;
+        self.sync_made_folders(targets)?;
         Ok(path
             .inspect(|path| self.protected.add(path))
             .map_or(Written::ToStream, |_| Written::ToDisk))
     }
 
-    /// Carries out `--rm`, if it was given. The output itself must have been synced.
-    pub fn remove_source(
-        &mut self,
-        targets: &Targets,
-        input: &Input,
-        written: Written,
-    ) -> Result<()> {
+    /// Completes the extraction of `input` into `tree`, and then removes it if `--rm` was given.
+    pub fn commit_tree(&mut self, targets: &Targets, input: &Input, tree: &Path) -> Result<()> {
+        self.reporter.wrote = Some(escape_for_terminal(tree));
+        self.sync_made_folders(targets)?;
+        self.remove_source(targets, input, Written::ToDisk)
+    }
+
+    /// A folder that never reached the disk would take a synced output with it.
+    fn sync_made_folders(&mut self, targets: &Targets) -> Result<()> {
+        if targets.durability() == Durability::Cached {
+            return Ok(());
+        }
+        let outcome = if targets.rm { "; the source is not removed" } else { "" };
+        for folder in &self.made[self.synced..] {
+            let sync = || OpenFolder::open(folder_of(folder))?.sync(&File::open(folder)?);
+            sync()
+                .with_context(|| format!("cannot sync {}{outcome}", escape_for_terminal(folder)))?;
+        }
+        self.synced = self.made.len();
+        Ok(())
+    }
+
+    /// Carries out `--rm`, if it was given. The output must have been synced.
+    fn remove_source(&self, targets: &Targets, input: &Input, written: Written) -> Result<()> {
         if !targets.rm || input.is_stdin() {
             return Ok(());
         }
-        // A folder that never reached the disk would take the output with it.
-        for folder in &self.made[self.synced..] {
-            let sync = || OpenFolder::open(folder_of(folder))?.sync(&File::open(folder)?);
-            sync().with_context(|| {
-                format!("{}: not removed: cannot sync {}", input.label, escape_for_terminal(folder))
-            })?;
-        }
-        self.synced = self.made.len();
         let reason_to_keep = match written {
             Written::ToDisk => input.remove()?,
             Written::ToStream => Some("the output is not a regular file"),
