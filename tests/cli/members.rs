@@ -1,5 +1,7 @@
 //! `--member`, and listing the members of a folder.
 
+mod globs;
+
 use crate::samples::{self, MIB};
 use crate::sandbox::{Sandbox, assert_has};
 

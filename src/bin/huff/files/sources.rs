@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
+use super::pattern::Pattern;
 use crate::args::{Search, is_dash};
 use crate::messages::{self, Verbosity, warn};
 use crate::text::escape_for_terminal;
@@ -32,6 +33,11 @@ impl From<PathBuf> for Source {
 
 /// No paths mean standard input. A folder that cannot be read gives an error in its place.
 pub fn find(paths: &[PathBuf], search: &Search, wanted: Wanted) -> Vec<Result<Source>> {
+    for pattern in &search.exclude {
+        if let Some(flaw) = Pattern::new(pattern).flaw() {
+            warn(pattern, &escape_for_terminal(format!("in this --exclude, {flaw}")));
+        }
+    }
     if paths.is_empty() {
         return vec![Ok(PathBuf::from("-").into())];
     }

@@ -1,40 +1,34 @@
 //! Globs as tar reads them: a wildcard matches a slash too, and a folder stands for all in it.
 
-use std::path::{Path, PathBuf};
+mod bracket;
+mod glob;
+
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
+
+use self::glob::Glob;
 
 pub struct Pattern {
     /// A name with brackets or a star in it can be given as it is.
     literal: PathBuf,
-    glob: Option<glob::Pattern>,
+    glob: Option<Glob>,
 }
 
 impl Pattern {
     pub fn new(pattern: &Path) -> Self {
-        let literal: PathBuf = pattern.components().collect();
-        // The glob crate has no backslash, reads `**` in its own way, and negates only with `!`.
-        let (text, mut glob) = (as_text(&literal), String::new());
-        let mut characters = text.chars();
-        while let Some(character) = characters.next() {
-            match character {
-                '\\' => {
-                    glob += &glob::Pattern::escape(&characters.next().unwrap_or('\\').to_string())
-                }
-                '*' if glob.ends_with('*') => {}
-                '^' if glob.ends_with('[') => glob.push('!'),
-                _ => glob.push(character),
-            }
-        }
-        let has_wildcards = text.contains(['*', '?', '[', '\\']);
-        Self { literal, glob: glob::Pattern::new(&glob).ok().filter(|_| has_wildcards) }
+        let text = as_text(pattern);
+        let glob = text.contains(['*', '?', '[', '\\']).then(|| Glob::new(&text));
+        Self { literal: pattern.components().collect(), glob }
     }
 
     /// Whether it matches `path` from its start, up to its end or to a slash.
     pub fn covers(&self, path: &Path) -> bool {
-        let matches = |glob: &glob::Pattern| {
-            let mut folders = path.ancestors().filter(|path| !path.as_os_str().is_empty());
-            folders.any(|path| glob.matches(&as_text(path)))
-        };
+        let matches = |glob: &Glob| !path.as_os_str().is_empty() && glob.covers(&as_text(path));
         path.starts_with(&self.literal) || self.glob.as_ref().is_some_and(matches)
+    }
+
+    /// Names a part that can match nothing.
+    pub fn flaw(&self) -> Option<String> {
+        self.glob.as_ref()?.flaw()
     }
 }
 
@@ -47,7 +41,7 @@ fn as_text(path: &Path) -> String {
         let stray = chunk.invalid().iter();
         text.extend(stray.filter_map(|&byte| char::from_u32(PRIVATE_USE + u32::from(byte))));
     }
-    text
+    if MAIN_SEPARATOR == '/' { text } else { text.replace(MAIN_SEPARATOR, "/") }
 }
 
 /// The values of `--exclude`.
@@ -87,5 +81,7 @@ mod tests {
             assert!(!covers(pattern, "./a/b/c.o"), "{pattern}");
         }
         assert!(covers("x[1]", "a/x[1]") && covers("[", "a/["));
+        assert!(covers("?//./b/", "a/b/c") && covers("a[/./]b", "a.b"));
+        assert!(covers("[[:upper:]][а-я]?", "Éя€") && !covers("[[:punct:][:digit:]]", "é"));
     }
 }
