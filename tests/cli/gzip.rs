@@ -34,6 +34,43 @@ fn the_letters_of_gzip_work_alone_and_bundled() {
 }
 
 #[test]
+fn an_abbreviation_means_what_it_does_to_gzip() {
+    let sandbox = Sandbox::with("a", samples::STORY);
+    sandbox.ok("huff --qu --ke --be a
+                huff --q --fo --fa --k a
+                huff --std --na a | huff --lis --js | grep '\"name\":\"a\"'
+                huff --to --na --no a | cmp - a.huf
+                for start in d de dec u; do huff --$start --st a.huf | cmp - a; done
+                huff --te a.huf
+                huff --rs --su=.x --lev 9 a
+                huff --su -19 -9 a
+                huff -t a.x a-19
+                mkdir t
+                cp a t
+                huff --re t
+                huff decompress --std --rec t | cmp - a
+                huff --vers | cmp - <(huff -V)
+                huff --h | cmp - <(huff --help)");
+    assert_has(&sandbox.ok("huff --verb -c a >/dev/null").stderr, &["a: "]);
+    for (words, meanings) in [
+        ("--ver", &["--verbose", "--version"]),
+        ("--f", &["--force", "--fast"]),
+        ("explain --we", &["--weights or", "--weights-file"]),
+    ] {
+        assert_has(&sandbox.exits(2, &format!("huff {words} a")).stderr, meanings);
+    }
+    assert_has(&sandbox.exits(2, "huff --ke --kept a").stderr, &["'--kept'"]);
+}
+
+#[test]
+fn a_value_or_a_file_is_no_abbreviation() {
+    let sandbox = Sandbox::with("--fo", b"a");
+    sandbox.ok("huff --qu --su --ke -- --fo");
+    assert_eq!(sandbox.names(), ["--fo", "--fo--ke"]);
+    assert_eq!(sandbox.ok("huff explain --js --te --ch").json()[0]["total_count"], 4);
+}
+
+#[test]
 fn a_suffix_can_be_chosen_and_is_known_in_either_case() {
     let sandbox = Sandbox::with("a", samples::STORY);
     sandbox.ok("huff -S _z a

@@ -4,6 +4,8 @@ use std::ffi::OsString;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
+use super::words::{for_each_option, split_bundle};
+
 pub const MAX_LEVEL: u8 = 9;
 
 /// The ids of the flags `-0` to `-9`, by level.
@@ -72,31 +74,13 @@ impl FromArgMatches for Level {
 
 /// The first bundle of flags that has two digits in a row, such as zstd's `-19`.
 ///
-/// The parser takes that for `-1 -9` and keeps no trace of the difference, so the words are read
-/// again here. `definition` says which options take a value, whose digits do not count.
-pub fn find_adjacent_digits(
-    definition: &Command,
-    mut words: impl Iterator<Item = OsString>,
-) -> Option<OsString> {
-    let with_value = || definition.get_arguments().filter(|arg| arg.get_action().takes_values());
-    while let Some(word) = words.next().filter(|word| word != "--") {
+/// The parser takes that for `-1 -9`.
+pub fn find_adjacent_digits(definition: &Command, words: &mut [OsString]) -> Option<OsString> {
+    let refuse = |word: &mut OsString| {
         let text = word.to_string_lossy();
-        let mut value_follows = false;
-        if let Some(name) = text.strip_prefix("--") {
-            value_follows = with_value().any(|arg| arg.get_long() == Some(name));
-        } else if let Some(bundle) = text.strip_prefix('-') {
-            // All after a letter that takes a value is that value.
-            let takes_value = |letter| with_value().any(|arg| arg.get_short() == Some(letter));
-            let (letters, value) = bundle.split_once(takes_value).unzip();
-            let letters = letters.unwrap_or(bundle).as_bytes();
-            if letters.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit)) {
-                return Some(word);
-            }
-            value_follows = value == Some("");
-        }
-        if value_follows {
-            words.next();
-        }
-    }
-    None
+        let flags = split_bundle(definition, &text).0.as_bytes();
+        let has_two = flags.windows(2).any(|pair| pair.iter().all(u8::is_ascii_digit));
+        if has_two && !text.starts_with("--") { Err(word.clone()) } else { Ok(()) }
+    };
+    for_each_option(definition, words, refuse).err()
 }

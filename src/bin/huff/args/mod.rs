@@ -4,6 +4,7 @@ mod commands;
 mod groups;
 mod gzip;
 mod level;
+mod words;
 
 use std::ffi::OsString;
 use std::io::{IsTerminal, Write};
@@ -108,41 +109,49 @@ fn complete(definition: clap::Command) -> clap::Command {
 
 /// Parses the process's arguments. Wrong usage ends it with status 2.
 pub fn parse() -> Command {
-    let (mut commands, first) = (definition(), std::env::args_os().nth(1));
-    if first.is_none() && std::io::stdin().is_terminal() && std::io::stdout().is_terminal() {
+    let (mut commands, mut words) = (definition(), Vec::from_iter(std::env::args_os()));
+    if words.len() < 2 && std::io::stdin().is_terminal() && std::io::stdout().is_terminal() {
         messages::note(commands.render_help().to_string().trim_end());
         std::process::exit(2);
     }
-    let is_command = |word: OsString| {
-        commands.find_subcommand(&word).is_some()
-            || ["help", "-h", "--help"].iter().any(|&help| word == help)
+    let is_command = |word: &str| {
+        let is_help = ["help", "-h", "--h", "--he", "--hel", "--help"].contains(&word);
+        is_help || commands.find_subcommand(word).is_some()
     };
-    let command = if first.is_some_and(is_command) {
-        parse_as::<Cli>(commands).command
+    let command = if words.get(1).and_then(|first| first.to_str()).is_some_and(is_command) {
+        parse_as::<Cli>(commands, &mut words).command
     } else {
-        parse_as::<Gzip>(gzip_definition()).into_command(&commands)
+        parse_as::<Gzip>(gzip_definition(), &mut words).into_command(&commands)
     };
-    check(&command);
+    check(&command, &mut words);
     command
 }
 
-fn parse_as<Arguments: FromArgMatches>(definition: clap::Command) -> Arguments {
-    let parsed = definition.try_get_matches().and_then(|found| Arguments::from_arg_matches(&found));
+/// Abbreviations in `words` are written out, but only after a refusal, so that no other run pays for it.
+fn parse_as<Arguments: FromArgMatches>(
+    mut definition: clap::Command,
+    words: &mut [OsString],
+) -> Arguments {
+    let mut found = definition.try_get_matches_from_mut(&*words);
+    if found.as_ref().is_err_and(|error| error.kind() == ErrorKind::UnknownArgument) {
+        let used = words.get(1).and_then(|first| definition.find_subcommand(first));
+        let expanded = words::expand_abbreviations(used.unwrap_or(&definition).clone(), words);
+        expanded.unwrap_or_else(|ambiguity| wrong_usage(&ambiguity));
+        found = definition.try_get_matches_from(&*words);
+    }
+    let parsed = found.and_then(|found| Arguments::from_arg_matches(&found));
     parsed.unwrap_or_else(|error| stop(&error))
 }
 
 /// Refuses what the definitions cannot.
-fn check(command: &Command) {
+fn check(command: &Command, words: &mut [OsString]) {
     let has_level = match command {
         Command::Compress(Compress { coding, .. }) | Command::Bench(Bench { coding, .. }) => {
             coding.level.0.is_some()
         }
         _ => false,
     };
-    if has_level
-        && let Some(word) =
-            level::find_adjacent_digits(&gzip_definition(), std::env::args_os().skip(1))
-    {
+    if has_level && let Some(word) = level::find_adjacent_digits(&gzip_definition(), words) {
         wrong_usage(&format!("'{}' is not a level; the levels are -0 to -9", word.display()));
     }
     match command {
