@@ -110,6 +110,15 @@ fn a_mistyped_command_gets_a_suggestion_and_nothing_is_done() {
         ("x", "decompress"),
         ("lsit", "list"),
         ("-9 c", "c ..."),
+        ("extrcat", "decompress"),
+        ("info", "list"),
+        ("unzip", "decompress"),
+        ("cat", "decompress -c"),
+        ("-v Verify", "test"),
+        ("add", "compress"),
+        ("xzvf", "decompress"),
+        ("tf", "list"),
+        ("version", "--version"),
     ];
     for (words, meant) in mistakes {
         let ran = sandbox.exits(2, &format!("huff {words} a"));
@@ -121,6 +130,15 @@ fn a_mistyped_command_gets_a_suggestion_and_nothing_is_done() {
                 huff ./c
                 huff x
                 huff -t c.huf x.huf");
+}
+
+#[test]
+fn any_other_missing_file_is_passed_over() {
+    for missing in ["notes", "test1", "info.txt", "./info", "cart", "back", "''"] {
+        let sandbox = Sandbox::with("a", b"a");
+        assert_has(&sandbox.exits(1, &format!("huff {missing} a")).stderr, &["cannot open"]);
+        assert_eq!(sandbox.names(), ["a", "a.huf"]);
+    }
 }
 
 #[test]

@@ -6,16 +6,6 @@ use clap::Parser;
 
 use super::{Command, Compress, Decompress, Form, Limit, List, Test, is_dash, wrong_usage};
 
-/// What other archivers call a command, and what huff does.
-const SYNONYMS: [(&str, &str); 6] = [
-    ("extract", "decompress"),
-    ("x", "decompress"),
-    ("uncompress", "decompress"),
-    ("unpack", "decompress"),
-    ("pack", "compress"),
-    ("ls", "list"),
-];
-
 /// With no command, huff takes gzip's options, and compresses each FILE unless they say otherwise
 ///
 /// Unlike gzip, it keeps FILE unless --rm is given. It passes over a FILE that ends in .huf unless
@@ -91,19 +81,7 @@ fn refuse_command(first: &Path, commands: &clap::Command) {
     if commands.find_subcommand(word).is_some() {
         wrong_usage(&format!("the command goes before the options, as in `huff {word} ...`"));
     }
-    if let Some(command) = nearest_command(word, commands) {
+    if let Some(command) = super::verbs::meant_by(word, commands) {
         wrong_usage(&format!("'{word}' is no command and no file; did you mean `huff {command}`?"));
     }
-}
-
-fn nearest_command<'a>(word: &str, commands: &'a clap::Command) -> Option<&'a str> {
-    let word = word.to_lowercase();
-    let names = commands.get_subcommands().map(|command| (command.get_name(), command.get_name()));
-    let distance = |name: &str| match word.len() {
-        3.. if name.starts_with(&word) => Some(0),
-        // One slip in three letters.
-        _ => Some(strsim::osa_distance(&word, name)).filter(|&slips| slips <= name.len() / 3),
-    };
-    let near = names.chain(SYNONYMS).filter_map(|(name, meant)| Some((distance(name)?, meant)));
-    near.min().map(|(_, command)| command)
 }

@@ -4,6 +4,7 @@ mod commands;
 mod groups;
 mod gzip;
 mod level;
+mod verbs;
 mod words;
 
 use std::ffi::OsString;
