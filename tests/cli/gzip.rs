@@ -1,5 +1,7 @@
 //! The command line with no command, and gzip's other habits.
 
+mod listing;
+
 use crate::samples::{self, MIB};
 use crate::sandbox::{Sandbox, assert_has, has};
 
@@ -21,14 +23,12 @@ fn the_letters_of_gzip_work_alone_and_bundled() {
                 huff -dN moved.huf
                 cmp a b
                 huff -Nnc a | cmp - <(huff -c a)");
-    assert_has(sandbox.ok("huff -l a.huf").text(), &["ratio", "a.huf"]);
-    assert_has(sandbox.ok("huff -lv a.huf").text(), &["block at"]);
     sandbox.fails("huff -t a", &["not a .huf file"]);
     sandbox.ok("mkdir -p t/sub
                 cp a t/sub
                 huff -r --rm t
                 huff -tr t
-                huff -lr t | grep t/sub/a.huf
+                huff -lr t | grep ' t/sub/a$'
                 huff -dr t
                 cmp a t/sub/a");
 }
@@ -68,6 +68,15 @@ fn a_value_or_a_file_is_no_abbreviation() {
     sandbox.ok("huff --qu --su --ke -- --fo");
     assert_eq!(sandbox.names(), ["--fo", "--fo--ke"]);
     assert_eq!(sandbox.ok("huff explain --js --te --ch").json()[0]["total_count"], 4);
+}
+
+#[test]
+fn ascii_is_ignored_and_the_licence_is_named() {
+    let sandbox = Sandbox::with("a", b"a\r\n");
+    let ran = sandbox.ok("huff -ac a | huff -dq --ascii");
+    assert_eq!((ran.text(), ran.stderr.matches("ignored").count()), ("a\r\n", 1));
+    assert_has(sandbox.ok("huff --license a").text(), &["MIT OR Apache-2.0"]);
+    assert_eq!(sandbox.names(), ["a"]);
 }
 
 #[test]
@@ -134,7 +143,7 @@ fn a_mistyped_command_gets_a_suggestion_and_nothing_is_done() {
 
 #[test]
 fn any_other_missing_file_is_passed_over() {
-    for missing in ["notes", "test1", "info.txt", "./info", "cart", "back", "''"] {
+    for missing in ["notes", "test1", "info.txt", "./info", "cart", "back"] {
         let sandbox = Sandbox::with("a", b"a");
         assert_has(&sandbox.exits(1, &format!("huff {missing} a")).stderr, &["cannot open"]);
         assert_eq!(sandbox.names(), ["a", "a.huf"]);

@@ -106,3 +106,34 @@ fn a_long_listing_is_whole_with_or_without_a_temporary_folder() {
         assert_eq!(sandbox.ok(&format!("{setting} huff l tree.huf")).text().lines().count(), 5003);
     }
 }
+
+#[test]
+fn modes_and_dates_stand_with_the_names() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir tree
+                echo a >tree/a
+                chmod 640 tree/a
+                touch -d '2024-02-29 13:04:05 UTC' tree/a
+                huff c -q tree");
+    for (flag, expected) in [("", "0640  tree/a"), ("-v", "0640  2024-02-29T13:04:05Z  tree/a")] {
+        let ran = sandbox.ok(&format!("huff list {flag} tree.huf"));
+        let lines: Vec<_> = ran.text().lines().collect();
+        let (size, rest) = lines[3].split_at(lines[0].find("name").unwrap());
+        assert_eq!((size.trim(), rest), ("2", expected));
+    }
+    let listing = sandbox.ok("huff list -v --json tree.huf").json().remove(0);
+    assert_eq!(listing["members"][1]["mtime"], 1_709_211_845);
+}
+
+#[test]
+fn list_takes_the_option_that_it_hints_at() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p tree/sub
+                touch tree/sub/{a..g}
+                huff c -q tree/sub/a");
+    sandbox.fails("huff list tree", &["use -r"]);
+    let ran = sandbox.ok("huff list -r tree");
+    assert_has(ran.text(), &["tree/sub/a.huf"]);
+    assert_has(&ran.stderr, &["2 more, which -v names"]);
+    assert_has(&sandbox.ok("huff list -rv tree").stderr, &["tree/sub/g"]);
+}

@@ -4,7 +4,19 @@ use std::path::Path;
 
 use clap::Parser;
 
-use super::{Command, Compress, Decompress, Form, Limit, List, Test, is_dash, wrong_usage};
+use super::{
+    Columns, Command, Compress, Decompress, Form, Limit, List, Listing, Test, is_dash,
+    print_and_exit, wrong_usage,
+};
+use crate::messages;
+
+const LICENSE: &str = concat!(
+    "huff ",
+    env!("CARGO_PKG_VERSION"),
+    "\nLicence: ",
+    env!("CARGO_PKG_LICENSE"),
+    ", at your option. Both texts come with the source.\n"
+);
 
 /// With no command, huff takes gzip's options, and compresses each FILE unless they say otherwise
 ///
@@ -23,9 +35,15 @@ pub struct Gzip {
     /// Verify each FILE without writing anything
     #[arg(short, long)]
     test: bool,
-    /// Show the sizes, ratio and method of each FILE
+    /// Show the sizes of each FILE, in gzip's columns
     #[arg(short, long)]
     list: bool,
+    /// Ignored, as gzip ignores it on Unix: ends of lines are never converted
+    #[arg(short, long)]
+    ascii: bool,
+    /// Print the licence
+    #[arg(long)]
+    license: bool,
     #[command(flatten)]
     rest: Compress,
     #[command(flatten)]
@@ -35,7 +53,14 @@ pub struct Gzip {
 impl Gzip {
     /// The command of `commands` that the options amount to.
     pub fn into_command(self, commands: &clap::Command) -> Command {
-        let Self { decompress, test, list, rest: mut args, limit, .. } = self;
+        let Self { decompress, test, list, ascii, license, rest: mut args, limit, .. } = self;
+        if license {
+            print_and_exit(LICENSE);
+        }
+        messages::set_verbosity(args.sources.verbosity());
+        if ascii {
+            messages::warn(Path::new("--ascii"), "ignored; ends of lines are never converted");
+        }
         args.sources.form = Form::Gzip;
         if !(decompress || test || list) {
             args.sources.files.first().inspect(|first| refuse_command(first, commands));
@@ -50,16 +75,11 @@ impl Gzip {
             }
         }
         if list {
-            crate::messages::set_verbosity(sources.verbosity());
             let (verbose, json, table) =
                 (sources.verbose.into(), sources.json, sources.shared.table);
-            Command::List(List {
-                files: sources.files,
-                search: sources.search,
-                verbose,
-                json,
-                table,
-            })
+            let list = List { files: sources.files, search: sources.search, verbose, json, table };
+            let columns = Columns::Gzip { uses_stored_name: targets.name };
+            Command::List(Listing { list, recursive: false, columns })
         } else if test {
             Command::Test(Test { sources, limit })
         } else {

@@ -4,6 +4,7 @@ mod commands;
 mod groups;
 mod gzip;
 mod level;
+mod listing;
 mod verbs;
 mod words;
 
@@ -17,6 +18,7 @@ pub use commands::*;
 pub use groups::*;
 use gzip::Gzip;
 pub use level::MAX_LEVEL;
+pub use listing::{Columns, Listing};
 
 use crate::messages::{self, Standard};
 use crate::text::escape_for_terminal;
@@ -62,7 +64,7 @@ pub enum Command {
     Test(Test),
     /// Show the sizes, ratio and method of each FILE.huf
     #[command(visible_alias = "l")]
-    List(List),
+    List(Listing),
     /// Build a shared table for short messages from samples
     Train(Train),
     /// Show the Huffman code of a file, text or weights, step by step
@@ -119,12 +121,15 @@ pub fn parse() -> Command {
         let is_help = ["help", "-h", "--h", "--he", "--hel", "--help"].contains(&word);
         is_help || commands.find_subcommand(word).is_some()
     };
-    let command = if words.get(1).and_then(|first| first.to_str()).is_some_and(is_command) {
+    let mut command = if words.get(1).and_then(|first| first.to_str()).is_some_and(is_command) {
         parse_as::<Cli>(commands, &mut words).command
     } else {
         parse_as::<Gzip>(gzip_definition(), &mut words).into_command(&commands)
     };
     check(&command, &mut words);
+    if let Command::List(Listing { list, recursive: true, .. }) = &mut command {
+        list.search.recursive = true;
+    }
     command
 }
 
@@ -186,9 +191,16 @@ fn stop(error: &clap::Error) -> ! {
     } else if std::io::stdout().is_terminal() {
         // In colour.
         error.exit();
-    } else if let Err(failure) = Standard::Output.write_all(text.as_bytes()) {
+    } else {
+        print_and_exit(&text);
+    }
+    std::process::exit(error.exit_code())
+}
+
+fn print_and_exit(text: &str) -> ! {
+    if let Err(failure) = Standard::Output.write_all(text.as_bytes()) {
         messages::error(&anyhow::Error::new(failure).context(messages::CANNOT_PRINT));
         std::process::exit(1);
     }
-    std::process::exit(error.exit_code())
+    std::process::exit(0)
 }

@@ -1,6 +1,9 @@
 //! `huff list`
 
+mod date;
+mod gzip;
 mod headers;
+mod members;
 mod spool;
 
 use std::io::Write;
@@ -14,19 +17,26 @@ use huff::{Decoder, Options};
 use serde_json::json;
 use spool::Spool;
 
-use crate::args::List;
+use crate::args::{Columns, List, Listing};
 use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Source, Wanted};
 use crate::files::{label_error, table};
-use crate::folder::member::{Kind, Member};
 use crate::folder::read::{self, Unread};
-use crate::messages::{self, CANNOT_PRINT, Standard, print};
+use crate::messages::{self, CANNOT_PRINT, Standard, Verbosity, print};
 use crate::os::path_from_bytes;
 use crate::report::Sizes;
-use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line, json_string};
+use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
-pub fn run(args: &List) -> Result<()> {
+pub fn run(Listing { list: args, columns, .. }: &Listing) -> Result<()> {
     let options = table::add(Options::new(), args.table.as_deref())?;
+    if args.verbose > 0 {
+        messages::set_verbosity(Verbosity::Verbose);
+    }
+    if let Columns::Gzip { uses_stored_name } = *columns
+        && !args.json
+    {
+        return gzip::run(args, uses_stored_name, &options);
+    }
     let (mut total, mut listed) = (Sizes::default(), 0);
     messages::for_each(
         sources::find(&args.files, &args.search, Wanted::Archives),
@@ -54,6 +64,19 @@ fn row(sizes: Sizes, method: &str, name: &str) -> String {
     format!("{:>14} {:>14} {ratio:>8.1} %  {method:<9} {name}", sizes.original, sizes.compressed)
 }
 
+/// Opens an archive so that it can be read again, and adds up its headers.
+fn summarize(path: &Path) -> Result<(Input, Summary)> {
+    let mut input = Input::open_compressed(path, Access::Read)?;
+    input.make_rereadable()?;
+    let summary = listing::list(&mut input, None).or_else(|error| {
+        input.accept_padding(error)?;
+        input.restart();
+        listing::list(&mut input, None)
+    });
+    let summary = summary.with_context(|| input.label.clone())?;
+    Ok((input, summary))
+}
+
 struct Archive {
     input: Input,
     began: Instant,
@@ -67,23 +90,16 @@ struct Archive {
 impl Archive {
     fn read(path: &Path, args: &List, options: &Options) -> Result<Self> {
         let began = Instant::now();
-        let mut input = Input::open_compressed(path, Access::Read)?;
-        input.make_rereadable()?;
-        let summary = listing::list(&mut input, None).or_else(|error| {
-            input.accept_padding(error)?;
-            input.restart();
-            listing::list(&mut input, None)
-        });
-        let summary = summary.with_context(|| input.label.clone())?;
+        let (mut input, summary) = summarize(path)?;
         let mut sizes = Sizes::of_file(summary.original_bytes, summary.compressed_bytes);
-        let mut members = Spool::new();
+        let (mut members, is_dated) = (Spool::new(), args.verbose > 0);
         if summary.header.is_folder {
             input.restart();
             sizes =
                 read::for_each(Decoder::new(&mut input, options)?, Unread::Pass, |member, _| {
                     match args.json {
-                        true => add_to_array(&mut members, &member_json(member)),
-                        false => members.add(&member_line(member)),
+                        true => add_to_array(&mut members, &members::json(member, is_dated)),
+                        false => members.add(&members::line(member, is_dated)),
                     }
                 })?;
         }
@@ -151,22 +167,4 @@ fn for_each_header(
     let listed =
         listing::list(&mut *input, Some(&mut |item| each(item).map_err(huff::Error::Write)));
     listed.map(drop).map_err(|error| label_error(error, &input.label, "standard output"))
-}
-
-fn member_line(Member { path, kind, size, mode, .. }: &Member) -> String {
-    let target = match kind {
-        Kind::Symlink(target) => format!(" -> {}", escape_for_terminal(target)),
-        Kind::HardLink(target) => format!(" (hard link to {})", escape_for_terminal(target)),
-        Kind::Folder => "/".to_owned(),
-        Kind::File | Kind::Other => String::new(),
-    };
-    // The formatter pads a character at a time, which would take a tenth of a long listing's time.
-    const SPACES: &str = "                            ";
-    let (size, path) = (size.to_string(), escape_for_terminal(path));
-    let indent = &SPACES[..14usize.saturating_sub(size.len())];
-    [indent, &size, SPACES, &format!("{mode:04o}"), &SPACES[..8], &path, &target, "\n"].concat()
-}
-
-fn member_json(Member { path, kind, size, .. }: &Member) -> String {
-    format!(r#"{{"path":{},"type":"{}","bytes":{size}}}"#, json_string(path), kind.name())
 }
