@@ -27,7 +27,8 @@ fn the_rows_are_those_of_gzip() {
                 touch -d '2026-03-01 09:05 UTC' a b empty
                 for program in gzip huff; do
                     $program -qkN -S .$program a b empty
-                    cp -p a.$program t/sub/moved.$program
+                    cp a.$program t/sub/moved.$program
+                    touch -d '2020-12-24 18:00 UTC' t/sub/moved.$program
                     cp -p a.$program t/again.$program
                     cp -p a.$program bare-$program
                 done
@@ -46,6 +47,8 @@ fn the_rows_are_those_of_gzip() {
         "-lN <a.$0",
         "-l t/sub/moved",
         "-lN t/sub/moved",
+        "-lv t/sub/moved",
+        "-lv -N t/sub/moved",
         "-lr t | sort -k4",
         "-l bare-$0 | sed s/bare-.*/bare/",
     ] {

@@ -1,5 +1,7 @@
 //! Times as dates of the Gregorian calendar, in UTC.
 
+use std::time::SystemTime;
+
 const SECONDS_A_DAY: i64 = 24 * 60 * 60;
 /// The calendar repeats every 400 years.
 const DAYS_A_CYCLE: i64 = 400 * 365 + 97;
@@ -41,6 +43,15 @@ impl Date {
     pub fn in_short(&self) -> String {
         let Self { month, day, clock: [hour, minute, _], .. } = self;
         format!("{} {day:2} {hour:02}:{minute:02}", MONTHS[*month])
+    }
+}
+
+impl From<SystemTime> for Date {
+    fn from(time: SystemTime) -> Self {
+        Self::new(match time.duration_since(SystemTime::UNIX_EPOCH) {
+            Ok(since) => since.as_secs() as i64,
+            Err(early) => -early.duration().as_secs_f64().ceil() as i64,
+        })
     }
 }
 

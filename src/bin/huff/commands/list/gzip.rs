@@ -14,7 +14,7 @@ use crate::files::input::Input;
 use crate::files::sources::{self, Source, Wanted};
 use crate::files::transfer;
 use crate::messages::{self, Verbosity, print};
-use crate::os::{Attributes, path_from_bytes};
+use crate::os::path_from_bytes;
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
@@ -31,7 +31,8 @@ pub fn run(args: &List, uses_stored_name: bool, options: &Options) -> Result<()>
     let found = sources::find(&args.files, &args.search, Wanted::Archives);
     messages::for_each(found, |Source { path, .. }| {
         let (mut input, summary) = super::summarize(&path)?;
-        let start = is_verbose.then(|| verbose_cells(&mut input, &summary, options)).transpose()?;
+        let cells = || verbose_cells(&mut input, &summary, uses_stored_name, options);
+        let start = is_verbose.then(cells).transpose()?;
         let stored = summary.header.name.as_deref().filter(|_| uses_stored_name);
         let name = escape_for_terminal(restored_name(&input, stored, args));
         // A folder counts as its tar stream, which is what `-dc` gives.
@@ -63,11 +64,17 @@ fn restored_name(input: &Input, stored: Option<&[u8]>, args: &List) -> PathBuf {
     }
 }
 
-fn verbose_cells(input: &mut Input, summary: &Summary, options: &Options) -> Result<String> {
-    let now = || SystemTime::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_secs() as i64);
-    let time = input.attributes().map_or_else(now, |metadata| Attributes::from(metadata).time.0);
+fn verbose_cells(
+    input: &mut Input,
+    summary: &Summary,
+    uses_stored_time: bool,
+    options: &Options,
+) -> Result<String> {
+    let stored = summary.header.modified.filter(|_| uses_stored_time);
+    let time = stored.or_else(|| input.attributes()?.modified().ok());
+    let date = Date::from(time.unwrap_or_else(SystemTime::now)).in_short();
     let crc = crc_of_original(input, options).with_context(|| input.label.clone())?;
-    Ok(format!("{:5.5} {crc:08x} {} ", summary.method, Date::new(time).in_short()))
+    Ok(format!("{:5.5} {crc:08x} {date} ", summary.method))
 }
 
 /// The headers have a checksum for each block and none for the whole, so this decodes the file.
