@@ -116,6 +116,27 @@ fn with_a_rival_every_entry_is_a_process() {
 }
 
 #[test]
+fn a_file_that_times_only_start_up_is_named() {
+    let sandbox = Sandbox::with("small", b"a few words");
+    // Sleeps stand in for starting and for work, so that the load on the machine does not count.
+    sandbox.write(
+        "slow",
+        b"#!/bin/sh\nsleep 0.03\ntee copy\ntest $(wc -c <copy) -lt 999 || sleep 1\n",
+    );
+    sandbox.write("large", samples::STORY);
+    sandbox.ok("chmod +x slow");
+    let caution = "mostly its start-up: small.";
+    let bench = |how| sandbox.ok(&format!("huff bench --compare {how}"));
+    let ran = bench("./slow small large --html page");
+    assert_has(ran.text(), &[caution]);
+    assert_has(str::from_utf8(&sandbox.read("page")).unwrap(), &[caution]);
+    let ran = bench("1,./slow small --json");
+    assert_has(&ran.stderr, &["warning", caution]);
+    assert_eq!(ran.json().len(), 2);
+    assert!(!bench("0,1 small").text().contains("start-up"));
+}
+
+#[test]
 fn a_rival_that_fails_or_lies_gets_no_figures() {
     let sandbox = Sandbox::with("a.txt", samples::STORY);
     sandbox.write("cuts", b"#!/bin/sh\nhead -c 100\n");

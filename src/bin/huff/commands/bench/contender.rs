@@ -7,6 +7,7 @@ use anyhow::{Context, Result, ensure};
 use huff::Options;
 
 use super::entry::{Entry, Method};
+use super::measurement::Measurement;
 use super::process::{Program, is_installed};
 use crate::args::Bench;
 use crate::messages;
@@ -31,6 +32,8 @@ pub struct Settings {
     pub version: Option<String>,
     /// `memory` or `process`.
     pub timing: &'static str,
+    /// What a process takes for next to no data.
+    pub start_up: Option<Measurement>,
 }
 
 impl Settings {
@@ -76,7 +79,7 @@ impl Contender {
 
     fn own(method: Method, args: &Bench, threads: usize, as_process: bool) -> Result<Self> {
         let (flags, options) = (method.flags(args), method.options(args)?);
-        let settings = Settings {
+        let mut settings = Settings {
             method: flags
                 .iter()
                 .fold("huff".to_owned(), |name, flag| name + " " + &escape_invalid_utf8(flag)),
@@ -84,11 +87,15 @@ impl Contender {
             backend: Some(huff::backend()?),
             version: Some(env!("CARGO_PKG_VERSION").to_owned()),
             timing: if as_process { "process" } else { "memory" },
+            start_up: None,
         };
         let runner = match as_process {
-            true => Runner::Process(
-                Program::huff(flags, args, threads).context("cannot find huff itself")?,
-            ),
+            true => {
+                let huff =
+                    Program::huff(flags, args, threads).context("cannot find huff itself")?;
+                settings.start_up = Some(huff.start_up().context(settings.method.clone())?);
+                Runner::Process(huff)
+            }
             false => Runner::Memory(options),
         };
         Ok(Self { settings, runner })
@@ -107,6 +114,7 @@ impl Contender {
             backend: None,
             version: program.version(),
             timing: "process",
+            start_up: Some(program.start_up()?),
         };
         Ok(Self { settings, runner: Runner::Process(program) })
     }

@@ -8,6 +8,7 @@ mod in_memory;
 mod measurement;
 mod process;
 mod results;
+mod start_up;
 mod tables;
 
 use std::path::{Path, PathBuf};
@@ -48,6 +49,10 @@ pub fn run(args: &Bench) -> Result<()> {
         if is_stdout {
             return Ok(());
         }
+    }
+    // The tables for people carry it themselves.
+    if let Some(caution) = start_up::caution(&results).filter(|_| args.json || args.csv) {
+        messages::warn(Path::new("bench"), &caution.replace('\n', " "));
     }
     let render = if args.markdown { Section::markdown } else { Section::text };
     print(&if args.json {

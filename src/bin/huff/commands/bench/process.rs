@@ -45,6 +45,10 @@ const SETTINGS_IN_ENVIRONMENT: [&str; 11] = [
     "LZ4_NBWORKERS",
 ];
 
+const SAMPLE: &[u8] = b"a sample, a sample";
+/// Enough for one of them to go undisturbed, in a few hundredths of a second.
+const START_UP_RUNS: usize = 10;
+
 /// Starting it would not tell, since a folder on the path that is closed to the user hides why it failed.
 pub fn is_installed(program: &str) -> bool {
     let path = std::env::var_os("PATH").unwrap_or_default();
@@ -88,8 +92,14 @@ impl Program {
     }
 
     fn try_out(&self) -> Result<()> {
-        let sample = copy_to_temporary(&b"a sample, a sample"[..])?;
-        self.round_trip(&sample, |run| run()).map(drop)
+        self.round_trip(&copy_to_temporary(SAMPLE)?, |run| run()).map(drop)
+    }
+
+    /// The times for next to no data.
+    pub fn start_up(&self) -> Result<Measurement> {
+        self.round_trip(&copy_to_temporary(SAMPLE)?, |run| {
+            (0..START_UP_RUNS).try_fold(Duration::MAX, |best, _| Ok(best.min(run()?)))
+        })
     }
 
     /// The first word of `--version` that looks like one.

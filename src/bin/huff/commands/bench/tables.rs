@@ -2,9 +2,9 @@
 
 use anyhow::Result;
 
-use super::charts;
 use super::measurement::Measurement;
 use super::results::Results;
+use super::{charts, start_up};
 use crate::args::Bench;
 use crate::render::grid::Column::{Number, Text};
 use crate::render::grid::Grid;
@@ -19,7 +19,7 @@ const AS_PROCESSES: &str = "Every entry, huff too, was timed as a process, from 
 pub struct Section {
     heading: &'static str,
     grid: Grid,
-    remark: Option<&'static str>,
+    remark: Option<String>,
     chart: Option<fn(&Results) -> Result<String>>,
 }
 
@@ -29,11 +29,12 @@ pub fn sections(args: &Bench, results: &Results) -> Vec<Section> {
     let (by_type, by_size) = ("Compression by file type", "Time by file size");
     let mut sections = Vec::new();
     if is_comparison {
-        sections.push(section(
+        let overall = section(
             "Ratio and speed over all files",
             totals(results),
             Some(charts::ratio_by_speed),
-        ));
+        );
+        sections.push(Section { remark: start_up::caution(results), ..overall });
         sections.push(section(
             "Compression by file type: ratio in per cent",
             ratios_by_type(results),
@@ -53,7 +54,10 @@ pub fn sections(args: &Bench, results: &Results) -> Vec<Section> {
         sections.push(section(by_size, times_by_size(results), Some(charts::time_by_size)));
     }
     let remark = if results.settings[0].timing == "process" { AS_PROCESSES } else { IN_MEMORY };
-    sections.push(Section { remark: Some(remark), ..section("Settings", settings(results), None) });
+    sections.push(Section {
+        remark: Some(remark.to_owned()),
+        ..section("Settings", settings(results), None)
+    });
     sections
 }
 
@@ -67,12 +71,12 @@ impl Section {
     }
 
     fn followed_by_remark(&self, text: String) -> String {
-        self.remark.into_iter().fold(text, |text, remark| text + "\n\n" + remark)
+        self.remark.iter().fold(text, |text, remark| text + "\n\n" + remark)
     }
 
     pub fn html(&self, results: &Results) -> Result<(&'static str, String)> {
         let chart = self.chart.map(|draw| draw(results)).transpose()?.unwrap_or_default();
-        let remark = self.remark.map(paragraph).unwrap_or_default();
+        let remark = self.remark.as_deref().map(paragraph).unwrap_or_default();
         Ok((self.heading, chart + &self.grid.html() + &remark))
     }
 }
