@@ -48,6 +48,16 @@ pub fn json_string(name: impl AsRef<OsStr>) -> String {
     json_line(&escape_invalid_utf8(name).into())
 }
 
+/// More names than this would bury the message that they are in.
+pub const MOST_NAMED: usize = 5;
+
+/// The first names, and how many more there are.
+pub fn first_few(mut names: impl ExactSizeIterator<Item = String>) -> String {
+    let mut few: Vec<_> = names.by_ref().take(MOST_NAMED).collect();
+    few.extend((names.len() > 0).then(|| format!("and {} more", names.len())));
+    few.join(", ")
+}
+
 /// Reads `4096`, `64K` or `1.5GiB` (times 1024), or `64KB` (times 1000).
 pub fn parse_size(text: &str) -> Result<u64, String> {
     let units = parse_size::Config::new();

@@ -7,10 +7,7 @@ use anyhow::Result;
 use super::pattern::Pattern;
 use crate::args::{Search, is_dash};
 use crate::messages::{self, Verbosity, warn};
-use crate::text::escape_for_terminal;
-
-/// How many of the files that `-r` passes over are named, unless `-v` is given.
-const MOST_NAMED: usize = 5;
+use crate::text::{MOST_NAMED, escape_for_terminal, first_few};
 
 /// Which files of a tree `-r` takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -74,11 +71,12 @@ fn report_skipped(given: &Path, skipped: &[PathBuf], search: &Search, wanted: Wa
     if skipped.is_empty() {
         return;
     }
-    let most = if messages::verbosity() == Verbosity::Verbose { usize::MAX } else { MOST_NAMED };
-    let mut names: Vec<_> = skipped.iter().take(most).map(escape_for_terminal).collect();
-    if skipped.len() > most {
-        names.push(format!("and {} more, which -v names", skipped.len() - most));
-    }
+    let names = skipped.iter().map(escape_for_terminal);
+    let names = if messages::verbosity() == Verbosity::Verbose || names.len() <= MOST_NAMED {
+        Vec::from_iter(names).join(", ")
+    } else {
+        first_few(names) + ", which -v names"
+    };
     let reason = if wanted == Wanted::Archives { "does not end in" } else { "already ends in" };
-    warn(given, &format!("skipped what {reason} {}: {}", search.suffix, names.join(", ")));
+    warn(given, &format!("skipped what {reason} {}: {names}", search.suffix));
 }

@@ -1,10 +1,7 @@
 //! Telling when the time of a process is mostly that of starting it.
 
 use super::results::{FileRow, Results};
-use crate::text::escape_for_terminal;
-
-/// More names than this would bury the advice.
-const MOST_NAMED: usize = 3;
+use crate::text::{escape_for_terminal, first_few};
 
 /// Names the files for which starting some entry is half of its time or more, if there are any.
 pub fn caution(results: &Results) -> Option<String> {
@@ -16,16 +13,11 @@ pub fn caution(results: &Results) -> Option<String> {
         })
     };
     let small: Vec<_> = results.files.iter().filter(is_too_small).collect();
-    let mut names =
-        Vec::from_iter(small.iter().take(MOST_NAMED).map(|file| escape_for_terminal(&file.path)));
-    if small.len() > MOST_NAMED {
-        names.push(format!("and {} more", small.len() - MOST_NAMED));
-    }
     (!small.is_empty()).then(|| {
         format!(
             "So small that an entry's time is mostly its start-up: {}.\n\
              The sizes hold, but compare speeds on larger files.",
-            names.join(", ")
+            first_few(small.iter().map(|file| escape_for_terminal(&file.path)))
         )
     })
 }
