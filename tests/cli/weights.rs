@@ -43,6 +43,8 @@ fn any_separator_and_either_sign_will_do() {
             "a: 4, b: 2; c=1",
             "a:4 b=2 c:1",
             "{'a': 4, \"b\": 2, c: 1}",
+            "a 4 b 2 c 1",
+            "a 4, b 2; c 1",
             "4 2 1",
             "4,2,1",
             "4:2:1",
@@ -101,9 +103,12 @@ fn what_is_wrong_or_ambiguous_is_named() {
     for (weights, reason) in [
         ("a=1 a=2", "repeated"),
         ("a=0", "above zero"),
-        ("a=-1 b=2", "above zero"),
+        ("a=-1 b=2", "zero or more"),
         ("a=1/0", "above zero"),
-        ("a=four", "above zero"),
+        ("a=four", "zero or more"),
+        ("a=. b=1", "could be one label"),
+        ("a=0^-1", "above zero"),
+        ("0,5,0,25", "could part two weights"),
         ("a", "no weight"),
         ("a=4 b", "no weight"),
         ("a=4,b=2,5", "point for decimals"),
@@ -153,6 +158,108 @@ fn a_sheet_reads_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn a_table_need_not_come_from_a_spreadsheet() {
+    assert_sheets(
+        "New York 40|b 2|c 1",
+        &[
+            b"New York 40\nb 2\nc 1",
+            b"40 New York\n2 b\n1 c",
+            b"     40 New York\n      2 b\n      1 c\n",
+            b"  40 New York\n   2 b\n   1 c\n  43 total",
+            b"Cities of 2026\ncity count\n\"New York\" 40\nb 2\nc 1",
+            b"city      people\n--------  ------\nNew York      40\nb              2\nc              1",
+            b"New York: 40\nb: 2\nc: 1",
+            b"```csv\nPlaces,People\ncity,count\nNew York,40\nb,2\nc,1\n```",
+            b"New York|40\nb|2\nc|1",
+            b"city | n\n--- | ---\nNew York | 40\nb | 2\nc | 1",
+            b"# Cities, 2026\n\n| city | 2026 |\n|:-|-:|\n| New York | 40 |\n| `b` | **2** |\n| c | 1 |\n\nSee 3.",
+            b"+---+---+\n| city | n |\n+---+---+\n| New York | 40 |\n| b | 2 |\n| c | 1 |\n+---+---+",
+        ],
+    );
+    assert_sheets("a 0.5|b 0.25", &[b"a 0,5\nb 0,25", b"a 50 %\nb 25 %", b"share\n0.5\n0.25"]);
+    assert_sheets(
+        "a 4|b 2|c 1",
+        &[b"4 2 1", b"[4, 2, 1]", b"4\n2\n1", b"   4\n   2\n   1", b"a 4 b 2 c 1"],
+    );
+    assert_sheets("Top 10 songs 3|b 2", &[b"b=2\nTop 10 songs=3", b"3 , Top 10 songs\n2 , b"]);
+    assert_sheets("   3|a 4", &[b"4, a\n3,  \n0, b"]);
+    assert_sheets("  3|: 2|= 4|a 1", &[b"= 4\n  3\n: 2\na 1"]);
+    assert_sheets("  3|| 4", &[b"| s | n |\n|---|---|\n| \\| | 4 |\n| ` ` | 3 |"]);
+    assert_sheets("Room 0 5|Room 1 25", &[b"Room 0,5\nRoom 1,25", b"Room 0  5\nRoom 1  25"]);
+    assert_sheets(
+        "200 9|404 3",
+        &[b"      9 200\n      3 404", b"200 9\n404 3", b"count,byte\n9,200\n3,404"],
+    );
+}
+
+#[test]
+fn uniq_may_have_counted_anything() {
+    let sandbox = Sandbox::with("lines", b"a,1\n\n \n \n7\nx=2 y\n|\na,1\n");
+    let counted = read(&sandbox, "--weights-file <(sort lines | uniq -c)");
+    assert_eq!(counted, "  2|7 1|<empty> 1|a,1 2|x=2 y 1|| 1");
+}
+
+#[test]
+fn the_weights_are_found_among_more_columns() {
+    assert_sheets(
+        "a 6|b 3",
+        &[
+            b"a,6,vowel\nb,3,",
+            b"a 6 vowel\nb 3 stop",
+            b"a,6,66.7%\nb,3,33.3%",
+            b"a;0,67;6\nb;0,33;3",
+            b"1,a,6\n2,b,3",
+            b",letter,n\n0,a,6\n1,b,3",
+            b"Letters,,\nrank,letter,count\n7,a,6\n9,b,3",
+            b"kind\tSymbol\tASCII\tFrequency\nvowel\ta\t97\t6\nstop\tb\t98\t3",
+            b"letter ascii count\na 97 6\nb 98 3\ntotal 0 9",
+            b"| letter | n | percent |\n|---|---|---|\n| a | 6 | 67 |\n| b | 3 | 33 |",
+        ],
+    );
+}
+
+#[test]
+fn its_own_csv_gives_the_same_code() {
+    let sandbox = Sandbox::with("text", "a, \"b\"; =+-@\t|\n\\é€ 0 11\u{a0}'".as_bytes());
+    sandbox.write("bytes", &Vec::from_iter((0..=255).chain(100..200)));
+    for input in ["text", "--chars text", "bytes", "--text a", "--weights 'x y=0.125,-z=3,7=1'"] {
+        sandbox.ok(&format!("huff explain --csv {input} >code.csv"));
+        let [first, again] = [input, "--weights-file code.csv"].map(|how| explained(&sandbox, how));
+        for key in ["canonical_codes", "tree_codes", "total_bits"] {
+            assert_eq!(first[key], again[key], "{input}");
+        }
+        let plain = sandbox.ok("huff explain --weights-file code.csv");
+        let titled =
+            sandbox.ok("sed '1s/.*/A title\\n\\U&/' code.csv | huff explain --weights-file -");
+        assert_eq!((plain.text(), &plain.stderr[..]), (titled.text(), ""));
+    }
+}
+
+#[test]
+fn a_weight_of_zero_gets_no_codeword() {
+    assert_lists("a 4|c 1", &["a=4,b=0,c=1", "4 0 1", "4,0,1", "a=4 b=0.00 c=1", "a=4 b=0/3 c=1"]);
+    assert_sheets("a 4|c 1", &[b"a,4\nb,0\nc,1", b"a;4\nb;0,0\nc;1", b"a 4\nb 0\nc 1"]);
+}
+
+#[test]
+fn a_reading_that_might_be_wrong_gets_a_warning() {
+    for (sheet, expected, warning) in [
+        ("a,4\nb,0", "a 4", "leaves out 'b'"),
+        ("a\t1.250\nb\t2.500", "a 1.25|b 2.5", "'1.250' is taken as a decimal"),
+        ("a=1.250\nb=340", "a 1.25|b 340", "'1.250' is taken as a decimal"),
+        ("a 1,5\nb 2,5", "a 1 5|b 2 5", "'a 1' is taken as a label"),
+        ("1 40\n2 30", "1 40|2 30", "'1' is taken as a label"),
+        ("Letters of 2026\na 4", "Letters of 2026|a 4", "'Letters of' is taken as a label"),
+        ("a,6,0.67\nb,3,0.33", "a 6|b 3", "from column 2"),
+    ] {
+        let sandbox = Sandbox::with("sheet", sheet.as_bytes());
+        assert_eq!(read(&sandbox, "--weights-file sheet"), expected);
+        assert_has(&sandbox.ok("huff explain --weights-file sheet").stderr, &["warning", warning]);
+    }
+    assert_sheets("a 1.125|b 3", &[b"a,1.125\nb,3", b"a\t1.1250\nb\t3"]);
+}
+
+#[test]
 fn a_code_page_can_be_named() {
     let sandbox = Sandbox::with("sheet", b"\xE4;2\n\xE0;1");
     assert_eq!(read(&sandbox, "--weights-file - --encoding cp1251 <sheet"), "а 1|д 2");
@@ -172,6 +279,22 @@ fn a_bad_sheet_is_refused_with_its_line() {
         ("a,#DIV/0!\nb,1", "line 1"),
         ("a,1x\nb,1", "line 1"),
         ("a;1,250\nb;3", "line 1: '1,250' could have decimals or thousands"),
+        ("a\t1.250\nb\t340\nc\t12.000", "line 1: '1.250' could have decimals or thousands"),
+        ("a,340\nb,1.250", "line 2: '1.250' could have"),
+        ("a 1.125\nb 340", "line 1: '1.125' could have"),
+        ("a 1,250\nb 340", "line 1: '1,250' could have"),
+        ("a|n\n-|-\nx|1.250\ny|340", "line 3: '1.250' could have"),
+        ("1.250\n340", "line 1: '1.250' could have"),
+        ("a,0,5\nb,0,25", "line 1: found 3 columns"),
+        ("label,count\na,340\nb,1,250", "line 3: found 3 columns"),
+        ("a 1 250\nb 340", "line 1: found 3 columns"),
+        ("label,2025,2026\na,1,2\nb,3,4", "found 3 columns"),
+        ("a 4\nb\nc 1", "line 2: the weight of 'b' is ''"),
+        ("4 a\n2 7\n1 8", "line 1"),
+        ("| a | n |\n|---|---|\n| x | many |\n| y | 1 |", "line 3"),
+        ("a,-1,x\nb,2,y", "line 1: the weight of 'a' is '-1'"),
+        ("letter,ascii,count\na,97,\nb,98,", "line 2: the weight of 'a' is ''"),
+        ("a,0\nb,0", "above zero"),
         ("a;0.5\nb;0,25", "line 2"),
         ("a,1,2\nb,3,4", "found 3 columns"),
         ("just words", "no rows of a label and a weight"),

@@ -8,6 +8,9 @@ use crate::text::escape_for_terminal;
 /// A table of more columns than this is laid out anew on a narrow screen.
 const MAX_NARROW_COLUMNS: usize = 4;
 
+/// A spreadsheet runs a cell that starts with one of these.
+pub const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
 #[derive(Clone, Copy)]
 pub enum Column<Title> {
     /// Set to the left, and never trusted.
@@ -97,7 +100,7 @@ impl Grid {
     /// that gets an apostrophe in front.
     pub fn csv(&self) -> String {
         let mut lines = self.join(",", |_, column, text| {
-            let guard = if column.is_text() && text.trim_start().starts_with(['=', '+', '-', '@']) {
+            let guard = if column.is_text() && text.trim_start().starts_with(FORMULA_STARTS) {
                 "'"
             } else {
                 ""

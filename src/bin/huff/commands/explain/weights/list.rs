@@ -6,6 +6,7 @@
 
 use anyhow::{Result, bail, ensure};
 
+use super::marks::{self, Evidence, Unsure};
 use super::number::Number;
 use super::{Pair, Weights};
 
@@ -18,6 +19,20 @@ impl Weights {
     }
 
     pub(super) fn from_list(text: &str) -> Result<Self> {
+        let mut weights = Self::from_items(text)?;
+        let words = text.split(|next| is_separator(next) || next == ',' || SIGNS.contains(&next));
+        let numbers: Vec<_> = words.filter(|word| Number::parse(word).is_ok()).collect();
+        if let Evidence::Unsure(Unsure { place, suggests_thousands: true, .. }) =
+            marks::weigh(&numbers)
+        {
+            weights
+                .doubts
+                .push(format!("the point in '{}' is taken as a decimal one", numbers[place]));
+        }
+        Ok(weights)
+    }
+
+    fn from_items(text: &str) -> Result<Self> {
         // A list or a dictionary, pasted from a program.
         let enclosed = [('[', ']'), ('{', '}'), ('(', ')')]
             .into_iter()
@@ -25,10 +40,11 @@ impl Weights {
         let items = split_at_commas(enclosed.unwrap_or(text));
         if text.split(':').count() > 2 && text.split(':').all(|part| Number::parse(part).is_ok()) {
             // A ratio, such as 4:2:1.
-            return Self::from_list(&text.replace(':', " "));
+            return Self::from_items(&text.replace(':', " "));
         }
         if !text.contains(SIGNS) {
-            return Self::new(bare_numbers(&items)?, Vec::new());
+            let pairs = alternating(&items).unwrap_or_else(|| bare_numbers(&items));
+            return Self::new(pairs?, Vec::new());
         }
         let mut reader = Reader { drops_quotes: enclosed.is_some(), ..Reader::default() };
         let items = if has_decimal_commas(&items) { vec![items.join(".")] } else { items };
@@ -170,8 +186,7 @@ fn comma_neighbours(items: &[String]) -> impl Iterator<Item = (&str, &str)> {
 /// Whether `item` starts with a number that is no label by itself.
 fn starts_with_number(item: &str) -> bool {
     let (word, after) = first_word(item);
-    let is_number = Number::parse(word).is_ok() || word.bytes().all(|digit| digit == b'0');
-    is_number && !after.trim_start().starts_with(SIGNS)
+    Number::parse(word).is_ok() && !after.trim_start().starts_with(SIGNS)
 }
 
 fn ends_with_zero(item: &str) -> bool {
@@ -190,11 +205,28 @@ fn has_decimal_commas(items: &[String]) -> bool {
     comma_neighbours(items).count() == items.len() - 1 && comma_neighbours(items).any(is_certain)
 }
 
+/// Labels and weights in turn, as in `a 4 b 2` and `a 4, b 2`.
+fn alternating(items: &[String]) -> Option<Result<Vec<Pair>>> {
+    let words = items.iter().flat_map(|item| item.split(is_separator));
+    let words: Vec<_> = words.filter(|word| !word.is_empty()).collect();
+    let (pairs, rest) = words.as_chunks();
+    let is_pair =
+        |[label, weight]: &[&str; 2]| !Number::is_attempted(label) && Number::is_attempted(weight);
+    (rest.is_empty() && pairs.iter().all(is_pair))
+        .then(|| pairs.iter().map(|[label, weight]| Pair::new(label, weight)).collect())
+}
+
 /// Numbers with no labels get a, b, c and so on, as the columns of a spreadsheet do.
 fn bare_numbers(items: &[String]) -> Result<Vec<Pair>> {
     let tight_commas = comma_neighbours(items).count();
+    // No number has two decimal commas, so `4,0,2` is three weights.
+    let has_two_in_a_word =
+        items.iter().skip(1).rev().skip(1).any(|item| !item.contains(is_separator));
     let is_decimal = tight_commas == items.len() - 1
+        && !has_two_in_a_word
         && comma_neighbours(items).any(|(before, _)| ends_with_zero(before));
+    let could_be_fractions =
+        items.len() > 2 && items.chunks(2).all(|pair| pair.len() == 2 && pair[0].trim() == "0");
     let text = items.join(if is_decimal { "." } else { " " });
     let (mut rest, mut pairs) = (text.trim_matches(is_separator), Vec::new());
     while !rest.is_empty() {
@@ -204,14 +236,14 @@ fn bare_numbers(items: &[String]) -> Result<Vec<Pair>> {
         rest = after.trim_start_matches(is_separator);
     }
     ensure!(
-        is_decimal || tight_commas == 0 || tight_commas + 1 == pairs.len(),
+        is_decimal || tight_commas == 0 || tight_commas + 1 == pairs.len() && !could_be_fractions,
         "a comma between digits could part two weights or belong to one; \
          use one separator throughout, and a point for decimals"
     );
     Ok(pairs)
 }
 
-fn letters(index: usize) -> String {
+pub fn letters(index: usize) -> String {
     let before = (index / 26).checked_sub(1).map(letters).unwrap_or_default();
     format!("{before}{}", char::from(b'a' + (index % 26) as u8))
 }

@@ -1,6 +1,7 @@
 //! Weights as people write them: on the command line, or in a spreadsheet.
 
 mod list;
+mod marks;
 mod number;
 mod sheet;
 
@@ -12,11 +13,13 @@ use number::Number;
 pub use number::Unit;
 pub use sheet::parse_encoding;
 
+use crate::text::first_few;
+
 /// Labels in order, with their weights as whole numbers of one unit. Sums and comparisons are then
 /// exact: 0.1 + 0.2 ties with 0.3, and three thirds are one.
 #[derive(Clone)]
 pub struct Weights {
-    pub by_label: BTreeMap<String, u128>,
+    pub by_label: Vec<(String, u128)>,
     pub unit: Unit,
     /// What was read in one way, and might have been meant in another.
     pub doubts: Vec<String>,
@@ -40,7 +43,7 @@ impl Pair {
 }
 
 impl Weights {
-    fn new(pairs: Vec<Pair>, doubts: Vec<String>) -> Result<Self> {
+    fn new(pairs: Vec<Pair>, mut doubts: Vec<String>) -> Result<Self> {
         ensure!(!pairs.is_empty(), "no weights are given; write them as a=4,b=2");
         if pairs.iter().any(|pair| pair.weight.is_percentage)
             && let Some(Pair { label, .. }) =
@@ -56,6 +59,13 @@ impl Weights {
             ensure!(total < MAX_TOTAL, number::TOO_LONG);
             ensure!(!by_label.contains_key(&label), "the label '{label}' is repeated");
             by_label.insert(label, units);
+        }
+        ensure!(total > 0, "some weight must be above zero");
+        let (by_label, unused): (Vec<_>, Vec<_>) =
+            by_label.into_iter().partition(|&(_, units)| units > 0);
+        if !unused.is_empty() {
+            let labels = first_few(unused.iter().map(|(label, _)| format!("'{label}'")));
+            doubts.push(format!("a weight of 0 needs no codeword, so this leaves out {labels}"));
         }
         Ok(Self { by_label, unit, doubts })
     }

@@ -3,12 +3,12 @@
 use anyhow::{Context, Result, ensure};
 
 pub const TOO_LONG: &str = "the weights have too many digits: their sum can have 30";
-const EXPECTED: &str = "it must be a number above zero, such as 4, 0.25, 25%, 1/3 or 1e-3";
+const EXPECTED: &str = "it must be a number of zero or more, such as 4, 0.25, 25%, 1/3 or 1e-3";
 
 /// Keeps the smallest weight well within the range of the floats that figures are worked in.
 const MAX_DECIMAL_PLACES: u32 = 100;
 
-/// `digits` × 10^`exponent` / `divisor`, which is above zero.
+/// `digits` × 10^`exponent` / `divisor`, which is not negative.
 #[derive(Clone, Copy)]
 pub struct Number {
     digits: u128,
@@ -53,19 +53,22 @@ impl Number {
         let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((text, "0"));
         let exponent: i16 = exponent.parse().ok().context(EXPECTED)?;
         let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+        ensure!(!whole.is_empty() || !fraction.is_empty(), EXPECTED);
         let fraction = fraction.trim_end_matches('0');
-        let digits = [whole, fraction].concat();
+        let digits = ["0", whole, fraction].concat();
         ensure!(digits.bytes().all(|digit| digit.is_ascii_digit()), EXPECTED);
-        ensure!(digits.bytes().any(|digit| digit != b'0'), EXPECTED);
         let digits = digits.parse().ok().context(TOO_LONG)?;
         Ok(Self::decimal(digits, i64::from(exponent) - fraction.len() as i64))
     }
 
     fn decimal(digits: u128, exponent: i64) -> Self {
+        // Zero must not make the unit of the others finer.
+        let exponent = if digits == 0 { 0 } else { exponent };
         Self { digits, exponent, divisor: 1, is_percentage: false }
     }
 
     fn over(self, other: Self) -> Result<Self> {
+        ensure!(other.digits > 0, "its divisor must be above zero");
         let digits = self.digits.checked_mul(other.divisor).context(TOO_LONG)?;
         let divisor = self.divisor.checked_mul(other.digits).context(TOO_LONG)?;
         let common = gcd(digits, divisor);
