@@ -6,9 +6,9 @@ import builtins
 import contextlib
 import io
 import os
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
-from ._memory import DEFAULT_LEVEL, check_level
+from ._level import DEFAULT_LEVEL, resolve_level
 from ._raw import RawReader, RawWriter
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ class HuffFile(io.BufferedIOBase):
         self,
         file: File,
         mode: str = "rb",
-        level: int = DEFAULT_LEVEL,
+        level: SupportsIndex = DEFAULT_LEVEL,
         *,
         threads: int = 1,
         max_output: int | None = None,
@@ -45,7 +45,7 @@ class HuffFile(io.BufferedIOBase):
         if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
             raise ValueError(f"invalid mode: {mode!r}")
         # Before the file is opened, which may empty it.
-        check_level(level)
+        level = resolve_level(level)
         if threads < 0:
             raise ValueError(f"threads must be 0 or more, not {threads}")
         is_reading = mode.startswith("r")
@@ -144,9 +144,9 @@ class HuffFile(io.BufferedIOBase):
 def open(
     filename: File,
     mode: BinaryMode = ...,
-    compresslevel: int = ...,
+    compresslevel: SupportsIndex = ...,
     *,
-    level: int | None = ...,
+    level: SupportsIndex | None = ...,
     threads: int = ...,
     max_output: int | None = ...,
 ) -> HuffFile: ...
@@ -154,24 +154,24 @@ def open(
 def open(
     filename: File,
     mode: TextMode,
-    compresslevel: int = ...,
+    compresslevel: SupportsIndex = ...,
     encoding: str | None = ...,
     errors: str | None = ...,
     newline: str | None = ...,
     *,
-    level: int | None = ...,
+    level: SupportsIndex | None = ...,
     threads: int = ...,
     max_output: int | None = ...,
 ) -> io.TextIOWrapper[HuffFile]: ...
 def open(
     filename: File,
     mode: str = "rb",
-    compresslevel: int = DEFAULT_LEVEL,
+    compresslevel: SupportsIndex = DEFAULT_LEVEL,
     encoding: str | None = None,
     errors: str | None = None,
     newline: str | None = None,
     *,
-    level: int | None = None,
+    level: SupportsIndex | None = None,
     threads: int = 1,
     max_output: int | None = None,
 ) -> HuffFile | io.TextIOWrapper[HuffFile]:

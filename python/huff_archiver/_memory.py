@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import io
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, overload
+from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeAlias, overload
 
 from . import _native
+from ._level import DEFAULT_LEVEL, resolve_level
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -19,28 +20,25 @@ if TYPE_CHECKING:
 
     Data: TypeAlias = Buffer | _Array
 
-DEFAULT_LEVEL = 1
-
-
-def check_level(level: int) -> None:
-    if not isinstance(level, int) or not 0 <= level <= 9:
-        raise ValueError(f"level must be 0 to 9, not {level!r}")
-
 
 @overload
-def compress(data: Data, level: int = ..., *, threads: int = ..., out: None = None) -> bytes: ...
-@overload
-def compress(data: Data, level: int = ..., *, threads: int = ..., out: Data) -> int: ...
 def compress(
-    data: Any, level: int = DEFAULT_LEVEL, *, threads: int = 1, out: Any = None
+    data: Data, level: SupportsIndex = ..., *, threads: int = ..., out: None = None
+) -> bytes: ...
+@overload
+def compress(data: Data, level: SupportsIndex = ..., *, threads: int = ..., out: Data) -> int: ...
+def compress(
+    data: Any, level: SupportsIndex = DEFAULT_LEVEL, *, threads: int = 1, out: Any = None
 ) -> bytes | int:
     """Return a .huf file that holds the bytes of any contiguous buffer, in their order in memory.
 
-    Level 0 is the fastest and 9 the smallest. `threads=0` uses every core. With `out`, the file is
-    written there and its size is returned; `max_compressed_size` bytes are always enough.
+    Level 0 is the fastest, 9 the smallest and -1 the default. `threads=0` uses every core. With
+    `out`, the file is written there and its size is returned; `max_compressed_size` bytes are
+    always enough.
 
     The GIL is released, so no other thread may change either buffer during the call.
     """
+    level = resolve_level(level)
     if out is not None:
         return _native.compress_into(data, out, level, threads)
     room = _native.max_compressed_size(_native.size_of(data))

@@ -1,19 +1,19 @@
 """The numcodecs codec "huff", which Zarr's format 2 also uses. Each chunk is a .huf file."""
 
-from typing import Any
+from typing import Any, SupportsIndex
 
 from numcodecs.abc import Codec
 
-from ._memory import DEFAULT_LEVEL, check_level, compress, decompress
+from ._level import DEFAULT_LEVEL, resolve_level
+from ._memory import compress, decompress
 from ._native import size_of
 
 
 class Huff(Codec):  # type: ignore[misc]
     codec_id = "huff"
 
-    def __init__(self, level: int = DEFAULT_LEVEL) -> None:
-        check_level(level)
-        self.level = level
+    def __init__(self, level: SupportsIndex = DEFAULT_LEVEL) -> None:
+        self.level = resolve_level(level)
 
     def encode(self, buf: Any) -> bytes:
         return compress(buf, self.level)

@@ -10,7 +10,8 @@ from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer
 from zarr.core.common import JSON, parse_named_configuration
 
-from ._memory import DEFAULT_LEVEL, check_level, compress, decompress
+from ._level import DEFAULT_LEVEL, resolve_level
+from ._memory import compress, decompress
 
 
 @dataclass(frozen=True)
@@ -20,7 +21,7 @@ class HuffCodec(BytesBytesCodec):
     is_fixed_size = False
 
     def __post_init__(self) -> None:
-        check_level(self.level)
+        object.__setattr__(self, "level", resolve_level(self.level))
 
     @classmethod
     def from_dict(cls, data: dict[str, JSON]) -> Self:

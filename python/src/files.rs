@@ -79,8 +79,8 @@ pub struct Writer(Encoder<FileObject>);
 #[pymethods]
 impl Writer {
     #[new]
-    fn new(file: Py<PyAny>, level: i64, threads: usize) -> PyResult<Self> {
-        let options = options(threads, None).level(crate::checked_level(level)?);
+    fn new(file: Py<PyAny>, level: u8, threads: usize) -> PyResult<Self> {
+        let options = options(threads, None).level(level);
         Encoder::new(FileObject(file), &options).map(Self).map_err(to_exception)
     }
 

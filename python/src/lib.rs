@@ -7,7 +7,6 @@ mod ranges;
 
 use buffer::{Readable, Writable};
 use call::{detached, options};
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 #[cfg(panic = "abort")]
@@ -63,11 +62,10 @@ fn compress_into(
     py: Python,
     data: Readable,
     mut out: Writable,
-    level: i64,
+    level: u8,
     threads: usize,
 ) -> PyResult<usize> {
-    let (options, out) =
-        (options(threads, None).level(checked_level(level)?), out.apart_from(&data)?);
+    let (options, out) = (options(threads, None).level(level), out.apart_from(&data)?);
     detached(py, || huff::compress_to_slice(data.bytes(), out, &options))
 }
 
@@ -81,11 +79,6 @@ fn decompress_into(
 ) -> PyResult<usize> {
     let (options, out) = (options(threads, max_output), out.apart_from(&data)?);
     detached(py, || huff::decompress_to_slice(data.bytes(), out, &options))
-}
-
-fn checked_level(level: i64) -> PyResult<u8> {
-    let checked = u8::try_from(level).ok().filter(|&level| level <= 9);
-    checked.ok_or_else(|| PyValueError::new_err(format!("level must be 0 to 9, not {level}")))
 }
 
 /// Lets the tests see what becomes of a panic, which no input causes.

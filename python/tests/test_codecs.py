@@ -35,7 +35,7 @@ def test_shards_can_hold_such_chunks(tmp_path, field):
 
 @pytest.mark.parametrize("kind", [HuffCodec, Huff])
 def test_codecs_pickle_and_check_their_level(kind):
-    assert pickle.loads(pickle.dumps(kind(level=3))) == kind(level=3) != kind()
+    assert pickle.loads(pickle.dumps(kind(level=9))) == kind(level=9) != kind()
     with pytest.raises(ValueError, match="level"):
         kind(level=10)
 
