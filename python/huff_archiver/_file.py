@@ -9,6 +9,7 @@ import os
 from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
 from ._level import DEFAULT_LEVEL, resolve_level
+from ._native import size_in_c_order
 from ._raw import RawReader, RawWriter
 
 if TYPE_CHECKING:
@@ -129,7 +130,10 @@ class HuffFile(io.BufferedIOBase):
         return self._reader().read1(size)
 
     def readinto(self, buffer: Buffer, /) -> int:
-        return self._reader().readinto(buffer)
+        return self._reader().readinto(_fillable(buffer))
+
+    def readinto1(self, buffer: Buffer, /) -> int:
+        return super().readinto1(_fillable(buffer))
 
     def readline(self, size: int | None = -1, /) -> bytes:
         return self._reader().readline(size)
@@ -137,7 +141,17 @@ class HuffFile(io.BufferedIOBase):
     def write(self, buffer: Buffer, /) -> int:
         if not self.writable():
             raise io.UnsupportedOperation("the file is not open for writing")
+        size_in_c_order(buffer)
         return self._open_stream().write(buffer)
+
+
+def _fillable(buffer: Buffer) -> Buffer:
+    """`io` would write over the references in an array of objects."""
+    try:
+        size_in_c_order(buffer)
+    except (BufferError, ValueError) as error:
+        raise TypeError(f"cannot read into this buffer: {error}") from None
+    return buffer
 
 
 @overload

@@ -11,6 +11,8 @@ use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::ffi;
 use pyo3::prelude::*;
 
+use crate::references;
+
 /// While this lives, the object cannot be resized or freed.
 struct View(Box<ffi::Py_buffer>);
 
@@ -30,24 +32,25 @@ impl View {
         }
     }
 
-    fn contiguous(object: &Bound<PyAny>, access: c_int) -> PyResult<Self> {
-        let flags = ffi::PyBUF_ANY_CONTIGUOUS | access;
+    /// `flags` must ask for contiguous memory.
+    fn of_values(object: &Bound<PyAny>, flags: c_int) -> PyResult<Self> {
         let view =
             Self::get(object, flags | ffi::PyBUF_FORMAT).or_else(|_| Self::get(object, flags))?;
-        if view.holds_objects() {
+        if view.holds_references(object.py())? {
             return Err(PyTypeError::new_err(
-                "an array of Python objects holds only their addresses",
+                "a buffer of Python objects or pointers holds only their addresses",
             ));
         }
         Ok(view)
     }
 
-    fn holds_objects(&self) -> bool {
+    fn holds_references(&self, py: Python) -> PyResult<bool> {
         // SAFETY: a format that is not null is a C string that lasts as long as the view.
         let format = (!self.0.format.is_null()).then(|| unsafe { CStr::from_ptr(self.0.format) });
-        // The names of fields stand between colons.
-        let types = format.unwrap_or_default().to_bytes().split(|&byte| byte == b':').step_by(2);
-        types.flatten().any(|&code| code == b'O')
+        // SAFETY: `obj` is null or an object, to which the view holds a reference.
+        let exporter = unsafe { Bound::from_borrowed_ptr_or_opt(py, self.0.obj) };
+        Ok(references::are_in_format(format.unwrap_or_default().to_bytes())
+            || exporter.map_or(Ok(false), |exporter| references::are_in_exporter(&exporter))?)
     }
 
     fn addresses(&self) -> Range<usize> {
@@ -75,7 +78,7 @@ impl FromPyObject<'_, '_> for Readable {
     type Error = PyErr;
 
     fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
-        View::contiguous(&object, 0).map(Self)
+        View::of_values(&object, ffi::PyBUF_ANY_CONTIGUOUS).map(Self)
     }
 }
 
@@ -83,7 +86,7 @@ impl FromPyObject<'_, '_> for Writable {
     type Error = PyErr;
 
     fn extract(object: Borrowed<PyAny>) -> PyResult<Self> {
-        View::contiguous(&object, ffi::PyBUF_WRITABLE).map(Self)
+        View::of_values(&object, ffi::PyBUF_ANY_CONTIGUOUS | ffi::PyBUF_WRITABLE).map(Self)
     }
 }
 
@@ -109,6 +112,12 @@ impl Writable {
         }
         Ok(self.bytes())
     }
+}
+
+/// The size of a buffer that a file may write or fill. As in `io`, it must be in C order.
+#[pyfunction]
+pub fn size_in_c_order(buffer: &Bound<PyAny>) -> PyResult<usize> {
+    Ok(View::of_values(buffer, ffi::PyBUF_C_CONTIGUOUS)?.addresses().len())
 }
 
 /// Asks for huge pages, as NumPy does for a large array. Faulting in small ones takes as long as

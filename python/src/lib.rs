@@ -4,6 +4,7 @@ mod buffer;
 mod call;
 mod files;
 mod ranges;
+mod references;
 
 use buffer::{Readable, Writable};
 use call::{detached, options};
@@ -15,7 +16,7 @@ compile_error!("a panic must unwind, or it would end the interpreter");
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::buffer::prefer_huge_pages;
+    use super::buffer::{prefer_huge_pages, size_in_c_order};
     #[pymodule_export]
     use super::call::HuffError;
     #[pymodule_export]
