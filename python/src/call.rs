@@ -39,7 +39,8 @@ fn is_interrupted() -> bool {
     if NEXT_CHECK.get().is_none_or(|due| Instant::now() < due) {
         return false;
     }
-    let outcome = Python::attach(|py| py.check_signals());
+    // A daemon thread may get here while the interpreter exits.
+    let outcome = Python::try_attach(|py| py.check_signals()).unwrap_or(Ok(()));
     NEXT_CHECK.set(Some(Instant::now() + BETWEEN_CHECKS));
     outcome.map_err(|exception| FROM_HANDLER.set(Some(exception))).is_err()
 }
@@ -47,12 +48,25 @@ fn is_interrupted() -> bool {
 pub fn detached<T: Send>(py: Python, call: impl FnOnce() -> huff::Result<T> + Send) -> PyResult<T> {
     NEXT_CHECK.set(Some(Instant::now() + BETWEEN_CHECKS));
     // PyO3 would raise a panic as something that `except Exception` does not catch.
-    match py.detach(|| catch_unwind(AssertUnwindSafe(call))) {
+    let caught = || catch_unwind(AssertUnwindSafe(call));
+    // Finalizers run while the interpreter exits, when PyO3 would not take the GIL a second time.
+    match if is_exiting() { caught() } else { py.detach(caught) } {
         Ok(outcome) => outcome.map_err(to_exception),
         Err(_) => {
             Err(PyRuntimeError::new_err("huff has met a bug of its own; standard error says where"))
         }
     }
+}
+
+#[allow(unsafe_code)]
+fn is_exiting() -> bool {
+    // SAFETY: it reads a flag, and may be called at any time.
+    unsafe { pyo3::ffi::Py_IsInitialized() == 0 }
+}
+
+/// Calls Python from inside [`detached`].
+pub fn attached<T>(call: impl FnOnce(Python) -> io::Result<T>) -> io::Result<T> {
+    Python::try_attach(call).unwrap_or_else(|| Err(io::Error::other("Python is exiting")))
 }
 
 /// Undoes the wrapping that one of the library's errors gets in the traits of `std::io`.

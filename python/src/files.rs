@@ -7,19 +7,19 @@ use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
 use crate::buffer::{Readable, Writable};
-use crate::call::{copy_read, detached, options, to_exception, unwrapped};
+use crate::call::{attached, copy_read, detached, options, to_exception, unwrapped};
 
 struct FileObject(Py<PyAny>);
 
 impl Read for FileObject {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        Python::attach(|py| copy_read(&self.0.bind(py).call_method1("read", (out.len(),))?, out))
+        attached(|py| copy_read(&self.0.bind(py).call_method1("read", (out.len(),))?, out))
     }
 }
 
 impl Write for FileObject {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Python::attach(|py| {
+        attached(|py| {
             let count = self.0.bind(py).call_method1("write", (PyBytes::new(py, bytes),))?;
             // Many file objects take it all, and return nothing.
             Ok(count
@@ -41,7 +41,7 @@ impl Seek for FileObject {
             SeekFrom::Current(offset) => (offset.into(), 1),
             SeekFrom::End(offset) => (offset.into(), 2),
         };
-        Python::attach(|py| {
+        attached(|py| {
             let file = self.0.bind(py);
             file.call_method1("seek", (offset, whence))?;
             Ok(file.call_method0("tell")?.extract()?)

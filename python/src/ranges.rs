@@ -8,7 +8,7 @@ use huff::{RangeReader, ReadAt};
 use pyo3::prelude::*;
 
 use crate::buffer::Writable;
-use crate::call::{copy_read, detached, options};
+use crate::call::{attached, copy_read, detached, options};
 
 enum Source {
     File(File),
@@ -26,7 +26,7 @@ impl ReadAt for Source {
             Self::Function { size, .. } if offset >= *size => Ok(0),
             Self::Function { fetch, size } => {
                 let end = (*size).min(offset + out.len() as u64);
-                Python::attach(|py| copy_read(&fetch.bind(py).call1((offset, end))?, out))
+                attached(|py| copy_read(&fetch.bind(py).call1((offset, end))?, out))
             }
         }
     }
