@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAli
 
 from ._level import DEFAULT_LEVEL, resolve_level
 from ._native import size_in_c_order
-from ._raw import RawReader, RawWriter
+from ._reader import RawReader
+from ._writer import Writer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -32,7 +33,7 @@ class HuffFile(io.BufferedIOBase):
     """A .huf file, open for reading or for writing its original bytes. `open` makes one."""
 
     # None once it is closed, and if the constructor fails.
-    _stream: io.BufferedReader[RawReader] | io.BufferedWriter | None = None
+    _stream: io.BufferedReader[RawReader] | Writer | None = None
 
     def __init__(
         self,
@@ -62,10 +63,9 @@ class HuffFile(io.BufferedIOBase):
         if is_reading:
             self._stream = io.BufferedReader(RawReader(self._file, max_output), _BUFFER_SIZE)
         else:
-            self._raw = RawWriter(self._file, level, threads)
-            self._stream = io.BufferedWriter(self._raw, _BUFFER_SIZE)
+            self._stream = Writer(self._file, level, threads)
 
-    def _open_stream(self) -> io.BufferedReader[RawReader] | io.BufferedWriter:
+    def _open_stream(self) -> io.BufferedReader[RawReader] | Writer:
         if self._stream is None:
             raise ValueError("I/O operation on closed file")
         return self._stream
@@ -82,37 +82,35 @@ class HuffFile(io.BufferedIOBase):
 
     def close(self) -> None:
         """End the file, unless a write has failed: it must not then pass for whole."""
-        stream, self._stream = self._stream, None
+        stream = self._stream
         if stream is None:
             return
-        with self._owned:
-            if self.mode == "wb" and self._raw.has_failed:
-                self._raw.close()
-                return
+        try:
             stream.close()
-            if self.mode == "wb":
-                self._raw.writer.finish()
+        finally:
+            # It stays open if the file underneath would block.
+            if stream.closed:
+                self._stream = None
+                self._owned.close()
 
     def flush(self) -> None:
         """Make all that has been written readable. That ends a block, which costs some size."""
         stream = self._open_stream()
-        if self.mode == "wb" and not self._raw.has_failed:
+        if isinstance(stream, Writer):
             stream.flush()
-            self._raw.writer.flush()
-            if hasattr(self._file, "flush"):
-                self._file.flush()
 
     def fileno(self) -> int:
         return int(self._file.fileno())
 
     def readable(self) -> bool:
-        return self._open_stream().readable()
+        return not self.writable()
 
     def writable(self) -> bool:
-        return self._open_stream().writable()
+        return isinstance(self._open_stream(), Writer)
 
     def seekable(self) -> bool:
-        return self._open_stream().seekable()
+        self._open_stream()
+        return True
 
     def tell(self) -> int:
         return self._open_stream().tell()
@@ -139,10 +137,10 @@ class HuffFile(io.BufferedIOBase):
         return self._reader().readline(size)
 
     def write(self, buffer: Buffer, /) -> int:
-        if not self.writable():
+        stream = self._open_stream()
+        if not isinstance(stream, Writer):
             raise io.UnsupportedOperation("the file is not open for writing")
-        size_in_c_order(buffer)
-        return self._open_stream().write(buffer)
+        return stream.write(buffer)
 
 
 def _fillable(buffer: Buffer) -> Buffer:
@@ -204,4 +202,5 @@ def open(
     file = HuffFile(filename, mode.removesuffix("t"), level, threads=threads, max_output=max_output)
     if not is_text:
         return file
-    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline)
+    # Text that the wrapper held back would be lost at exit, and to a race between threads.
+    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline, write_through=True)

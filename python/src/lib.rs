@@ -2,8 +2,9 @@
 
 mod buffer;
 mod call;
-mod files;
+mod encoder;
 mod ranges;
+mod reader;
 mod references;
 
 use buffer::{Readable, Writable};
@@ -20,12 +21,14 @@ mod _native {
     #[pymodule_export]
     use super::call::HuffError;
     #[pymodule_export]
-    use super::files::{Reader, Writer};
+    use super::encoder::Encoder;
     #[cfg(debug_assertions)]
     #[pymodule_export]
     use super::provoke_panic;
     #[pymodule_export]
     use super::ranges::Ranges;
+    #[pymodule_export]
+    use super::reader::Reader;
     #[pymodule_export]
     use super::{
         backend, compress_into, decompress_into, max_compressed_size, original_size, size_of,

@@ -1,12 +1,11 @@
-//! Streaming to and from Python's file objects.
+//! Decompressing from Python's file objects.
 
-use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom};
 
-use huff::{Decoder, Encoder};
+use huff::Decoder;
 use pyo3::prelude::*;
-use pyo3::types::PyBytes;
 
-use crate::buffer::{Readable, Writable};
+use crate::buffer::Writable;
 use crate::call::{attached, copy_read, detached, options, to_exception, unwrapped};
 
 struct FileObject(Py<PyAny>);
@@ -14,23 +13,6 @@ struct FileObject(Py<PyAny>);
 impl Read for FileObject {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         attached(|py| copy_read(&self.0.bind(py).call_method1("read", (out.len(),))?, out))
-    }
-}
-
-impl Write for FileObject {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        attached(|py| {
-            let count = self.0.bind(py).call_method1("write", (PyBytes::new(py, bytes),))?;
-            // Many file objects take it all, and return nothing.
-            Ok(count
-                .extract::<Option<usize>>()?
-                .map_or(bytes.len(), |count| count.min(bytes.len())))
-        })
-    }
-
-    /// The caller flushes, because not every file object can.
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
     }
 }
 
@@ -70,29 +52,5 @@ impl Reader {
 
     fn size(&mut self, py: Python) -> PyResult<u64> {
         detached(py, || self.0.size_up_to(u64::MAX))
-    }
-}
-
-#[pyclass(module = "huff_archiver._native")]
-pub struct Writer(Encoder<FileObject>);
-
-#[pymethods]
-impl Writer {
-    #[new]
-    fn new(file: Py<PyAny>, level: u8, threads: usize) -> PyResult<Self> {
-        let options = options(threads, None).level(level);
-        Encoder::new(FileObject(file), &options).map(Self).map_err(to_exception)
-    }
-
-    fn write(&mut self, py: Python, data: Readable) -> PyResult<usize> {
-        detached(py, || self.0.write(data.bytes()).map_err(unwrapped))
-    }
-
-    fn flush(&mut self, py: Python) -> PyResult<()> {
-        detached(py, || self.0.flush().map_err(unwrapped))
-    }
-
-    fn finish(&mut self, py: Python) -> PyResult<()> {
-        detached(py, || self.0.try_finish())
     }
 }

@@ -1,4 +1,4 @@
-"""The unbuffered streams under a `HuffFile`."""
+"""The unbuffered stream under a `HuffFile` that is being read."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 PIECE = 4 << 20
 
 
-def _target(offset: int, whence: int, position: int) -> int:
+def seek_target(offset: int, whence: int, position: int) -> int:
     if whence not in (io.SEEK_SET, io.SEEK_CUR):
         raise ValueError(f"cannot seek with whence {whence} in this file")
     return offset + (position if whence == io.SEEK_CUR else 0)
@@ -49,7 +49,7 @@ class RawReader(io.RawIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         if whence == io.SEEK_END and self._can_seek:
             offset, whence = self._reader.size() + offset, io.SEEK_SET
-        target = _target(offset, whence, self._position)
+        target = seek_target(offset, whence, self._position)
         if target < 0:
             raise ValueError(f"cannot seek to {target}, which is before the start")
         if self._can_seek:
@@ -58,38 +58,4 @@ class RawReader(io.RawIOBase):
             raise io.UnsupportedOperation("cannot seek backwards in a stream that cannot")
         while self._position < target and self.read(min(target - self._position, PIECE)):
             pass
-        return self._position
-
-
-class RawWriter(io.RawIOBase):
-    def __init__(self, file: Any, level: int, threads: int) -> None:
-        self.writer = _native.Writer(file, level, threads)
-        self.has_failed = False
-        self._position = 0
-
-    def writable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def tell(self) -> int:
-        return self._position
-
-    def write(self, buffer: Buffer, /) -> int:
-        try:
-            count = self.writer.write(buffer)
-        except BaseException:
-            self.has_failed = True
-            raise
-        self._position += count
-        return count
-
-    def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        """As with gzip, a gap is filled with zeros."""
-        target = _target(offset, whence, self._position)
-        if target < self._position:
-            raise io.UnsupportedOperation("cannot seek backwards in a file that is being written")
-        while self._position < target:
-            self.write(bytes(min(target - self._position, PIECE)))
         return self._position

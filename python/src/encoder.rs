@@ -1,0 +1,47 @@
+//! Compressing a stream into memory.
+//!
+//! Python passes the result on, since the library takes a write that fails to have written nothing,
+//! and Python's files do not promise that.
+
+use std::io::Write;
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+
+use crate::buffer::Readable;
+use crate::call::{detached, options, to_exception, unwrapped};
+
+#[pyclass(module = "huff_archiver._native")]
+pub struct Encoder(huff::Encoder<Vec<u8>>);
+
+#[pymethods]
+impl Encoder {
+    #[new]
+    fn new(level: u8, threads: usize) -> PyResult<Self> {
+        let options = options(threads, None).level(level);
+        huff::Encoder::new(Vec::new(), &options).map(Self).map_err(to_exception)
+    }
+
+    /// Takes some of `data` from `start` on, and returns how much.
+    fn write(&mut self, py: Python, data: Readable, start: usize) -> PyResult<usize> {
+        let rest = data.bytes().get(start..).filter(|rest| !rest.is_empty());
+        let rest = rest.ok_or_else(|| PyValueError::new_err("the buffer shrank during a write"))?;
+        detached(py, || self.0.write(rest).map_err(unwrapped))
+    }
+
+    fn flush(&mut self, py: Python) -> PyResult<()> {
+        detached(py, || self.0.flush().map_err(unwrapped))
+    }
+
+    fn finish(&mut self, py: Python) -> PyResult<()> {
+        detached(py, || self.0.try_finish())
+    }
+
+    /// Returns what has been compressed since the last call.
+    fn take_output<'py>(&mut self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        let output = PyBytes::new(py, self.0.get_ref());
+        self.0.get_mut().clear();
+        output
+    }
+}
