@@ -100,7 +100,9 @@ class HuffFile(io.BufferedIOBase):
             stream.flush()
 
     def fileno(self) -> int:
-        return int(self._file.fileno())
+        """The descriptor of the compressed file, for calls such as `os.fsync`."""
+        stream = self._stream
+        return stream.fileno() if isinstance(stream, Writer) else int(self._file.fileno())
 
     def readable(self) -> bool:
         return not self.writable()

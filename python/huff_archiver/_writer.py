@@ -46,6 +46,10 @@ class Writer:
     def tell(self) -> int:
         return self._position
 
+    def fileno(self) -> int:
+        with self._lock:
+            return self._sink.fileno(self._position)
+
     def write(self, data: Buffer) -> int:
         size = len(data) if type(data) is bytes else size_in_c_order(data)
         with self._lock:
@@ -85,7 +89,7 @@ class Writer:
                 self._encode_gathered()
                 if self._encoder is not None:
                     self._encoder.flush()
-                    self._send(self._encoder.take_output())
+                    self._sink.send(self._encoder.take_output())
             self._send_unsent()
             self._sink.flush()
 
@@ -104,6 +108,7 @@ class Writer:
                 if self.closed or self._failure is not None:
                     self.closed = True
                     _unfinished.pop(self, None)
+                    self._sink.stop_watching()
 
     def prepare_for_exit(self) -> None:
         """Keep the file whole from now on, but open: other handlers may still write to it."""
@@ -148,7 +153,7 @@ class Writer:
             self._encoder = self._encoder or Encoder(*self._settings)
             start += self._encoder.write(data, start)
             if output := self._encoder.take_output():
-                self._send(output)
+                self._sink.send(output)
 
     def _encode_gathered(self) -> None:
         gathered, self._gathered = self._gathered, bytearray()
@@ -160,20 +165,17 @@ class Writer:
             encoder, self._encoder = self._encoder, None
             if encoder is not None:
                 encoder.finish()
-                self._send(encoder.take_output())
+                self._sink.send(encoder.take_output())
         self._send_unsent()
 
     def _make_whole(self) -> None:
         self._end_frame()
         self._sink.flush()
 
-    def _send(self, packed: bytes) -> None:
-        self._sink.send(packed)
-
     def _send_unsent(self) -> None:
         if self._sink.unsent:
             with self._step():
-                self._send(b"")
+                self._sink.send(b"")
         if self._sink.unsent:
             raise would_block()
 
