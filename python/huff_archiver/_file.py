@@ -5,7 +5,9 @@ from __future__ import annotations
 import builtins
 import contextlib
 import io
+import operator
 import os
+import re
 from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
 from ._level import DEFAULT_LEVEL, resolve_level
@@ -44,13 +46,14 @@ class HuffFile(io.BufferedIOBase):
         threads: int = 1,
         max_output: int | None = None,
     ) -> None:
-        if mode not in ("r", "rb", "w", "wb", "x", "xb", "a", "ab"):
+        # As with gzip, a plus sign changes nothing.
+        if not re.fullmatch(r"[rwxa](b|\+|b\+|\+b)?", mode):
             raise ValueError(f"invalid mode: {mode!r}")
-        # Before the file is opened, which may empty it.
-        level = resolve_level(level)
-        if threads < 0:
-            raise ValueError(f"threads must be 0 or more, not {threads}")
         is_reading = mode.startswith("r")
+        # Before the file is opened, which may empty it.
+        level = DEFAULT_LEVEL if is_reading else resolve_level(level)
+        if operator.index(threads) < 0:
+            raise ValueError(f"threads must be 0 or more, not {threads}")
         self.mode = "rb" if is_reading else "wb"
         self._owned = contextlib.ExitStack()
         self._file: Any = file
@@ -195,13 +198,14 @@ def open(
     with t it gives text. `level` is another name for `compresslevel`, and `threads` are for
     writing. A file being read seeks anywhere, and decodes only the blocks that are read.
     """
-    is_text = mode.endswith("t")
+    is_text = "t" in mode
     if is_text and "b" in mode:
         raise ValueError(f"invalid mode: {mode!r}")
     if not is_text and (encoding, errors, newline) != (None, None, None):
         raise ValueError("encoding, errors and newline are only for text mode")
     level = compresslevel if level is None else level
-    file = HuffFile(filename, mode.removesuffix("t"), level, threads=threads, max_output=max_output)
+    mode = mode.replace("t", "", 1)
+    file = HuffFile(filename, mode, level, threads=threads, max_output=max_output)
     if not is_text:
         return file
     # Text that the wrapper held back would be lost at exit, and to a race between threads.

@@ -49,9 +49,8 @@ class RawReader(io.RawIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         if whence == io.SEEK_END and self._can_seek:
             offset, whence = self._reader.size() + offset, io.SEEK_SET
-        target = seek_target(offset, whence, self._position)
-        if target < 0:
-            raise ValueError(f"cannot seek to {target}, which is before the start")
+        # As with gzip, a seek before the start goes to the start.
+        target = max(0, seek_target(offset, whence, self._position))
         if self._can_seek:
             self._position = self._reader.seek(target)
         elif target < self._position:

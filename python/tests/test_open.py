@@ -43,6 +43,9 @@ def exercise(module, path):
         note(file.write, "text")
         note(file.seek, 20)
         note(file.seek, 3)
+        note(file.seek, -1)
+        note(file.seek, numpy.int64(1), io.SEEK_CUR)
+        note(file.seek, 22.0)
         note(file.tell)
         note(file.read)
         seen.append((file.readable(), file.writable(), file.seekable(), file.name == str(path)))
@@ -58,9 +61,20 @@ def exercise(module, path):
         note(file.readinto, bytearray(2))
         note(list, file)
         note(file.write, b"no")
+        for offset, whence in [(-1, io.SEEK_SET), (-99, io.SEEK_CUR), (-99, io.SEEK_END)]:
+            note(file.seek, numpy.int64(offset), whence)
+            note(file.read, numpy.int8(3))
+        note(file.readinto1, bytearray(2))
+        note(file.readinto, numpy.arange(9)[::2])
+        note(file.readinto, b"fixed")
     note(file.read)
     with module.open(path, "rt", encoding="latin-1") as file:
         note(file.readlines)
+    for mode, data in [("w+", b"a"), ("a+b", b"b"), ("ab+", b"c"), ("ta", "d")]:
+        with module.open(path, mode) as file:
+            note(file.write, data)
+    with module.open(path, "r+b", compresslevel=None) as file:
+        note(file.read)
     for mode, keywords in [("x", {}), ("rbt", {}), ("z", {}), ("rb", {"encoding": "ascii"})]:
         note(module.open, path, mode, **keywords)
     note(module.open, 1.5)
@@ -124,11 +138,18 @@ def test_an_error_of_the_file_object_comes_through_and_leaves_the_file_unended(f
         huff.decompress(packed.getvalue())
 
 
-def test_a_wrong_level_does_not_empty_the_file(tmp_path):
+def test_a_wrong_argument_does_not_empty_the_file(tmp_path):
     (tmp_path / "kept").write_text("kept")
     with pytest.raises(ValueError, match="level"):
         huff.open(tmp_path / "kept", "w", 10)
+    with pytest.raises(TypeError):
+        huff.open(tmp_path / "kept", "w", threads=1.5)
     assert (tmp_path / "kept").read_text() == "kept"
+
+
+def test_an_array_in_fortran_order_is_not_written_transposed():
+    with huff.open(io.BytesIO(), "w") as file, pytest.raises(ValueError, match="C-contiguous"):
+        file.write(numpy.ones((2, 2)).T)
 
 
 def test_max_output_stops_a_bomb():
