@@ -10,6 +10,7 @@ import os
 import re
 from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
+from ._appending import follows_content
 from ._level import DEFAULT_LEVEL, resolve_level
 from ._native import size_in_c_order
 from ._reader import RawReader
@@ -36,6 +37,8 @@ class HuffFile(io.BufferedIOBase):
 
     # None once it is closed, and if the constructor fails.
     _stream: io.BufferedReader[RawReader] | Writer | None = None
+    # A new TextIOWrapper asks for the position, and at 0 it writes a byte order mark.
+    _hides_start = False
 
     def __init__(
         self,
@@ -118,7 +121,7 @@ class HuffFile(io.BufferedIOBase):
         return True
 
     def tell(self) -> int:
-        return self._open_stream().tell()
+        return 1 if self._hides_start else self._open_stream().tell()
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         return self._open_stream().seek(offset, whence)
@@ -208,5 +211,13 @@ def open(
     file = HuffFile(filename, mode, level, threads=threads, max_output=max_output)
     if not is_text:
         return file
+    encoding = io.text_encoding(encoding)
+    file._hides_start = mode[0] == "a" and _has_mark(encoding) and follows_content(file._file)
     # Text that the wrapper held back would be lost at exit, and to a race between threads.
-    return io.TextIOWrapper(file, io.text_encoding(encoding), errors, newline, write_through=True)
+    text = io.TextIOWrapper(file, encoding, errors, newline, write_through=True)
+    file._hides_start = False
+    return text
+
+
+def _has_mark(encoding: str) -> bool:
+    return encoding != "locale" and "".encode(encoding) != b""

@@ -86,6 +86,22 @@ def test_it_behaves_as_gzip_does(tmp_path):
     assert exercise(huff, tmp_path / "a.huf") == exercise(gzip, tmp_path / "a.gz")
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig", "utf-16-be", None])
+@pytest.mark.parametrize("pieces", [["one", "two", "3"], [None, None, "one", None, "two"]])
+def test_appended_text_has_one_byte_order_mark(tmp_path, encoding, pieces):
+    in_memory = io.BytesIO()
+    for piece in pieces:
+        with open(tmp_path / "given", "ab") as given:
+            targets = [(huff.open, target) for target in (tmp_path / "path", given, in_memory)]
+            for opener, target in [(open, tmp_path / "plain"), *targets]:
+                with opener(target, "at", encoding=encoding) as file:
+                    if piece:
+                        file.write(piece)
+    on_disk = [(tmp_path / name).read_bytes() for name in ("path", "given")]
+    for packed in (*on_disk, in_memory.getvalue()):
+        assert huff.decompress(packed) == (tmp_path / "plain").read_bytes()
+
+
 def test_a_file_object_is_left_open_and_the_program_reads_it(field, program):
     packed = io.BytesIO()
     with huff.open(packed, "wb", level=0, threads=2) as file:
