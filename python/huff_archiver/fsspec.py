@@ -1,5 +1,6 @@
 """huff as one of fsspec's compressions."""
 
+import io
 from typing import Any
 
 import fsspec.compression
@@ -13,4 +14,9 @@ def register() -> None:
 
 
 def _wrap(file: Any, mode: str = "rb", **options: Any) -> HuffFile:
-    return HuffFile(file, mode, **options)
+    wrapper = HuffFile(file, mode, **options)
+    # `fs.open` gives out only the wrapper, and an object store uploads only when its file is
+    # closed. A plain BytesIO is the caller's own, and closing it would lose what it holds.
+    if wrapper.writable() and type(file) is not io.BytesIO and hasattr(file, "close"):
+        wrapper._owned.callback(file.close)
+    return wrapper

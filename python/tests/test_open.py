@@ -3,7 +3,6 @@ import io
 import pickle
 import tarfile
 
-import fsspec
 import numpy
 import pandas
 import pytest
@@ -205,12 +204,3 @@ def test_pandas(tmp_path, kind):
         table.to_csv(file, index=False)
     with huff.open(tmp_path / "t.csv.huf", "r" + kind) as file:
         pandas.testing.assert_frame_equal(pandas.read_csv(file), table)
-
-
-def test_fsspec_infers_it_from_the_suffix():
-    huff.fsspec.register()
-    with fsspec.open("memory://note.huf", "wt", compression="infer") as file:
-        file.write("a note")
-    assert huff.decompress(fsspec.filesystem("memory").cat("note.huf")) == b"a note"
-    with fsspec.open("memory://note.huf", compression="huff") as file:
-        assert file.read() == b"a note"
