@@ -1,7 +1,10 @@
 import io
 import os
+import subprocess
+import sys
 
 import dask.array
+import dask.bag
 import fsspec
 import numpy
 import pytest
@@ -43,6 +46,23 @@ def test_workers_write_and_read_a_zarr_store(tmp_path, field, cluster):
     chunk = (tmp_path / "field.zarr/c/0/1").read_bytes()
     assert huff.decompress(chunk) == field[:600, 500:].tobytes()
     assert (cluster.compute(dask.array.from_zarr(store)).result() == field).all()
+
+
+def test_workers_write_and_read_text(tmp_path, cluster):
+    assert all(cluster.run(lambda: "huff" in fsspec.available_compressions()).values())
+    lines = dask.bag.from_sequence(["one", "two"], npartitions=2)
+    cluster.compute(lines.to_textfiles(f"{tmp_path}/*.huf", compute=False), sync=True)
+    assert huff.decompress((tmp_path / "1.huf").read_bytes()) == b"two"
+    assert cluster.compute(dask.bag.read_text(f"{tmp_path}/*.huf")).result() == ["one", "two"]
+
+
+@pytest.mark.parametrize("compression", ["infer", "huff"])
+def test_text_is_read_with_no_import(tmp_path, compression):
+    (tmp_path / "t.huf").write_bytes(huff.compress(b"one\ntwo"))
+    script = f"import dask.bag; bag = dask.bag.read_text('t.huf', compression={compression!r})\n"
+    script += "print(bag.compute(scheduler='processes', num_workers=1))"
+    printed = subprocess.check_output([sys.executable, "-Ic", script], cwd=tmp_path, text=True)
+    assert printed == "['one\\n', 'two']\n"
 
 
 def test_damage_reaches_the_client_as_huff_error(tmp_path, field, cluster):

@@ -1,4 +1,7 @@
 import io
+import pickle
+import subprocess
+import sys
 
 import fsspec
 import pytest
@@ -81,3 +84,11 @@ def test_fsspec_infers_it_from_the_suffix():
     assert huff.decompress(fsspec.filesystem("memory").cat("note.huf")) == b"a note"
     with fsspec.open("memory://note.huf", compression="huff") as file:
         assert file.read() == b"a note"
+
+
+def test_an_open_file_takes_the_compression_to_another_process(tmp_path):
+    (tmp_path / "a").write_bytes(huff.compress(b"hello"))
+    pickled = pickle.dumps(fsspec.open(tmp_path / "a", "rt", compression="huff"))
+    script = "import pickle, sys\nwith pickle.load(sys.stdin.buffer) as file: print(file.read())"
+    assert subprocess.check_output([sys.executable, "-Ic", script], input=pickled) == b"hello\n"
+    assert b"huff_archiver" not in pickle.dumps(fsspec.open("a.gz", compression="infer"))
