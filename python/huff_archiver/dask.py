@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import operator
 import os
 from collections.abc import Sequence
 from typing import Any
@@ -33,10 +34,14 @@ def read_array(
     """Return the array in C order that starts at the byte `offset` of a .huf file's original.
 
     Each task fetches and decodes only its own range, through fsspec with `storage_options`. A
-    chunk has up to `chunk_size` bytes, such as "64MiB"; the default is Dask's array.chunk-size.
+    chunk has up to `chunk_size` bytes, such as "64MiB". The default, "auto", is Dask's
+    array.chunk-size, and -1 makes one chunk.
     """
-    dtype = numpy.dtype(dtype)
+    dtype, offset = numpy.dtype(dtype), operator.index(offset)
     shape = tuple(int(length) for length in numpy.atleast_1d(shape))
+    # As in NumPy, the shape of a dtype becomes the last axes.
+    while dtype.subdtype is not None:
+        dtype, shape = dtype.base, shape + dtype.shape
     if offset < 0 or any(length < 0 for length in shape):
         raise ValueError("the offset and the shape cannot be negative")
     if dtype.hasobject or dtype.itemsize == 0:
@@ -50,8 +55,10 @@ def read_array(
     if end > size:
         raise ValueError(f"{url}: the array would end at byte {end}, but the original has {size}")
 
-    most_bytes = parse_bytes(chunk_size or dask.config.get("array.chunk-size"))
-    chunks = _contiguous_chunks(shape, most_bytes // dtype.itemsize)
+    if not chunk_size or chunk_size == "auto":
+        chunk_size = dask.config.get("array.chunk-size")
+    most_bytes = parse_bytes(chunk_size) if isinstance(chunk_size, str) else int(chunk_size)
+    chunks = _contiguous_chunks(shape, (size if most_bytes == -1 else most_bytes) // dtype.itemsize)
     array: dask.array.Array = dask.array.map_blocks(
         functools.partial(_read_chunk, source, dtype, offset),
         chunks=dask.array.core.normalize_chunks(chunks, shape),

@@ -102,3 +102,24 @@ def test_an_array_that_does_not_fit_is_refused_at_once(tmp_path):
     (tmp_path / "short").write_bytes(huff.compress(bytes(10)))
     with pytest.raises(ValueError, match="end at byte 12, but the original has 10"):
         read_array(tmp_path / "short", "f4", 3)
+
+
+@pytest.mark.parametrize(
+    ("chunk_size", "count"), [(None, 5), ("auto", 5), (-1, 1), (numpy.int64(50), 2), ("10B", 10)]
+)
+def test_chunk_sizes_are_spelled_as_in_dask(tmp_path, chunk_size, count):
+    (tmp_path / "zeros").write_bytes(huff.compress(bytes(300)))
+    with dask.config.set({"array.chunk-size": "20B"}):
+        array = read_array(tmp_path / "zeros", "u1", 100, numpy.uint8(200), chunk_size=chunk_size)
+    assert array.numblocks == (count,)
+    assert not array.compute(scheduler="sync").any()
+
+
+@pytest.mark.parametrize("dtype", ["(3,)i2", (("i2", (2,)), (3, 1)), [("xyz", "i2", 3)]])
+@pytest.mark.parametrize("chunk_size", [2, 14, None])
+def test_a_dtype_with_a_shape_is_read_as_numpy_reads_it(tmp_path, dtype, chunk_size):
+    numbers = numpy.arange(60, dtype="i2")
+    (tmp_path / "numbers").write_bytes(huff.compress(numbers))
+    array = read_array(tmp_path / "numbers", dtype, 5, chunk_size=chunk_size)
+    expected = numpy.frombuffer(numbers, dtype, 5)
+    numpy.testing.assert_array_equal(array.compute(scheduler="sync"), expected, strict=True)
