@@ -16,8 +16,17 @@ class safe_open:
     """As `safetensors.safe_open`, for the frameworks "np" and "pt". Threads can share one."""
 
     def __init__(
-        self, filename: str | os.PathLike[str], framework: str = "np", device: str | int = "cpu"
+        self,
+        filename: str | os.PathLike[str],
+        framework: str = "np",
+        device: str | int | None = "cpu",
+        *,
+        backend: str = "mmap",
     ) -> None:
+        # Either is taken, and neither applies: compressed bytes cannot be mapped as tensors.
+        if backend not in ("mmap", "pread"):
+            raise SafetensorError(f"backend must be 'mmap' or 'pread', not {backend!r}")
+        device = "cpu" if device is None else device
         if framework not in ("np", "numpy", "pt", "torch", "pytorch"):
             raise SafetensorError(f"framework must be 'np' or 'pt', not {framework!r}")
         self._is_numpy = framework in ("np", "numpy")

@@ -9,12 +9,15 @@ import safetensors.numpy
 import huff_archiver as huff
 from huff_archiver.safetensors import SafetensorError, safe_open
 
+FLOAT8 = [f"float8_{kind}" for kind in ("e4m3fn", "e4m3fnuz", "e5m2", "e5m2fnuz")]
+
 
 @pytest.fixture
 def tensors(field):
     return {
         "field": field,
         "half": field[:9].astype(ml_dtypes.bfloat16),
+        **{name: field[0, :9].astype(name) for name in FLOAT8},
         "cube": numpy.arange(60).reshape(5, 4, 3),
         "flags": numpy.array([True, False]),
         "scalar": numpy.array(2.5),
@@ -43,6 +46,14 @@ def test_it_gives_what_the_original_does(path, tensors):
             ours.get_tensor("absent")
     with pytest.raises(SafetensorError, match="closed"):
         ours.get_tensor("cube")
+
+
+@pytest.mark.parametrize("keywords", [{"device": None}, {"backend": "mmap"}, {"backend": "pread"}])
+def test_it_takes_the_arguments_of_the_original(path, keywords):
+    theirs = safetensors.safe_open(path.with_name("plain"), "np", **keywords).get_tensor("cube")
+    assert (safe_open(path, "np", **keywords).get_tensor("cube") == theirs).all()
+    with pytest.raises(SafetensorError, match="backend must be"):
+        safe_open(path, "np", backend="tape")
 
 
 def test_a_slice_is_that_of_the_array(path, tensors):
