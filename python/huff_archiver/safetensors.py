@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import operator
 import os
-from dataclasses import replace
 from typing import Any, Self
 
 from ._native import Ranges
@@ -93,26 +93,48 @@ class TensorSlice:
         return self._entry.dtype
 
     def __getitem__(self, index: Any) -> Any:
-        entry = self._entry
-        first, *rest = index if isinstance(index, tuple) and index else (index,)
-        rows = range(entry.shape[0] if entry.shape else 0)
-        if rows and isinstance(first, slice) and rows[first].step > 0 and rows[first]:
-            wanted, first = rows[first], slice(None, None, first.step)
-        elif rows and isinstance(first, int) and not isinstance(first, bool):
-            if not -len(rows) <= first < len(rows):
-                raise IndexError(f"index {first} is out of range for an axis of {len(rows)}")
-            wanted, first = rows[first:][:1], 0
-        else:
-            return self._file._load(entry)[index]
-        low, high = wanted[0], wanted[-1] + 1
-        row = (entry.end - entry.start) // len(rows)
-        part = replace(
-            entry,
-            shape=(high - low, *entry.shape[1:]),
-            start=entry.start + low * row,
-            end=entry.start + high * row,
-        )
-        return self._file._load(part)[(first, *rest)]
+        entry, index = _narrowed(self._entry, index)
+        loaded = self._file._load(entry)
+        # `save` takes an array's memory as it lies, and a view would keep all that was decoded.
+        part = loaded[index]
+        if self._file._is_numpy:
+            import numpy
+
+            is_all = part.ndim > 0 and part.size == loaded.size and part.flags.c_contiguous
+            return part if is_all else numpy.array(part, order="C")
+        import torch
+
+        is_all = part.numel() == loaded.numel() and part.is_contiguous()
+        return part if is_all else part.clone(memory_format=torch.contiguous_format)
+
+
+def _narrowed(entry: Entry, index: Any) -> tuple[Entry, Any]:
+    """Return the rows that an index touches, and the index that picks the same from those."""
+    first, *rest = index if isinstance(index, tuple) and index else (index,)
+    rows = range(entry.shape[0] if entry.shape else 0)
+    if rows and isinstance(first, slice):
+        wanted, first = rows[first], slice(None, None, first.step)
+    elif rows and (number := _as_row(first)) is not None:
+        if not -len(rows) <= number < len(rows):
+            raise IndexError(f"index {number} is out of range for an axis of {len(rows)}")
+        wanted, first = rows[number:][:1], 0
+    else:
+        return entry, index
+    low, high = (min(wanted[0], wanted[-1]), max(wanted[0], wanted[-1]) + 1) if wanted else (0, 0)
+    row = (entry.end - entry.start) // len(rows)
+    shape = (high - low, *entry.shape[1:])
+    part = Entry(entry.dtype, shape, entry.start + low * row, entry.start + high * row)
+    return part, (first, *rest)
+
+
+def _as_row(index: Any) -> int | None:
+    """The number of the row, if the index is any kind of integer, and not a mask or an array."""
+    if isinstance(index, bool) or getattr(index, "ndim", 0) != 0:
+        return None
+    try:
+        return operator.index(index)
+    except TypeError:
+        return None
 
 
 def _load_array(ranges: Ranges, entry: Entry) -> Any:

@@ -67,11 +67,43 @@ def test_a_slice_is_that_of_the_array(path, tensors):
         at[::-1],
         at[..., 0],
         at[-9:, 0],
+        at[3:0:-2, ::-1],
+        at[[4, 0]],
+        at[:, [1, 0]],
+        at[1, :, [2, 0]],
+        at[numpy.array([1])],
+        at[None, 1],
         (),
     ):
         numpy.testing.assert_array_equal(cube[index], tensors["cube"][index], strict=True)
+        assert cube[index].flags.c_contiguous
     with pytest.raises(IndexError):
         cube[5]
+
+
+@pytest.mark.parametrize(
+    "index",
+    numpy.s_[
+        (slice(None), slice(2)),
+        ::2,
+        1:3,
+        (..., 0),
+        (1, 2),
+        (1, 2, 0),
+        3:3,
+        numpy.int64(-1),
+        numpy.array(2),
+        numpy.int8(1) : numpy.uint64(4) : numpy.int32(2),
+        [],
+    ],
+    ids=str,
+)
+def test_a_slice_is_saved_as_the_originals_is_and_owns_no_more(path, index):
+    ours = safe_open(path).get_slice("cube")[index]
+    theirs = safetensors.safe_open(path.with_name("plain"), "np").get_slice("cube")[index]
+    assert safetensors.numpy.save({"part": ours}) == safetensors.numpy.save({"part": theirs})
+    assert (ours if ours.base is None else ours.base).nbytes == ours.nbytes
+    assert ours.flags.writeable
 
 
 def test_only_the_blocks_that_are_asked_for_are_decoded(path, tensors):
@@ -81,6 +113,8 @@ def test_only_the_blocks_that_are_asked_for_are_decoded(path, tensors):
     with safe_open(path) as file:
         assert (file.get_tensor("half") == tensors["half"]).all()
         assert (file.get_slice("field")[-9:] == tensors["field"][-9:]).all()
+        for index in (numpy.int64(-1), numpy.s_[:-9:-1], numpy.s_[5:5]):
+            assert (file.get_slice("field")[index] == tensors["field"][index]).all()
         with pytest.raises(huff.HuffError, match="damaged"):
             file.get_tensor("field")
 
