@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeAlias, overload
 
 from . import _native
+from ._allocation import allocate
 from ._level import DEFAULT_LEVEL, resolve_level
 
 if TYPE_CHECKING:
@@ -41,7 +42,7 @@ def compress(
     level = resolve_level(level)
     if out is not None:
         return _native.compress_into(data, out, level, threads)
-    room = _native.max_compressed_size(_native.size_of(data))
+    room = _room(_native.max_compressed_size(_native.size_of(data)))
     return _filled(room, lambda out: _native.compress_into(data, out, level, threads))
 
 
@@ -66,7 +67,10 @@ def decompress(
     if out is not None:
         return _native.decompress_into(data, out, threads, max_output)
     size = _native.original_size(data, max_output)
-    return _filled(size, lambda out: _native.decompress_into(data, out, threads, max_output))
+    room = allocate(
+        lambda: _room(size), size, _native.size_of(data), lambda count: _native.verify(data, count)
+    )
+    return _filled(room, lambda out: _native.decompress_into(data, out, threads, max_output))
 
 
 def original_size(data: Data) -> int:
@@ -74,10 +78,13 @@ def original_size(data: Data) -> int:
     return _native.original_size(data, None)
 
 
-def _filled(room: int, fill: Callable[[memoryview], int]) -> bytes:
+def _room(size: int) -> io.BytesIO:
     # The stable C API cannot shrink a bytes object. A BytesIO that is its only owner does, in
     # place, and pages that were never written are never paid for.
-    result = io.BytesIO(bytes(room))
+    return io.BytesIO(bytes(size))
+
+
+def _filled(result: io.BytesIO, fill: Callable[[memoryview], int]) -> bytes:
     with result.getbuffer() as view:
         _native.prefer_huge_pages(view)
         size = fill(view)

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from ._allocation import read_range
 from ._native import Ranges
 
 # The limit that the safetensors package sets.
@@ -58,8 +59,7 @@ def read_header(ranges: Ranges) -> tuple[dict[str, Entry], dict[str, str] | None
     length = int.from_bytes(field, "little")
     room = min(MAX_HEADER, size - len(field))
     _require(length <= room, f"it claims {length} bytes, and can have at most {room}")
-    text = bytearray(length)
-    ranges.readinto(text, len(field))
+    text = read_range(ranges, len(field), length, lambda: bytearray(length))
     try:
         header = json.loads(text.decode())
     except (ValueError, RecursionError) as error:

@@ -6,6 +6,7 @@ import operator
 import os
 from typing import Any, Self
 
+from ._allocation import read_range
 from ._native import Ranges
 from ._tensor_header import DTYPES, Entry, SafetensorError, read_header
 
@@ -149,17 +150,16 @@ def _load_array(ranges: Ranges, entry: Entry) -> Any:
         dtype = numpy.dtype(getattr(ml_dtypes, name))
     else:
         dtype = numpy.dtype(name).newbyteorder("<")
-    array: Any = numpy.empty(entry.shape, dtype)
-    ranges.readinto(array, entry.start)
-    return array
+    size = entry.end - entry.start
+    return read_range(ranges, entry.start, size, lambda: numpy.empty(entry.shape, dtype))
 
 
 def _load_torch(ranges: Ranges, entry: Entry) -> Any:
     import torch
 
     dtype = getattr(torch, DTYPES[entry.dtype][1])
-    if entry.start == entry.end:
+    size = entry.end - entry.start
+    if size == 0:
         return torch.empty(entry.shape, dtype=dtype)
-    data = bytearray(entry.end - entry.start)
-    ranges.readinto(data, entry.start)
+    data = read_range(ranges, entry.start, size, lambda: bytearray(size))
     return torch.frombuffer(data, dtype=dtype).reshape(entry.shape)

@@ -7,6 +7,8 @@ mod ranges;
 mod reader;
 mod references;
 
+use std::io::BufRead;
+
 use buffer::{Readable, Writable};
 use call::{detached, options};
 use pyo3::prelude::*;
@@ -32,6 +34,7 @@ mod _native {
     #[pymodule_export]
     use super::{
         backend, compress_into, decompress_into, max_compressed_size, original_size, size_of,
+        verify,
     };
 
     #[pymodule_export]
@@ -59,6 +62,21 @@ fn size_of(data: Readable) -> usize {
 fn original_size(py: Python, data: Readable, max_output: Option<u64>) -> PyResult<u64> {
     let options = options(1, max_output);
     detached(py, || huff::original_size(data.bytes(), &options))
+}
+
+/// Decodes at least the first `count` bytes of the original, and keeps none.
+#[pyfunction]
+fn verify(py: Python, data: Readable, mut count: usize) -> PyResult<()> {
+    detached(py, || {
+        let mut decoder = huff::Decoder::new(data.bytes(), &options(1, None))?;
+        while count > 0
+            && let len @ 1.. = decoder.fill_buf().map_err(call::unwrapped)?.len()
+        {
+            decoder.consume(len);
+            count = count.saturating_sub(len);
+        }
+        decoder.verify()
+    })
 }
 
 #[pyfunction]

@@ -40,33 +40,46 @@ impl ReadAt for Source {
 }
 
 #[pyclass(module = "huff_archiver._native", frozen)]
-pub struct Ranges(RangeReader<Source>);
+pub struct Ranges {
+    reader: RangeReader<Source>,
+    packed_size: u64,
+}
+
+impl Ranges {
+    fn new(source: Source) -> io::Result<Self> {
+        Ok(Self {
+            packed_size: source.size()?,
+            reader: RangeReader::new(source, &options(1, None)),
+        })
+    }
+}
 
 #[pymethods]
 impl Ranges {
     #[staticmethod]
-    fn of_path(path: PathBuf) -> PyResult<Self> {
+    fn of_path(path: PathBuf) -> io::Result<Self> {
         let named =
             |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
-        Ok(Self(RangeReader::new(
-            Source::File(File::open(&path).map_err(named)?),
-            &options(1, None),
-        )))
+        Self::new(Source::File(File::open(&path).map_err(named)?))
     }
 
     #[staticmethod]
-    fn of_function(fetch: Py<PyAny>, size: u64) -> Self {
-        Self(RangeReader::new(Source::Function { fetch, size }, &options(1, None)))
+    fn of_function(fetch: Py<PyAny>, size: u64) -> io::Result<Self> {
+        Self::new(Source::Function { fetch, size })
+    }
+
+    fn packed_size(&self) -> u64 {
+        self.packed_size
     }
 
     fn size(&self, py: Python) -> PyResult<u64> {
-        detached(py, || self.0.size())
+        detached(py, || self.reader.size())
     }
 
     /// Fills all of `out`.
     fn readinto(&self, py: Python, mut out: Writable, offset: u64) -> PyResult<()> {
         let out = out.bytes();
-        if detached(py, || self.0.read_at(out, offset))? < out.len() {
+        if detached(py, || self.reader.read_at(out, offset))? < out.len() {
             let message =
                 format!("the original ends before the {} bytes at offset {offset}", out.len());
             return Err(crate::call::HuffError::new_err(message));
