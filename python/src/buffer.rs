@@ -120,19 +120,23 @@ pub fn size_in_c_order(buffer: &Bound<PyAny>) -> PyResult<usize> {
     Ok(View::of_values(buffer, ffi::PyBUF_C_CONTIGUOUS)?.addresses().len())
 }
 
+#[pyfunction]
+pub fn prefer_huge_pages(mut fresh: Writable) {
+    advise_huge_pages(fresh.bytes());
+}
+
 /// Asks for huge pages, as NumPy does for a large array. Faulting in small ones takes as long as
 /// decoding does.
-#[pyfunction]
-pub fn prefer_huge_pages(_fresh: Writable) {
+pub fn advise_huge_pages(_fresh: &mut [u8]) {
     #[cfg(target_os = "linux")]
     {
         const HUGE_PAGE: usize = 2 << 20;
-        let Range { start, end } = _fresh.0.addresses();
+        let start = _fresh.as_ptr().addr();
         let skip = start.next_multiple_of(HUGE_PAGE) - start;
-        let len = (end - start).saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
+        let len = _fresh.len().saturating_sub(skip) / HUGE_PAGE * HUGE_PAGE;
         if len > 0 {
             // SAFETY: those pages lie inside the buffer, and the advice changes none of its bytes.
-            unsafe { libc::madvise(_fresh.0.0.buf.byte_add(skip), len, libc::MADV_HUGEPAGE) };
+            unsafe { libc::madvise(_fresh[skip..].as_mut_ptr().cast(), len, libc::MADV_HUGEPAGE) };
         }
     }
 }

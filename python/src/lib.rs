@@ -1,6 +1,7 @@
 //! The native half of the Python package. `huff_archiver/_native.pyi` gives its types.
 
 mod buffer;
+mod cache;
 mod call;
 mod encoder;
 mod ranges;

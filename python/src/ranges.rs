@@ -8,6 +8,7 @@ use huff::{RangeReader, ReadAt};
 use pyo3::prelude::*;
 
 use crate::buffer::Writable;
+use crate::cache::CachedReader;
 use crate::call::{attached, copy_read, detached, options};
 
 enum Source {
@@ -41,7 +42,7 @@ impl ReadAt for Source {
 
 #[pyclass(module = "huff_archiver._native", frozen)]
 pub struct Ranges {
-    reader: RangeReader<Source>,
+    reader: CachedReader<Source>,
     packed_size: u64,
 }
 
@@ -49,7 +50,7 @@ impl Ranges {
     fn new(source: Source) -> io::Result<Self> {
         Ok(Self {
             packed_size: source.size()?,
-            reader: RangeReader::new(source, &options(1, None)),
+            reader: CachedReader::new(RangeReader::new(source, &options(1, None))),
         })
     }
 }
