@@ -1,6 +1,7 @@
 """Allocating for an original whose size only unverified headers state."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 from ._native import Ranges
@@ -31,12 +32,15 @@ def allocate(
 
 def read_range(ranges: Ranges, start: int, size: int, make: Callable[[], Any]) -> Any:
     """Return `make()`, a buffer of `size` bytes, filled from `start` on."""
-
-    def verify(count: int) -> None:
-        scratch = memoryview(bytearray(PIECE))
-        for done in range(0, count, PIECE):
-            ranges.readinto(scratch[: count - done], start + done)
-
-    room = make() if size <= _TRUSTED_SIZE else allocate(make, size, ranges.packed_size(), verify)
+    if size <= _TRUSTED_SIZE:
+        room = make()
+    else:
+        room = allocate(make, size, ranges.packed_size(), partial(_verify_range, ranges, start))
     ranges.readinto(room, start)
     return room
+
+
+def _verify_range(ranges: Ranges, start: int, size: int) -> None:
+    scratch = memoryview(bytearray(PIECE))
+    for done in range(0, size, PIECE):
+        ranges.readinto(scratch[: size - done], start + done)

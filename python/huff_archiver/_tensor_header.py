@@ -3,7 +3,7 @@
 import json
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeGuard
 
 from ._allocation import read_range
 from ._native import Ranges
@@ -42,7 +42,7 @@ class SafetensorError(ValueError):
     __module__ = "huff_archiver.safetensors"
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Entry:
     dtype: str
     shape: tuple[int, ...]
@@ -63,7 +63,7 @@ def read_header(ranges: Ranges) -> tuple[dict[str, Entry], dict[str, str] | None
     try:
         header = json.loads(text.decode())
     except (ValueError, RecursionError) as error:
-        raise SafetensorError(f"invalid safetensors header: it is not JSON: {error}") from None
+        raise _invalid(f"it is not JSON: {error}") from None
     _require(isinstance(header, dict), "it is not a JSON object")
 
     metadata = header.pop("__metadata__", None)
@@ -73,30 +73,45 @@ def read_header(ranges: Ranges) -> tuple[dict[str, Entry], dict[str, str] | None
     entries = [(name, _entry(name, fields, end)) for name, fields in header.items()]
     entries.sort(key=lambda named: (named[1].start, named[1].end))
     for name, entry in entries:
-        _require(entry.start == end, f"tensor {name!r} does not start where the one before ends")
+        if entry.start != end:
+            raise _invalid(f"tensor {name!r} does not start where the one before ends")
         end = entry.end
     _require(end == size, f"the tensors end at byte {end}, but the file has {size}")
     return dict(entries), metadata
 
 
 def _entry(name: str, fields: Any, base: int) -> Entry:
-    _require(isinstance(fields, dict), f"tensor {name!r} is not a JSON object")
-    dtype, shape, offsets = (fields.get(key) for key in ("dtype", "shape", "data_offsets"))
-    _require(isinstance(dtype, str), f"tensor {name!r} has no dtype")
-    _require(_are_sizes(shape), f"tensor {name!r} has no valid shape")
-    is_range = _are_sizes(offsets) and len(offsets) == 2 and offsets[0] <= offsets[1]
-    _require(is_range, f"tensor {name!r} has no valid data_offsets")
-    if dtype in DTYPES:
-        size = offsets[1] - offsets[0]
-        fits = size == math.prod(shape) * DTYPES[dtype][0]
-        _require(fits, f"tensor {name!r} has {size} bytes, which is not what its shape takes")
-    return Entry(dtype, tuple(shape), base + offsets[0], base + offsets[1])
+    # This runs for thousands of tensors, so no message is made before it is needed.
+    if type(fields) is not dict:
+        raise _invalid(f"tensor {name!r} is not a JSON object")
+    dtype, shape, offsets = fields.get("dtype"), fields.get("shape"), fields.get("data_offsets")
+    if type(dtype) is not str:
+        raise _invalid(f"tensor {name!r} has no dtype")
+    if not _are_sizes(shape):
+        raise _invalid(f"tensor {name!r} has no valid shape")
+    if not _are_sizes(offsets) or len(offsets) != 2 or offsets[0] > offsets[1]:
+        raise _invalid(f"tensor {name!r} has no valid data_offsets")
+    start, end = offsets
+    if dtype in DTYPES and end - start != math.prod(shape) * DTYPES[dtype][0]:
+        raise _invalid(
+            f"tensor {name!r} has {end - start} bytes, which is not what its shape takes"
+        )
+    return Entry(dtype, tuple(shape), base + start, base + end)
 
 
-def _are_sizes(value: Any) -> bool:
-    return isinstance(value, list) and all(type(n) is int and 0 <= n < 1 << 63 for n in value)
+def _are_sizes(value: Any) -> TypeGuard[list[int]]:
+    if type(value) is not list:
+        return False
+    for size in value:  # noqa: SIM110 (`all` takes several times as long)
+        if type(size) is not int or not 0 <= size < 1 << 63:
+            return False
+    return True
 
 
 def _require(holds: bool, otherwise: str) -> None:
     if not holds:
-        raise SafetensorError(f"invalid safetensors header: {otherwise}")
+        raise _invalid(otherwise)
+
+
+def _invalid(cause: str) -> SafetensorError:
+    return SafetensorError(f"invalid safetensors header: {cause}")

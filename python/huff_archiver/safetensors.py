@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import operator
 import os
 from typing import Any, Self
@@ -141,17 +142,22 @@ def _as_row(index: Any) -> int | None:
 def _load_array(ranges: Ranges, entry: Entry) -> Any:
     import numpy
 
-    name = DTYPES[entry.dtype][1]
-    if name.startswith(("bfloat", "float8")):
-        try:
-            import ml_dtypes
-        except ImportError as error:
-            raise ImportError(f"NumPy needs the package ml_dtypes for {name}") from error
-        dtype = numpy.dtype(getattr(ml_dtypes, name))
-    else:
-        dtype = numpy.dtype(name).newbyteorder("<")
-    size = entry.end - entry.start
+    dtype, size = _numpy_dtype(entry.dtype), entry.end - entry.start
     return read_range(ranges, entry.start, size, lambda: numpy.empty(entry.shape, dtype))
+
+
+@functools.cache
+def _numpy_dtype(code: str) -> Any:
+    import numpy
+
+    name = DTYPES[code][1]
+    if not name.startswith(("bfloat", "float8")):
+        return numpy.dtype(name).newbyteorder("<")
+    try:
+        import ml_dtypes
+    except ImportError as error:
+        raise ImportError(f"NumPy needs the package ml_dtypes for {name}") from error
+    return numpy.dtype(getattr(ml_dtypes, name))
 
 
 def _load_torch(ranges: Ranges, entry: Entry) -> Any:
