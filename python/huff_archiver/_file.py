@@ -145,10 +145,11 @@ class HuffFile(io.BufferedIOBase):
         return self._reader().readline(size)
 
     def write(self, buffer: Buffer, /) -> int:
-        stream = self._open_stream()
-        if not isinstance(stream, Writer):
-            raise io.UnsupportedOperation("the file is not open for writing")
-        return stream.write(buffer)
+        stream = self._stream
+        if isinstance(stream, Writer):
+            return stream.write(buffer)
+        self._open_stream()
+        raise io.UnsupportedOperation("the file is not open for writing")
 
 
 def _fillable(buffer: Buffer) -> Buffer:

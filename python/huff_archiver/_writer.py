@@ -36,6 +36,8 @@ class Writer:
         # None after the end of a frame. A later write starts another, as in joined files.
         self._encoder: Encoder | None = Encoder(level, threads)
         self._gathered = bytearray()
+        # Zero whenever a write must do more than gather, so that a small one makes a single check.
+        self._room = _GATHER_SIZE
         self._position = 0
         # Reentrant, so that a signal's handler gets an error and not a deadlock.
         self._lock = threading.RLock()
@@ -53,15 +55,16 @@ class Writer:
     def write(self, data: Buffer) -> int:
         size = len(data) if type(data) is bytes else size_in_c_order(data)
         with self._lock:
-            self._require_usable()
-            if len(self._gathered) + size < _GATHER_SIZE:
+            if len(self._gathered) + size < self._room:
                 self._gathered.extend(data)  # type: ignore[arg-type]
-            else:
-                # Refuse all of it or none, so that the caller knows what to write again.
-                self._send_unsent()
-                with self._step():
-                    self._encode_gathered()
-                    self._encode(data, size)
+                self._position += size
+                return size
+            self._require_usable()
+            # Refuse all of it or none, so that the caller knows what to write again.
+            self._send_unsent()
+            with self._step():
+                self._encode_gathered()
+                self._encode(data, size)
             self._position += size
             if self._is_exiting:
                 self._make_whole()
@@ -106,7 +109,7 @@ class Writer:
                     self.closed = True
             finally:
                 if self.closed or self._failure is not None:
-                    self.closed = True
+                    self.closed, self._room = True, 0
                     _unfinished.pop(self, None)
                     self._sink.stop_watching()
 
@@ -115,7 +118,7 @@ class Writer:
         if not self._lock.acquire(timeout=_SECONDS_TO_WAIT_AT_EXIT):
             raise TimeoutError("a .huf file is left incomplete: a thread is stuck writing to it")
         try:
-            self._is_exiting = True
+            self._is_exiting, self._room = True, 0
             if not self.closed and self._failure is None:
                 self._make_whole()
         finally:
@@ -138,8 +141,9 @@ class Writer:
     def _step(self) -> Iterator[None]:
         """Work that cannot be taken up again if it stops half-way."""
         try:
-            self._is_busy = True
+            self._is_busy, self._room = True, 0
             yield
+            self._room = 0 if self._is_exiting else _GATHER_SIZE
         except BaseException as error:
             self._failure = error
             _unfinished.pop(self, None)
