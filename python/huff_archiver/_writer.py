@@ -6,6 +6,7 @@ import atexit
 import contextlib
 import io
 import operator
+import os
 import sys
 import threading
 from collections.abc import Iterator
@@ -39,6 +40,7 @@ class Writer:
         # Zero whenever a write must do more than gather, so that a small one makes a single check.
         self._room = _GATHER_SIZE
         self._position = 0
+        self.position_at_fork: int | None = None
         # Reentrant, so that a signal's handler gets an error and not a deadlock.
         self._lock = threading.RLock()
         self._is_busy = self._is_exiting = self.closed = False
@@ -115,6 +117,10 @@ class Writer:
 
     def prepare_for_exit(self) -> None:
         """Keep the file whole from now on, but open: other handlers may still write to it."""
+        # A child that has added nothing leaves the file to its parent.
+        if self._position == self.position_at_fork:
+            self._is_exiting, self._room = True, 0
+            return
         if not self._lock.acquire(timeout=_SECONDS_TO_WAIT_AT_EXIT):
             raise TimeoutError("a .huf file is left incomplete: a thread is stuck writing to it")
         try:
@@ -191,3 +197,12 @@ def _prepare_all_for_exit() -> None:
     with contextlib.ExitStack() as calls:
         for writer in list(_unfinished):
             calls.callback(writer.prepare_for_exit)
+
+
+def _note_fork() -> None:
+    for writer in list(_unfinished):
+        writer.position_at_fork = writer.tell()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_note_fork)

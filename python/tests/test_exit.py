@@ -25,6 +25,10 @@ LEFT_OPEN = {
     "standard output": "sys.stdout = h.open('x', 'wt'); print(end='hello')",
     "held by a daemon": "f = h.open('x', 'wt'); f.write('hello')\n"
     "threading.Thread(target=lambda f=f: time.sleep(99), daemon=True).start()",
+    "inherited by a child": "f = h.open('x', 'wt'); f.write('hel')\n"
+    "os.fork() or sys.exit(); os.wait(); f.write('lo')",
+    "taken over by a child": "f = h.open('x', 'wt'); f.write('hel')\n"
+    "os.fork() and os._exit(0); f.write('lo')",
     "written by a later handler": "f = h.open('x', 'wt'); f.write('hel'); late = 'lo'",
     "written by a finalizer": "class Last:\n"
     "    def __del__(self): self.f.write('lo'); self.f.close()\n"
