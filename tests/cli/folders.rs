@@ -1,7 +1,7 @@
 //! Folders there and back.
 
 use crate::samples::{self, testdata};
-use crate::sandbox::{Sandbox, assert_has};
+use crate::sandbox::{Sandbox, assert_has, has};
 
 /// Lists all that must be kept of the tree `$1`.
 const DESCRIBE: &str = r#"describe() {
@@ -80,6 +80,27 @@ fn inside_is_a_standard_sorted_tar_stream() {
                 huff c plain.tar
                 huff d plain.tar.huf -o back
                 cmp plain.tar back");
+}
+
+#[test]
+fn bsdtar_and_busybox_read_it_too() {
+    if !has("bsdtar") || !has("busybox") {
+        return;
+    }
+    with_tree().ok(&format!(
+        r"{DESCRIBE}
+          # BusyBox gives a folder its mode before it fills it.
+          chmod -R u+w tree
+          # bsdtar misreads the fraction of a time before 1970.
+          touch tree/nothing
+          huff c tree
+          mkdir bsd busy
+          huff d -c tree.huf | bsdtar xpf - -C bsd
+          diff <(describe tree) <(describe bsd/tree)
+          huff d -c tree.huf | busybox tar x -C busy
+          diff -r --no-dereference tree busy/tree
+          test busy/tree/a -ef busy/tree/sub/twin"
+    ));
 }
 
 #[test]

@@ -1,10 +1,11 @@
 //! One member of a folder, and its headers in the tar stream.
 
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 
-use tar::{Builder, EntryType, Header, PaxExtensions};
+use tar::{EntryType, Header};
 
+use super::{padding, pax};
 use crate::os::{Time, path_from_bytes};
 use crate::text::escape_for_terminal;
 
@@ -13,6 +14,9 @@ const HARD_LINKED: &str = "hard-linked";
 
 /// What GNU tar calls the member that holds the long name of the next.
 const LONG_NAME: &[u8] = b"././@LongLink";
+
+/// BusyBox takes a header with no name for the end of the archive.
+const PAX_NAME: &[u8] = b"././@PaxHeader";
 
 const BILLION: i128 = 1_000_000_000;
 
@@ -60,13 +64,15 @@ impl Member {
             (header.path_bytes(), header.link_name_bytes().unwrap_or_default());
         let (mut name, mut link, mut size) = (&short_name[..], &short_link[..], None);
         let (mut time, mut is_hard_linked) = (None, false);
-        for record in PaxExtensions::new(&extensions.pax).flatten() {
-            match record.key_bytes() {
-                b"mtime" => time = record.value().ok().and_then(parse_time),
-                b"comment" => is_hard_linked = record.value() == Ok(HARD_LINKED),
-                b"path" => name = record.value_bytes(),
-                b"linkpath" => link = record.value_bytes(),
-                b"size" => size = record.value().ok().and_then(|digits| digits.parse().ok()),
+        let mut records = &extensions.pax[..];
+        while let Some((key, value)) = pax::take(&mut records)? {
+            let text = str::from_utf8(value).ok();
+            match key {
+                b"mtime" => time = text.and_then(parse_time),
+                b"comment" => is_hard_linked = text == Some(HARD_LINKED),
+                b"path" => name = value,
+                b"linkpath" => link = value,
+                b"size" => size = text.and_then(|digits| digits.parse().ok()),
                 _ => {}
             }
         }
@@ -107,14 +113,17 @@ impl Member {
 
     /// Appends all that comes before its content. Names are put in by hand, because the tar crate
     /// tidies them, and they should come back to the letter.
-    pub fn write_headers(&self, tar: &mut Builder<Vec<u8>>) -> io::Result<()> {
-        let (seconds, nanoseconds) = self.time;
-        let exact_time = (seconds < 0 || nanoseconds > 0).then(|| format_time(self.time));
-        let comment = self.is_hard_linked.then_some(HARD_LINKED);
-        let records = [("mtime", exact_time.as_deref()), ("comment", comment)];
-        tar.append_pax_extensions(
-            records.into_iter().filter_map(|(key, value)| Some((key, value?.as_bytes()))),
-        )?;
+    pub fn write_headers(&self, tar: &mut Vec<u8>) {
+        let ((seconds, nanoseconds), mut records) = (self.time, Vec::new());
+        if seconds < 0 || nanoseconds > 0 {
+            pax::append(&mut records, b"mtime", format_time(self.time).as_bytes());
+        }
+        if self.is_hard_linked {
+            pax::append(&mut records, b"comment", HARD_LINKED.as_bytes());
+        }
+        if !records.is_empty() {
+            put_extension(Header::new_ustar(), (EntryType::XHeader, PAX_NAME), &records, tar);
+        }
         let (kind, link) = match &self.kind {
             Kind::File | Kind::Other => (EntryType::Regular, Vec::new()),
             Kind::Folder => (EntryType::Directory, Vec::new()),
@@ -126,13 +135,13 @@ impl Member {
         let mut name = with_slashes(&self.path);
         name.extend(kind.is_dir().then_some(b'/'));
 
-        let mut header = new_header(kind, self.size, self.mode, seconds.max(0) as u64);
+        let mut header = Header::new_gnu();
+        fill(&mut header, kind, self.size, self.mode, seconds.max(0) as u64);
         let fields = header.as_old_mut();
-        put_name(&link, &mut fields.linkname, EntryType::GNULongLink, tar)?;
-        put_name(&name, &mut fields.name, EntryType::GNULongName, tar)?;
+        put_name(&link, &mut fields.linkname, EntryType::GNULongLink, tar);
+        put_name(&name, &mut fields.name, EntryType::GNULongName, tar);
         header.set_cksum();
-        tar.get_mut().extend(header.as_bytes());
-        Ok(())
+        tar.extend(header.as_bytes());
     }
 }
 
@@ -140,33 +149,38 @@ fn with_slashes(path: &Path) -> Vec<u8> {
     path.iter().map(|name| name.as_encoded_bytes()).collect::<Vec<_>>().join(&b'/')
 }
 
-fn new_header(kind: EntryType, size: u64, mode: u32, seconds: u64) -> Header {
-    let mut header = Header::new_gnu();
+fn fill(header: &mut Header, kind: EntryType, size: u64, mode: u32, seconds: u64) {
     header.set_entry_type(kind);
     header.set_size(size);
     header.set_mode(mode);
     header.set_mtime(seconds);
     header.set_uid(0);
     header.set_gid(0);
-    header
 }
 
 /// A name that does not fit its field goes before the header, as a member of the kind `long`.
-fn put_name(
-    name: &[u8],
-    field: &mut [u8],
-    long: EntryType,
-    tar: &mut Builder<Vec<u8>>,
-) -> io::Result<()> {
+fn put_name(name: &[u8], field: &mut [u8], long: EntryType, tar: &mut Vec<u8>) {
     let fitting = name.len().min(field.len());
     field[..fitting].copy_from_slice(&name[..fitting]);
-    if fitting == name.len() {
-        return Ok(());
+    if fitting < name.len() {
+        put_extension(Header::new_gnu(), (long, LONG_NAME), &[name, &[0]].concat(), tar);
     }
-    let mut header = new_header(long, name.len() as u64 + 1, 0o644, 0);
-    header.as_old_mut().name[..LONG_NAME.len()].copy_from_slice(LONG_NAME);
+}
+
+/// Appends a member that describes the next one.
+fn put_extension(
+    mut header: Header,
+    (kind, name): (EntryType, &[u8]),
+    content: &[u8],
+    tar: &mut Vec<u8>,
+) {
+    let size = content.len() as u64;
+    fill(&mut header, kind, size, 0o644, 0);
+    header.as_old_mut().name[..name.len()].copy_from_slice(name);
     header.set_cksum();
-    tar.append(&header, name.chain(&[0][..]))
+    tar.extend(header.as_bytes());
+    tar.extend(content);
+    tar.resize(tar.len() + padding(size) as usize, 0);
 }
 
 /// A time as pax writes it: decimal seconds, so a quarter second before 1970 is `-0.25`.

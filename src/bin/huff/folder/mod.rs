@@ -6,6 +6,7 @@ pub mod extract;
 pub mod member;
 pub mod meter;
 pub mod pack;
+mod pax;
 pub mod read;
 pub mod select;
 mod stage;

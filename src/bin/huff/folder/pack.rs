@@ -10,7 +10,6 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anyhow::{Result, anyhow, bail, ensure};
-use tar::Builder;
 
 use super::content::{Content, SHRANK};
 use super::member::{Kind, Member};
@@ -56,7 +55,7 @@ impl Plan {
         let mut packer = Packer {
             plan: self,
             sink,
-            headers: Builder::new(Vec::new()),
+            headers: Vec::new(),
             buffer: Vec::new(),
             progress: progress.clone(),
             written: HashMap::new(),
@@ -103,7 +102,7 @@ impl Plan {
 struct Packer<'a, S> {
     plan: &'a Plan,
     sink: &'a mut S,
-    headers: Builder<Vec<u8>>,
+    headers: Vec<u8>,
     buffer: Vec<u8>,
     progress: Progress,
     /// The path in the archive of each file with several names that has been written.
@@ -213,7 +212,7 @@ impl<S: Sink> Packer<'_, S> {
         if member.size >= LARGE_FILE {
             self.sink.write_large(content)?;
         } else {
-            let buffer = self.headers.get_mut();
+            let buffer = &mut self.headers;
             content.read_to_end(buffer)?;
             self.sink.write_all(buffer)?;
             buffer.clear();
@@ -224,8 +223,8 @@ impl<S: Sink> Packer<'_, S> {
     }
 
     fn write_headers(&mut self, member: &Member) -> io::Result<()> {
-        member.write_headers(&mut self.headers)?;
-        let bytes = self.headers.get_mut();
+        let bytes = &mut self.headers;
+        member.write_headers(bytes);
         self.sink.write_all(bytes)?;
         self.stream_bytes += bytes.len() as u64;
         bytes.clear();
