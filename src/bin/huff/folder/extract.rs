@@ -91,7 +91,11 @@ impl<'a> Extraction<'a> {
                         Destination::At(target) => target,
                         Destination::In(folder) => &folder.join(self.selection.root()),
                     };
-                    tree.insert(Tree::new(Stage::new(target, overwrite, protected)?, self.label))
+                    tree.insert(Tree::new(
+                        Stage::new(target, overwrite, protected)?,
+                        self.label,
+                        durability,
+                    ))
                 }
             };
             match is_wanted {
@@ -100,7 +104,7 @@ impl<'a> Extraction<'a> {
             }
         })?;
         self.selection.check_found(self.label)?;
-        tree.map_or(Ok(()), |tree| tree.publish(durability))?;
+        tree.map_or(Ok(()), Tree::publish)?;
         Ok(sizes)
     }
 

@@ -58,6 +58,7 @@ impl<'a> Copier<'a> {
 pub struct Tree<'a> {
     stage: Stage<'a>,
     copier: Copier<'a>,
+    durability: Durability,
     /// Those of every folder in the archive, since any may turn out to hold something wanted.
     attributes: HashMap<PathBuf, (u32, Time)>,
     /// For a file that was not extracted, the first of its hard links that was.
@@ -65,13 +66,13 @@ pub struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(stage: Stage<'a>, label: &'a str) -> Self {
+    pub fn new(stage: Stage<'a>, label: &'a str, durability: Durability) -> Self {
         let (attributes, stand_ins) = Default::default();
-        Self { stage, copier: Copier::new(label), attributes, stand_ins }
+        Self { stage, copier: Copier::new(label), durability, attributes, stand_ins }
     }
 
-    pub fn publish(self, durability: Durability) -> Result<()> {
-        self.stage.publish(&self.attributes, durability)
+    pub fn publish(self) -> Result<()> {
+        self.stage.publish(&self.attributes, self.durability)
     }
 
     /// Takes note of a member that is not wanted.
@@ -147,7 +148,11 @@ impl<'a> Tree<'a> {
             path,
             os::set_time(&file, member.time).and(os::set_mode(&file, member.mode & MODE_BITS)),
         );
-        os::close(file).with_context(|| member.cannot_extract(self.copier.label))
+        let prepared = match self.durability {
+            Durability::Synced => os::prepare_for_sync(&file),
+            Durability::Cached => Ok(()),
+        };
+        prepared.and(os::close(file)).with_context(|| member.cannot_extract(self.copier.label))
     }
 
     fn warn_if_unset(&self, path: &Path, outcome: io::Result<()>) {

@@ -87,6 +87,10 @@ pub fn sync(file: &File) -> io::Result<()> {
     file.sync_all()
 }
 
+pub fn prepare_for_sync(file: &File) -> io::Result<()> {
+    sync(file)
+}
+
 pub fn new_file_mode() -> u32 {
     0o666
 }

@@ -6,7 +6,6 @@ use std::io::{self, ErrorKind};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
-use nix::errno::Errno;
 use nix::fcntl::{self, AtFlags};
 use nix::sys::stat::{self, Mode, UtimensatFlags};
 use nix::sys::time::TimeSpec;
@@ -69,32 +68,6 @@ pub fn set_mode(file: &impl AsFd, mode: u32) -> io::Result<()> {
     Ok(stat::fchmod(file, Mode::from_bits_truncate(mode as _))?)
 }
 
-/// Makes `file` durable. Where it cannot be synced by itself, its whole file system is, through
-/// `neighbour`.
-fn sync_or_all(file: &impl AsFd, neighbour: &impl AsFd) -> io::Result<()> {
-    match unistd::fsync(file) {
-        Err(Errno::EINVAL | Errno::EBADF | Errno::ENOSYS | Errno::EOPNOTSUPP) => {
-            sync_all(neighbour)
-        }
-        synced => Ok(synced?),
-    }
-}
-
-/// Makes durable all that was written to the file system that holds `file`.
-fn sync_all(_file: &impl AsFd) -> io::Result<()> {
-    #[cfg(target_os = "linux")]
-    match unistd::syncfs(_file) {
-        Err(Errno::EINVAL | Errno::EBADF | Errno::ENOSYS | Errno::EPERM) => {}
-        synced => return Ok(synced?),
-    }
-    unistd::sync();
-    Ok(())
-}
-
-pub fn sync(file: &File) -> io::Result<()> {
-    sync_or_all(file, file)
-}
-
 impl OpenFolder {
     /// Makes a new file that only its owner can read.
     pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
@@ -129,7 +102,7 @@ impl OpenFolder {
             fcntl::RenameFlags::RENAME_NOREPLACE,
         );
         #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
-        let renamed = Err(Errno::ENOSYS);
+        let renamed = Err(nix::Error::ENOSYS);
         Ok(renamed?)
     }
 
@@ -144,14 +117,5 @@ impl OpenFolder {
 
     pub fn set_time(&self, time: Time) -> io::Result<()> {
         set_time(&self.dir, time)
-    }
-
-    /// Makes the names in it durable. `neighbour` is on the same file system.
-    pub fn sync(&self, neighbour: &File) -> io::Result<()> {
-        sync_or_all(&self.dir, neighbour)
-    }
-
-    pub fn sync_file_system(&self) -> io::Result<()> {
-        sync_all(&self.dir)
     }
 }

@@ -6,6 +6,7 @@ mod glibc;
 mod mapping;
 mod signals;
 mod streams;
+mod sync;
 
 use std::ffi::OsStr;
 use std::fs::{File, Metadata};
@@ -19,6 +20,7 @@ pub use mapping::Mapping;
 use nix::sys::stat::{Mode, umask};
 pub use signals::{DeferSignals, RemoveOnSignal, interrupted};
 pub use streams::*;
+pub use sync::*;
 use walkdir::os::unix::MetadataExt as _;
 
 use super::Attributes;
