@@ -1,6 +1,7 @@
 //! The real binary, run from a shell as its users run it.
 #![cfg(unix)]
 
+mod access;
 mod basics;
 mod bench;
 mod damage;
@@ -15,6 +16,7 @@ mod levels;
 mod live_folders;
 mod manners;
 mod members;
+mod preserve;
 #[path = "../samples/mod.rs"]
 mod samples;
 mod sandbox;

@@ -35,6 +35,12 @@ impl Sandbox {
         sandbox
     }
 
+    /// One whose commands run as root, if the tests do. `$AS_USER` before a command drops that.
+    pub fn for_root() -> Option<Self> {
+        let mut sandbox = Self::new();
+        (sandbox.user.take().is_some() || skip("only root can give files away")).then_some(sandbox)
+    }
+
     pub fn with(name: &str, bytes: &[u8]) -> Self {
         let sandbox = Self::new();
         sandbox.write(name, bytes);
@@ -72,6 +78,9 @@ impl Sandbox {
             "PATH",
             format!("{}:{}:/usr/sbin", self.root.path().display(), std::env::var("PATH").unwrap()),
         );
+        command.env("AS_USER", format!("setpriv --reuid={NOBODY} --regid={NOBODY} --clear-groups"));
+        // A distribution's build sets this, and it would change the times in archives.
+        command.env_remove("SOURCE_DATE_EPOCH");
         if let Some(user) = self.user {
             command.uid(user).gid(user);
         }
@@ -141,6 +150,14 @@ pub fn has(tool: &str) -> bool {
 pub fn can_unshare() -> bool {
     let probe = Sandbox::new().spawn("unshare -Urmpf mount -t tmpfs none .").wait();
     probe.status.success() || skip("user namespaces are not allowed")
+}
+
+/// Whether the temporary folder can hold ACLs and extended attributes.
+pub fn has_attributes() -> bool {
+    let probe = || Sandbox::new().spawn("setfacl -m u:1:r . && setfattr -n user.a .").wait();
+    has("setfacl")
+        && has("setfattr")
+        && (probe().status.success() || skip("the file system has no ACLs or attributes"))
 }
 
 fn skip(reason: &str) -> bool {

@@ -37,6 +37,7 @@ fn help_for_reading(option: Arg) -> Arg {
         "force" => "Replace existing files",
         "name" => "Restore the stored name and time, if there are any",
         "no_name" => "Name the output after the .huf file (the default)",
+        "preserve" => "Restore owners, extended attributes and ACLs too",
         "recursive" => "Take each .huf file under a folder",
         "dereference" => "With -r, follow symbolic links",
         "suffix" => "Take SUFFIX, as well as .huf, for the end of a .huf file's name",

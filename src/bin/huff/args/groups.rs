@@ -16,7 +16,7 @@ use crate::files::pattern::Exclusions;
 use crate::files::suffix::Suffix;
 use crate::files::walk::Walk;
 use crate::messages::Verbosity;
-use crate::os::{Links, Overwrite};
+use crate::os::{Keep, Links, Overwrite};
 use crate::text::parse_size;
 
 #[derive(Args)]
@@ -118,6 +118,9 @@ pub struct Targets {
     /// Remove each source file once its output is safely on disk
     #[arg(long)]
     pub rm: bool,
+    /// Keep owners, extended attributes and ACLs too; give it in both directions
+    #[arg(long)]
+    pub preserve: bool,
     /// Wait until each output is safely on disk
     #[arg(long)]
     pub synchronous: bool,
@@ -195,6 +198,10 @@ impl Targets {
     pub fn joins(&self, sources: &Sources) -> bool {
         self.output.as_deref().is_some_and(|output| !super::is_dash(output))
             && sources.files.len() > 1
+    }
+
+    pub fn keep(&self) -> Keep {
+        if self.preserve { Keep::All } else { Keep::Usual }
     }
 
     pub fn durability(&self) -> Durability {

@@ -82,6 +82,9 @@ impl Job<'_> {
         if header.name.is_some() {
             header.modified = input.attributes().and_then(|file| file.modified().ok());
         }
+        if self.args.targets.preserve && output.is_stdout && name.is_some() {
+            warn(path, "--preserve keeps nothing of a single file that goes to standard output");
+        }
         let mut encoder =
             Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
         if is_classic {
@@ -107,11 +110,11 @@ impl Job<'_> {
         );
         let readable = OpenFolder::open(path).and_then(|folder| folder.check_readable());
         readable.with_context(|| format!("{label}: cannot read the folder"))?;
-        let (metadata, named) = (path.metadata().context(label)?, with_name(path)?);
+        let named = with_name(path)?;
         let name = name_in_archive(&named);
         let output = self.create_output(batch, &named, Some(name))?;
-        let plan = self.plan(None, vec![(path.to_owned(), name.into())], &output);
-        self.archive(batch, &plan, name, (output, Origin::ArchiveOf(&metadata)))
+        let plan = self.plan(vec![(path.to_owned(), name.into())], &output)?;
+        self.archive(batch, &plan, name, output)
     }
 
     /// Makes one archive of a folder that is named after `target` and holds `paths`.
@@ -120,7 +123,7 @@ impl Job<'_> {
         ensure!(!self.args.targets.rm, "{label}: --rm does not remove the members of an archive");
         let stem = self.args.sources.search.suffix.stem_of(target);
         let root = stem.unwrap_or_else(|| name_in_archive(target).into());
-        let (mut sources, mut metadata) = (Vec::new(), Vec::new());
+        let (mut sources, mut newest) = (Vec::new(), None);
         messages::for_each(paths.iter().map(Ok), |path| {
             let label = escape_for_terminal(path);
             let found = path.metadata().with_context(|| format!("{label}: cannot open"))?;
@@ -129,7 +132,7 @@ impl Job<'_> {
                 "{label}: is not a regular file or a folder"
             );
             sources.push((path.clone(), root.join(name_in_archive(&with_name(path)?))));
-            metadata.push(found);
+            newest = newest.max(Some(Attributes::from(&found).time));
             Ok(())
         });
         sources.sort_by(|(_, a), (_, b)| a.as_os_str().cmp(b.as_os_str()));
@@ -137,40 +140,21 @@ impl Job<'_> {
             let [a, b, name] = [a, b, name].map(escape_for_terminal);
             bail!("{label}: {a} and {b} would both be {name}; archive a folder that holds them");
         }
-        // By who may read it: others first, then the group.
-        let openness = |file: &&std::fs::Metadata| {
-            [0o004, 0o040].map(|bit| Attributes::from(*file).mode & bit)
-        };
-        let most_private = metadata.iter().min_by_key(openness);
-        let most_private =
-            most_private.ok_or_else(|| anyhow!("{label}: there is nothing to put in it"))?;
-        let time =
-            metadata.iter().map(|file| Attributes::from(file).time).max().unwrap_or_default();
-        let folder = Member {
-            path: root.clone(),
-            kind: Kind::Folder,
-            size: 0,
-            mode: 0o755,
-            time,
-            is_hard_linked: false,
-        };
+        let newest = newest.ok_or_else(|| anyhow!("{label}: there is nothing to put in it"))?;
         let output = self.create_output(batch, target, None)?;
-        let plan = self.plan(Some(folder), sources, &output);
-        self.archive(batch, &plan, root.as_os_str(), (output, Origin::ArchiveOf(most_private)))
+        let mut plan = self.plan(sources, &output)?;
+        plan.made_up_root = Some(Member::new(root.clone(), Kind::Folder, 0o755, newest));
+        self.archive(batch, &plan, root.as_os_str(), output)
     }
 
-    fn plan(
-        &self,
-        made_up_root: Option<Member>,
-        sources: Vec<(PathBuf, PathBuf)>,
-        output: &Output,
-    ) -> Plan {
-        Plan {
-            made_up_root,
+    fn plan(&self, sources: Vec<(PathBuf, PathBuf)>, output: &Output) -> Result<Plan> {
+        Ok(Plan {
+            made_up_root: None,
             sources,
             walk: self.args.sources.search.walk(),
             left_out: output.own_ids(),
-        }
+            keep: self.args.targets.keep(),
+        })
     }
 
     fn archive(
@@ -178,25 +162,25 @@ impl Job<'_> {
         batch: &mut Batch,
         plan: &Plan,
         name: &OsStr,
-        (mut output, origin): (Output, Origin),
+        mut output: Output,
     ) -> Result<Sizes> {
         let label = output.label.clone();
         let label_error = |error| label_error(error, TEMPORARY_FOLDER, &label);
         let header = self.header(Some(name), Content::Folder);
         let mut encoder =
             Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
-        let sizes = if self.args.coding.classic {
+        let (sizes, audience) = if self.args.coding.classic {
             let mut spool = BufWriter::new(tempfile::tempfile().context(TEMPORARY_FOLDER)?);
-            let sizes = plan.pack(&mut spool, TEMPORARY_FOLDER)?;
+            let packed = plan.pack(&mut spool, TEMPORARY_FOLDER)?;
             spool.rewind().context(TEMPORARY_FOLDER)?;
             encoder.copy_from_seekable(spool.get_mut()).map_err(label_error)?;
-            sizes
+            packed
         } else {
             plan.pack(&mut encoder, &label)?
         };
         encoder.finish().map_err(label_error)?;
         let compressed = output.bytes_written;
-        batch.commit_alone(&self.args.targets, origin, output)?;
+        batch.commit_alone(&self.args.targets, Origin::ArchiveFor(audience), output)?;
         Ok(Sizes { compressed, ..sizes })
     }
 

@@ -16,6 +16,7 @@ use crate::files::{label_error, transfer};
 use crate::folder::extract::{Destination, Extraction};
 use crate::folder::meter::Meter;
 use crate::folder::select::Selection;
+use crate::folder::tree::Care;
 use crate::messages::{self, note};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
@@ -91,9 +92,11 @@ impl Job<'_, '_> {
             };
             let (errors, rules) =
                 (messages::errors(), (targets.overwrite(), &self.batch.protected));
-            let sizes = extraction.into_tree(decoder, &destination, rules, targets.durability())?;
+            let care = Care { keep: targets.keep(), durability: targets.durability() };
+            let (sizes, has_all) = extraction.into_tree(decoder, &destination, rules, care)?;
             input.finish()?;
-            let is_whole = messages::errors() == errors && sources.search.exclude.is_empty();
+            let is_whole =
+                has_all && messages::errors() == errors && sources.search.exclude.is_empty();
             ensure!(
                 is_whole || !targets.rm,
                 "{label}: not removed, because it was not extracted whole"

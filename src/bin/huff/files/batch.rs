@@ -9,12 +9,12 @@ use anyhow::{Context, Result};
 
 use super::folder_of;
 use super::input::{self, Input};
-use super::output::{Durability, Origin, Output};
+use super::output::{Durability, Origin, Original, Output, audience_of, warn_of_attributes};
 use super::protected::Protected;
 use super::sources::Source;
 use crate::args::{Sources, Targets, is_dash};
 use crate::messages::{self, warn};
-use crate::os::OpenFolder;
+use crate::os::{self, OpenFolder};
 use crate::report::{Reporter, Sizes};
 use crate::text::escape_for_terminal;
 
@@ -22,6 +22,8 @@ use crate::text::escape_for_terminal;
 #[derive(Clone, Copy)]
 pub enum Written {
     ToDisk,
+    /// To the disk, but not with all that was to be preserved.
+    InPart,
     /// Standard output, a device or a FIFO, where nothing says that it was kept.
     ToStream,
 }
@@ -77,10 +79,13 @@ impl<'a> Batch<'a> {
         let folder = directory.join(&self.subfolder);
         let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
         let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();
-        self.made.extend(missing.into_iter().rev().map(Path::to_owned));
-        fs::create_dir_all(&folder).with_context(|| {
-            format!("{}: cannot create the folder", escape_for_terminal(&folder))
-        })?;
+        self.made.extend(missing.iter().rev().copied().map(Path::to_owned));
+        let failed = || format!("{}: cannot create the folder", escape_for_terminal(&folder));
+        fs::create_dir_all(&folder).with_context(failed)?;
+        let mirrored = source.ancestors().skip(1).take(self.subfolder.iter().count());
+        for (made, original) in missing.into_iter().zip(mirrored) {
+            close_like(made, original).unwrap_or_else(|error| warn_of_attributes(made, &error));
+        }
         Ok(folder)
     }
 
@@ -106,8 +111,7 @@ impl<'a> Batch<'a> {
         if input.finish()? {
             warn(&input.path, "it changed while it was being read");
         }
-        let origin = input.attributes().map_or(Origin::Nothing, Origin::CopyOf);
-        let written = self.commit_alone(targets, origin, output)?;
+        let written = self.commit_alone(targets, origin_of(input, targets), output)?;
         self.remove_source(targets, input, written)
     }
 
@@ -118,11 +122,13 @@ impl<'a> Batch<'a> {
         output: Output,
     ) -> Result<Written> {
         self.reporter.wrote = Some(output.label.clone());
-        let path = output.commit(origin, targets.durability())?;
+        let committed = output.commit(origin, targets.durability())?;
         self.sync_made_folders(targets)?;
-        Ok(path
-            .inspect(|path| self.protected.add(path))
-            .map_or(Written::ToStream, |_| Written::ToDisk))
+        let Some(committed) = committed else {
+            return Ok(Written::ToStream);
+        };
+        self.protected.add(&committed.path);
+        Ok(if targets.preserve && !committed.is_whole { Written::InPart } else { Written::ToDisk })
     }
 
     /// Completes the extraction of `input` into `tree`, and then removes it if `--rm` was given.
@@ -154,10 +160,31 @@ impl<'a> Batch<'a> {
         }
         let reason_to_keep = match written {
             Written::ToDisk => input.remove()?,
+            Written::InPart => Some("the output lacks some of its attributes"),
             Written::ToStream => Some("the output is not a regular file"),
         };
         reason_to_keep
             .inspect(|reason| warn(&input.path, &format!("not removed, because {reason}")));
         Ok(())
     }
+}
+
+fn origin_of<'a>(input: &'a Input, targets: &Targets) -> Origin<'a> {
+    let path = &input.path;
+    match input.attributes() {
+        Some(metadata) => Origin::CopyOf(Original { path, metadata, keep: targets.keep() }),
+        None if !input.is_stdin() && path.metadata().is_ok_and(|found| os::is_storage(&found)) => {
+            audience_of(path).map_or(Origin::Nothing, Origin::ArchiveFor)
+        }
+        None => Origin::Nothing,
+    }
+}
+
+/// Shuts out of the folder `made` those who are shut out of the `original` that it mirrors.
+fn close_like(made: &Path, original: &Path) -> std::io::Result<()> {
+    let audience = audience_of(original)?;
+    if audience.is_everyone() {
+        return Ok(());
+    }
+    audience.admit_to_folder(&OpenFolder::open(made)?.as_file()?)
 }

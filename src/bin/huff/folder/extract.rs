@@ -12,10 +12,10 @@ use super::member::{Kind, Member};
 use super::read::{self, Unread};
 use super::select::Selection;
 use super::stage::Stage;
-use super::tree::{Copier, Tree};
+use super::tree::{Care, Copier, Tree};
 use crate::files::TEMPORARY_FOLDER;
 use crate::files::input::Input;
-use crate::files::output::{Durability, Output};
+use crate::files::output::Output;
 use crate::files::protected::Protected;
 use crate::messages::warn;
 use crate::os::{self, Overwrite};
@@ -72,13 +72,14 @@ impl<'a> Extraction<'a> {
         Ok(Decoder::new(input, options)?)
     }
 
+    /// Also returns whether the tree has all that was to be kept.
     pub fn into_tree(
         mut self,
         decoder: Decoder<&mut Input>,
         destination: &Destination,
         (overwrite, protected): (Overwrite, &Protected),
-        durability: Durability,
-    ) -> Result<Sizes> {
+        care: Care,
+    ) -> Result<(Sizes, bool)> {
         let mut tree = None;
         let unread = if self.selection.is_partial() { Unread::Pass } else { Unread::Verify };
         let sizes = read::for_each(decoder, unread, |member, content| {
@@ -94,7 +95,7 @@ impl<'a> Extraction<'a> {
                     tree.insert(Tree::new(
                         Stage::new(target, overwrite, protected)?,
                         self.label,
-                        durability,
+                        care,
                     ))
                 }
             };
@@ -104,8 +105,7 @@ impl<'a> Extraction<'a> {
             }
         })?;
         self.selection.check_found(self.label)?;
-        tree.map_or(Ok(()), Tree::publish)?;
-        Ok(sizes)
+        Ok((sizes, tree.map_or(Ok(true), Tree::publish)?))
     }
 
     /// Writes the contents of the wanted files, one after another.

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use tar::{EntryType, Header};
 
-use super::{padding, pax};
-use crate::os::{Time, path_from_bytes};
+use super::{extras, padding, pax};
+use crate::os::{Extras, Time, path_from_bytes};
 use crate::text::escape_for_terminal;
 
 /// The pax comment on a file that later members may be hard links to. Other tars ignore it.
@@ -45,9 +45,11 @@ pub struct Member {
     pub path: PathBuf,
     pub kind: Kind,
     pub size: u64,
+    /// It gives nobody more than the ACL does, so it is safe where that is not restored.
     pub mode: u32,
     pub time: Time,
     pub is_hard_linked: bool,
+    pub extras: Extras,
 }
 
 /// What the members that describe the next one have held. An empty field is one that none gave.
@@ -59,12 +61,16 @@ pub struct Extensions {
 }
 
 impl Member {
+    pub fn new(path: PathBuf, kind: Kind, mode: u32, time: Time) -> Self {
+        Self { path, kind, size: 0, mode, time, is_hard_linked: false, extras: Extras::default() }
+    }
+
     pub fn from_headers(header: &Header, extensions: &Extensions) -> io::Result<Self> {
         let (short_name, short_link) =
             (header.path_bytes(), header.link_name_bytes().unwrap_or_default());
         let (mut name, mut link, mut size) = (&short_name[..], &short_link[..], None);
         let (mut time, mut is_hard_linked) = (None, false);
-        let mut records = &extensions.pax[..];
+        let (mut extras, mut records) = (extras::from_fields(header), &extensions.pax[..]);
         while let Some((key, value)) = pax::take(&mut records)? {
             let text = str::from_utf8(value).ok();
             match key {
@@ -73,7 +79,7 @@ impl Member {
                 b"path" => name = value,
                 b"linkpath" => link = value,
                 b"size" => size = text.and_then(|digits| digits.parse().ok()),
-                _ => {}
+                _ => extras::read_record(&mut extras, key, value)?,
             }
         }
         let longest = |long: &[u8], short: &[u8]| {
@@ -96,13 +102,15 @@ impl Member {
         }
         let whole_seconds =
             || Ok::<_, io::Error>((header.mtime()?.try_into().unwrap_or(i64::MAX), 0));
+        let mode = header.mode()?;
         Ok(Self {
             path,
             kind,
             size: size.map_or_else(|| header.entry_size(), Ok)?,
-            mode: header.mode()?,
+            mode: extras.acl.as_ref().map_or(mode, |acl| acl.narrow(mode)),
             time: time.map_or_else(whole_seconds, Ok)?,
             is_hard_linked,
+            extras,
         })
     }
 
@@ -121,9 +129,6 @@ impl Member {
         if self.is_hard_linked {
             pax::append(&mut records, b"comment", HARD_LINKED.as_bytes());
         }
-        if !records.is_empty() {
-            put_extension(Header::new_ustar(), (EntryType::XHeader, PAX_NAME), &records, tar);
-        }
         let (kind, link) = match &self.kind {
             Kind::File | Kind::Other => (EntryType::Regular, Vec::new()),
             Kind::Folder => (EntryType::Directory, Vec::new()),
@@ -137,6 +142,10 @@ impl Member {
 
         let mut header = Header::new_gnu();
         fill(&mut header, kind, self.size, self.mode, seconds.max(0) as u64);
+        extras::write(&self.extras, &mut header, &mut records);
+        if !records.is_empty() {
+            put_extension(Header::new_ustar(), (EntryType::XHeader, PAX_NAME), &records, tar);
+        }
         let fields = header.as_old_mut();
         put_name(&link, &mut fields.linkname, EntryType::GNULongLink, tar);
         put_name(&name, &mut fields.name, EntryType::GNULongName, tar);

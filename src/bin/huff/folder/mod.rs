@@ -2,7 +2,9 @@
 
 mod aside;
 mod content;
+mod describe;
 pub mod extract;
+mod extras;
 pub mod member;
 pub mod meter;
 pub mod pack;
@@ -10,13 +12,16 @@ mod pax;
 pub mod read;
 pub mod select;
 mod stage;
-mod tree;
+pub mod tree;
 
 /// tar's unit: headers have this size, and contents are padded to it.
 const BLOCK: usize = 512;
 
 /// The longest path of a member, which bounds the work and memory that one can cause.
 const MAX_PATH: usize = 16 << 10;
+
+/// A member's long names and pax records are held in memory, so they may take no more than this.
+const MAX_EXTENSION_BYTES: u64 = 1 << 20;
 
 /// A file of this size has blocks of its own, so that a reader can pass it without decoding it.
 const LARGE_FILE: u64 = 2 << 20;

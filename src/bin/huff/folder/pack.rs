@@ -1,5 +1,5 @@
 //! Writing a folder as a tar stream. The same tree always gives the same bytes: members are in
-//! order of name, and owners are left out.
+//! order of name, and owners are left out unless they are to be preserved.
 //!
 //! As in tar, a member that cannot be read is reported, and the rest go on.
 
@@ -12,11 +12,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use anyhow::{Result, anyhow, bail, ensure};
 
 use super::content::{Content, SHRANK};
+use super::describe::Describer;
 use super::member::{Kind, Member};
 use super::{BLOCK, LARGE_FILE, MAX_PATH, padding};
 use crate::files::walk::{Entry, Walk};
 use crate::messages::{self, warn};
-use crate::os::{self, Attributes, FileId, Links};
+use crate::os::{self, Attributes, Audience, FileId, Keep, Links};
 use crate::progress::Progress;
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
@@ -46,15 +47,18 @@ pub struct Plan {
     pub walk: Walk,
     /// The archive itself, in case it lies inside a source.
     pub left_out: Vec<FileId>,
+    pub keep: Keep,
 }
 
 impl Plan {
     /// Writes the stream to `sink`, which messages call `label`. The compressed size is left at 0.
-    pub fn pack(&self, sink: &mut impl Sink, label: &str) -> Result<Sizes> {
+    /// Also returns who may read every member.
+    pub fn pack(&self, sink: &mut impl Sink, label: &str) -> Result<(Sizes, Audience)> {
         let (progress, is_done) = (Progress::new(None), AtomicBool::new(false));
         let mut packer = Packer {
             plan: self,
             sink,
+            describer: Describer::new(self.keep),
             headers: Vec::new(),
             buffer: Vec::new(),
             progress: progress.clone(),
@@ -80,7 +84,8 @@ impl Plan {
         });
         packed.map_err(|error| error.context(format!("{label}: cannot write")))?;
         packer.warn_of_links_out();
-        Ok(Sizes { original: packer.file_bytes, compressed: 0, tar: Some(packer.stream_bytes) })
+        let (original, tar) = (packer.file_bytes, Some(packer.stream_bytes));
+        Ok((Sizes { original, compressed: 0, tar }, packer.describer.audience()))
     }
 
     /// About how far the progress will go: the bytes of the files, and a header for each member.
@@ -102,6 +107,7 @@ impl Plan {
 struct Packer<'a, S> {
     plan: &'a Plan,
     sink: &'a mut S,
+    describer: Describer,
     headers: Vec<u8>,
     buffer: Vec<u8>,
     progress: Progress,
@@ -160,8 +166,9 @@ impl<S: Sink> Packer<'_, S> {
             warn(entry.path, "skipped, because it is not a file, folder or link");
             return Ok(());
         };
-        let Attributes { mode, time, .. } = (&entry.metadata().map_err(Failure::Source)?).into();
-        let member = Member { path, kind, size: 0, mode, time, is_hard_linked: false };
+        let attributes = Attributes::from(&entry.metadata().map_err(Failure::Source)?);
+        let folder = entry.kind.is_dir().then(|| entry.open().ok()).flatten();
+        let member = self.describer.member(path, kind, (entry.path, folder.as_ref()), attributes);
         self.write_headers(&member).map_err(Failure::Sink)
     }
 
@@ -171,12 +178,12 @@ impl<S: Sink> Packer<'_, S> {
         if !before.is_file() {
             return Err(Failure::Source(io::Error::other("it is no longer a regular file")));
         }
-        let Attributes { id, mode, time } = (&before).into();
+        let attributes @ Attributes { id, .. } = (&before).into();
         if id.is_some_and(|id| self.plan.left_out.contains(&id)) {
             return Ok(());
         }
         let mut member =
-            Member { path, kind: Kind::File, size: 0, mode, time, is_hard_linked: false };
+            self.describer.member(path, Kind::File, (entry.path, Some(&file)), attributes);
         let shared = id.filter(|_| os::has_hard_links(&before));
         if let Some(first) = shared.and_then(|id| self.written.get(&id)) {
             member.kind = Kind::HardLink(first.clone());

@@ -7,12 +7,9 @@ use huff::Decoder;
 use tar::{EntryType, Header};
 
 use super::member::{Extensions, Kind, Member};
-use super::{BLOCK, LARGE_FILE, padding};
+use super::{BLOCK, LARGE_FILE, MAX_EXTENSION_BYTES, padding};
 use crate::files::input::Input;
 use crate::report::Sizes;
-
-/// A member's long names and pax records are held in memory, so they may take no more than this.
-const MAX_EXTENSION_BYTES: u64 = 1 << 20;
 
 /// What becomes of content that nobody reads.
 #[derive(Clone, Copy, PartialEq)]

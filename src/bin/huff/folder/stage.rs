@@ -20,11 +20,10 @@ use crate::files::folder_of;
 use crate::files::output::{Durability, already_exists, warn_of_attributes};
 use crate::files::protected::Protected;
 use crate::messages;
-use crate::os::{self, Attributes, OpenFolder, Overwrite, Time};
+use crate::os::{self, Attributes, OpenFolder, Overwrite};
 use crate::text::escape_for_terminal;
 
 const OWNER_WRITE: u32 = 0o200;
-const SETGID: u32 = 0o2000;
 const ADVICE: &str = "move it away, or extract elsewhere with -C";
 
 /// Dropping this removes what has not been published. Its callers' paths are below the root.
@@ -177,7 +176,9 @@ impl<'a> Stage<'a> {
                     {
                         *locked_mode = Some(mode);
                     }
-                    *room = Some(folder.create_temporary(OpenFolder::create_folder)?.0);
+                    let name = room.insert(folder.create_temporary(OpenFolder::create_folder)?.0);
+                    // So that nothing in it inherits an ACL.
+                    os::disinherit(&folder.descend(Path::new(name))?.as_file()?)?;
                 }
                 let path = self.waiting_path(inner).ok_or(ErrorKind::NotFound)?;
                 (inner.to_owned(), self.base.descend(&path)?)
@@ -186,12 +187,12 @@ impl<'a> Stage<'a> {
         Ok(&self.latest.insert(latest).1)
     }
 
-    /// Moves everything into place, and gives the new folders their `attributes`. What cannot be
-    /// moved is reported, and the rest go on.
+    /// Moves everything into place, and has `finish` give each new folder its attributes: that gets
+    /// its path, its destination and the folder. What cannot be moved is reported, and the rest go on.
     pub fn publish(
         self,
-        attributes: &HashMap<PathBuf, (u32, Time)>,
         durability: Durability,
+        mut finish: impl FnMut(&Path, &Path, &File) -> io::Result<()>,
     ) -> Result<()> {
         let mut file_systems = HashMap::new();
         for (path, folder) in &self.folders {
@@ -208,10 +209,10 @@ impl<'a> Stage<'a> {
             self.folders.iter().rev().filter(|(_, folder)| matches!(folder, Folder::New))
         {
             let below = path.strip_prefix(&self.root).unwrap_or(path);
-            if let Some(Err(error)) =
-                attributes.get(below).map(|&given| self.set_attributes(path, given))
-            {
-                warn_of_attributes(&self.destination(below), &error);
+            let destination = self.destination(below);
+            let folder = self.base.descend(path).and_then(|folder| folder.as_file());
+            if let Err(error) = folder.and_then(|folder| finish(below, &destination, &folder)) {
+                warn_of_attributes(&destination, &error);
             }
         }
         if durability == Durability::Synced {
@@ -234,13 +235,6 @@ impl<'a> Stage<'a> {
             }
         }
         Ok(room)
-    }
-
-    fn set_attributes(&self, path: &Path, (mode, time): (u32, Time)) -> io::Result<()> {
-        let folder = self.base.descend(path)?;
-        // Under a setgid folder, a new one is setgid too.
-        let inherited = Attributes::from(&folder.metadata()?).mode & SETGID;
-        folder.set_time(time).and(folder.set_mode(mode | inherited))
     }
 }
 

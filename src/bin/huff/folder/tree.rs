@@ -4,6 +4,7 @@
 //! and a hard link can be a copy. A link or a name that it refuses loses that member, and no other.
 
 use std::collections::HashMap;
+use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 
@@ -13,14 +14,11 @@ use super::aside::Aside;
 use super::member::{Kind, Member};
 use super::read::unreadable;
 use super::stage::Stage;
-use crate::files::output::{Durability, warn_of_attributes};
+use crate::files::output::{Durability, Losses, warn_of_attributes};
 use crate::files::sparse::SparseWriter;
 use crate::messages::{self, warn};
-use crate::os::{self, Time};
+use crate::os::{self, Attributes, Extras, Keep, SETGID, Time};
 use crate::text::escape_for_terminal;
-
-/// Setuid and setgid are dropped.
-const MODE_BITS: u32 = 0o1777;
 
 const COPY_BUFFER_SIZE: usize = 256 << 10;
 
@@ -54,25 +52,74 @@ impl<'a> Copier<'a> {
     }
 }
 
+/// How a tree is written.
+#[derive(Clone, Copy)]
+pub struct Care {
+    pub keep: Keep,
+    pub durability: Durability,
+}
+
+impl Care {
+    fn extras_of(self, member: &Member) -> Option<&Extras> {
+        (self.keep == Keep::All).then_some(&member.extras)
+    }
+}
+
+/// What a new folder gets once it is filled.
+struct Finish {
+    mode: u32,
+    time: Time,
+    /// Boxed, since every folder of an archive has one of these.
+    extras: Option<Box<Extras>>,
+}
+
+impl Finish {
+    fn give(&self, folder: &File, lose: &mut os::Lose) -> io::Result<()> {
+        let timed = os::set_time(folder, self.time);
+        let extras = self.extras.as_deref().cloned().unwrap_or_default();
+        // Under a setgid folder, a new one is setgid too, unless it has a group of its own.
+        let inherited = Attributes::from(&folder.metadata()?).mode & SETGID;
+        extras.give(folder, self.mode, lose)?;
+        if inherited != 0 && extras.owner.is_none() {
+            os::set_mode(folder, Attributes::from(&folder.metadata()?).mode | inherited)?;
+        }
+        timed
+    }
+}
+
 /// Its paths are below the root.
 pub struct Tree<'a> {
     stage: Stage<'a>,
     copier: Copier<'a>,
-    durability: Durability,
+    care: Care,
+    losses: Losses,
     /// Those of every folder in the archive, since any may turn out to hold something wanted.
-    attributes: HashMap<PathBuf, (u32, Time)>,
+    attributes: HashMap<PathBuf, Finish>,
     /// For a file that was not extracted, the first of its hard links that was.
     stand_ins: HashMap<PathBuf, PathBuf>,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(stage: Stage<'a>, label: &'a str, durability: Durability) -> Self {
-        let (attributes, stand_ins) = Default::default();
-        Self { stage, copier: Copier::new(label), durability, attributes, stand_ins }
+    pub fn new(stage: Stage<'a>, label: &'a str, care: Care) -> Self {
+        let (losses, attributes, stand_ins) = Default::default();
+        Self { stage, copier: Copier::new(label), care, losses, attributes, stand_ins }
     }
 
-    pub fn publish(self) -> Result<()> {
-        self.stage.publish(&self.attributes, self.durability)
+    /// Moves it into place, and returns whether it has all that was to be kept.
+    pub fn publish(self) -> Result<bool> {
+        let Self { stage, attributes, mut losses, care, .. } = self;
+        stage.publish(care.durability, |path, destination, folder| {
+            let Some(finish) = attributes.get(path) else {
+                return Ok(());
+            };
+            finish.give(folder, &mut |loss, cause| losses.add(destination, loss, cause))
+        })?;
+        Ok(losses.report())
+    }
+
+    fn note_folder(&mut self, member: &Member, path: PathBuf) {
+        let extras = self.care.extras_of(member).cloned().map(Box::new);
+        self.attributes.insert(path, Finish { mode: member.mode, time: member.time, extras });
     }
 
     /// Takes note of a member that is not wanted.
@@ -84,9 +131,7 @@ impl<'a> Tree<'a> {
         aside: &mut Aside,
     ) -> Result<()> {
         match member.kind {
-            Kind::Folder => {
-                self.attributes.insert(path, (member.mode & MODE_BITS, member.time));
-            }
+            Kind::Folder => self.note_folder(member, path),
             Kind::File if aside.may_need(member, &path) => {
                 let store = aside.keep(path, member.size, || self.stage.scratch_file());
                 let store = store.with_context(|| member.cannot_extract(self.copier.label))?;
@@ -108,7 +153,7 @@ impl<'a> Tree<'a> {
     ) -> Result<()> {
         let added = match &member.kind {
             Kind::Folder => {
-                self.attributes.insert(path.to_owned(), (member.mode & MODE_BITS, member.time));
+                self.note_folder(member, path.to_owned());
                 self.stage.add_folder(path)
             }
             Kind::File => self.add_file(member, path, (content, member.size)),
@@ -144,11 +189,11 @@ impl<'a> Tree<'a> {
         let mut writer = SparseWriter::new(file);
         let written = self.copier.copy(content, &mut writer)?.and_then(|()| writer.finish());
         let file = written.with_context(|| member.cannot_extract(self.copier.label))?;
-        self.warn_if_unset(
-            path,
-            os::set_time(&file, member.time).and(os::set_mode(&file, member.mode & MODE_BITS)),
-        );
-        let prepared = match self.durability {
+        let (timed, none) = (os::set_time(&file, member.time), Extras::default());
+        let lose = &mut |loss, cause| self.losses.add(&self.stage.destination(path), loss, cause);
+        let moded = self.care.extras_of(member).unwrap_or(&none).give(&file, member.mode, lose);
+        self.warn_if_unset(path, timed.and(moded));
+        let prepared = match self.care.durability {
             Durability::Synced => os::prepare_for_sync(&file),
             Durability::Cached => Ok(()),
         };
@@ -162,9 +207,14 @@ impl<'a> Tree<'a> {
     }
 
     fn add_symlink(&mut self, member: &Member, path: &Path, target: &Path) -> Result<()> {
+        let destination = self.stage.destination(path);
         let (folder, name) = (self.stage.place_for(path)?, path.file_name().unwrap_or_default());
         match folder.create_symlink(name, target) {
             Ok(()) => {
+                if let Some(extras) = self.care.extras_of(member) {
+                    let lose = &mut |loss, cause| self.losses.add(&destination, loss, cause);
+                    extras.give_to_link(folder, name, lose);
+                }
                 let timed = folder.set_symlink_time(name, member.time);
                 self.warn_if_unset(path, timed);
             }

@@ -1,12 +1,20 @@
 //! All that differs between systems. The rest of the program has no `cfg`.
 
+mod account;
+mod acl;
+mod audience;
 mod open_folder;
+mod rights;
 #[cfg(unix)]
 mod unix;
 #[cfg(windows)]
 mod windows;
 
+pub use account::{Account, Owner, Role};
+pub use acl::Acl;
+pub use audience::Audience;
 pub use open_folder::OpenFolder;
+pub use rights::*;
 #[cfg(unix)]
 pub use unix::*;
 #[cfg(windows)]
@@ -21,6 +29,17 @@ pub struct Attributes {
     pub id: Option<FileId>,
     pub mode: u32,
     pub time: Time,
+    pub user: Option<u32>,
+    pub group: Option<u32>,
+}
+
+/// A way to reach the extended attributes of a file, folder or link.
+#[derive(Clone, Copy)]
+#[cfg_attr(windows, allow(dead_code, reason = "there are none to reach"))]
+pub enum Node<'a> {
+    Open(&'a std::fs::File),
+    /// A link at the end of the path is not followed.
+    Named(&'a std::path::Path),
 }
 
 /// Whether a file that already has a name may be replaced.

@@ -1,11 +1,12 @@
 //! Windows, with what the standard library alone can do.
 //!
 //! Files are read rather than mapped, an interrupt can leave a temporary file behind, and a mode
-//! is only "read-only" or not.
+//! is only "read-only" or not. There are no owners, ACLs or extended attributes.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
+use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
@@ -13,7 +14,7 @@ use std::time::{Duration, SystemTime, UNIX_EPOCH};
 use walkdir::OpenOptions;
 use walkdir::cursor::Dir;
 
-use super::{Attributes, Links, OpenFolder, Time};
+use super::{Attributes, Links, Node, OpenFolder, Role, Time};
 
 pub fn prepare_process() {}
 
@@ -38,6 +39,8 @@ macro_rules! attributes_from {
                     id: metadata.created().ok().map(|made| FileId(made, modified, metadata.len())),
                     mode: if metadata.permissions().readonly() { mode & !0o222 } else { mode },
                     time: (age.as_secs() as i64, age.subsec_nanos()),
+                    user: None,
+                    group: None,
                 }
             }
         }
@@ -91,12 +94,40 @@ pub fn prepare_for_sync(file: &File) -> io::Result<()> {
     sync(file)
 }
 
-pub fn new_file_mode() -> u32 {
-    0o666
+pub fn umask() -> u32 {
+    0
 }
 
-pub fn copy_owner(file: &File, _source: &Metadata, mode: u32) -> io::Result<()> {
-    set_mode(file, mode)
+pub const HAS_ACLS: bool = false;
+
+pub fn name_of_account(_role: Role, _id: u32) -> Option<String> {
+    None
+}
+
+pub fn id_of_account(_role: Role, _name: &str) -> Option<u32> {
+    None
+}
+
+pub fn set_owner(_file: &File, _user: Option<u32>, _group: Option<u32>) -> io::Result<()> {
+    Err(io::ErrorKind::Unsupported.into())
+}
+
+impl Node<'_> {
+    pub(super) fn xattr_names(self) -> io::Result<Vec<OsString>> {
+        Ok(Vec::new())
+    }
+
+    pub(super) fn xattr(self, _name: &OsStr) -> io::Result<Option<Vec<u8>>> {
+        Ok(None)
+    }
+
+    pub(super) fn set_xattr(self, _name: &OsStr, _value: &[u8]) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub(super) fn remove_xattr(self, _name: &OsStr) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
 }
 
 pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
@@ -133,7 +164,7 @@ pub fn is_bad_name(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::InvalidFilename
 }
 
-/// The standard library cannot set the time of a folder or link here, nor sync a folder.
+/// The standard library cannot set the time of a link here, nor sync a folder.
 impl OpenFolder {
     pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
         self.dir.open_file_with(name, OpenOptions::new().read(true).write(true).create_new(true))
@@ -163,8 +194,25 @@ impl OpenFolder {
         Ok(())
     }
 
-    pub fn set_time(&self, _time: Time) -> io::Result<()> {
-        Ok(())
+    pub fn as_file(&self) -> io::Result<File> {
+        // FILE_READ_ATTRIBUTES with FILE_WRITE_ATTRIBUTES, and FILE_FLAG_BACKUP_SEMANTICS.
+        const ATTRIBUTES_ONLY: u32 = 0x180;
+        const MAY_BE_FOLDER: u32 = 0x0200_0000;
+        let path = self.path.join(".");
+        File::options().access_mode(ATTRIBUTES_ONLY).custom_flags(MAY_BE_FOLDER).open(path)
+    }
+
+    pub(super) fn set_symlink_owner(
+        &self,
+        _name: &OsStr,
+        _user: Option<u32>,
+        _group: Option<u32>,
+    ) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub(super) fn fixed_path(&self, name: &OsStr) -> PathBuf {
+        self.path.join(name)
     }
 
     pub fn sync(&self, _neighbour: &File) -> io::Result<()> {

@@ -115,7 +115,8 @@ impl OpenFolder {
         set_mode(&self.dir, mode)
     }
 
-    pub fn set_time(&self, time: Time) -> io::Result<()> {
-        set_time(&self.dir, time)
+    /// For the calls that are the same for a file and a folder.
+    pub fn as_file(&self) -> io::Result<File> {
+        super::as_file(&self.dir)
     }
 }

@@ -4,6 +4,7 @@ mod folder;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod glibc;
 mod mapping;
+mod ownership;
 mod signals;
 mod streams;
 mod sync;
@@ -12,12 +13,13 @@ use std::ffi::OsStr;
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, fchown};
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::PathBuf;
 
 pub use folder::*;
 pub use mapping::Mapping;
-use nix::sys::stat::{Mode, umask};
+use nix::sys::stat::{self, Mode};
+pub use ownership::*;
 pub use signals::{DeferSignals, RemoveOnSignal, interrupted};
 pub use streams::*;
 pub use sync::*;
@@ -50,6 +52,8 @@ macro_rules! attributes_from {
                     id: Some(FileId(metadata.dev(), metadata.ino())),
                     mode: metadata.mode() & 0o7777,
                     time: (metadata.mtime(), metadata.mtime_nsec() as u32),
+                    user: Some(metadata.uid()),
+                    group: Some(metadata.gid()),
                 }
             }
         }
@@ -83,23 +87,12 @@ pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)
 }
 
-/// Gives `file` the owner of `source`, and `mode` as far as that is safe.
-pub fn copy_owner(file: &File, source: &Metadata, mut mode: u32) -> io::Result<()> {
-    let owned = fchown(file, Some(source.uid()), Some(source.gid()))
-        .or_else(|_| fchown(file, None, Some(source.gid())));
-    if owned.is_err() {
-        // The file stays in another group, whose members get no more than anyone had.
-        mode &= !0o070 | mode << 3;
-    }
-    set_mode(file, mode)
-}
-
 #[allow(clippy::useless_conversion, reason = "a mode has 16 bits on some systems")]
-pub fn new_file_mode() -> u32 {
+pub fn umask() -> u32 {
     // The mask can be read only by setting it.
-    let mask = umask(Mode::from_bits_truncate(0o077));
-    umask(mask);
-    0o666 & !u32::from(mask.bits())
+    let mask = stat::umask(Mode::from_bits_truncate(0o077));
+    stat::umask(mask);
+    mask.bits().into()
 }
 
 pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {

@@ -4,17 +4,23 @@
 //! target's name in one step. Until then an error or a signal removes it, and an older target is
 //! untouched. Standard output, a device or a FIFO cannot be renamed over, so it is written in place.
 
+mod losses;
+mod origin;
+
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
+pub use self::losses::{Losses, warn_of_attributes};
+pub use self::origin::{Origin, Original, audience_of};
 use super::protected::Protected;
 use super::sparse::SparseWriter;
 use crate::args::is_dash;
-use crate::messages::{CANNOT_PRINT, warn};
+use crate::messages::CANNOT_PRINT;
 use crate::os::{self, Attributes, FileId, OpenFolder, Overwrite, RemoveOnSignal};
 use crate::text::escape_for_terminal;
 
@@ -27,22 +33,21 @@ pub enum Durability {
     Synced,
 }
 
-/// Where an output gets its mode, owner and time. It never gets setuid or setgid.
-#[derive(Clone, Copy)]
-pub enum Origin<'a> {
-    /// It is like any new file.
-    Nothing,
-    CopyOf(&'a Metadata),
-    /// It is a new file, but no more open than this.
-    ArchiveOf(&'a Metadata),
-}
-
 pub struct Output {
     /// What to call it in a message.
     pub label: String,
     sink: Sink,
     pub is_stdout: bool,
     pub bytes_written: u64,
+    /// The modification time to give it, whatever its origin has.
+    pub time: Option<SystemTime>,
+}
+
+/// An output that is a regular file of its own, and has its name.
+pub struct Committed {
+    pub path: PathBuf,
+    /// Whether it got all that was to be preserved.
+    pub is_whole: bool,
 }
 
 enum Sink {
@@ -117,14 +122,20 @@ impl Output {
         let staged =
             Staged { temporary: Some((temporary, on_signal)), folder, target, name, overwrite };
         let sink = Sink::Staged(SparseWriter::new(file), staged);
-        Ok(Self { label, sink, is_stdout: false, bytes_written: 0 })
+        Ok(Self { label, sink, is_stdout: false, bytes_written: 0, time: None })
     }
 
     fn in_place(label: String, file: File, protected: &Protected) -> Result<Self> {
         let metadata = file.metadata().with_context(|| format!("{label}: cannot write"))?;
         protected.check(&label, &metadata)?;
         os::grow_pipe_buffer(&file);
-        Ok(Self { label, sink: Sink::InPlace(file), is_stdout: false, bytes_written: 0 })
+        Ok(Self {
+            label,
+            sink: Sink::InPlace(file),
+            is_stdout: false,
+            bytes_written: 0,
+            time: None,
+        })
     }
 
     pub fn refuse_terminal(&self) -> Result<()> {
@@ -150,15 +161,18 @@ impl Output {
             .collect()
     }
 
-    /// Gives the output its name. Returns that if the output is a regular file of its own.
-    pub fn commit(self, origin: Origin, durability: Durability) -> Result<Option<PathBuf>> {
+    /// Gives the output its attributes and its name, unless it was written in place.
+    pub fn commit(self, origin: Origin, durability: Durability) -> Result<Option<Committed>> {
         let failed = || format!("{}: cannot write", self.label);
         let (writer, mut staged) = match self.sink {
             Sink::InPlace(file) => return os::close(file).map(|()| None).with_context(failed),
             Sink::Staged(writer, staged) => (writer, staged),
         };
         let file = writer.finish().with_context(failed)?;
-        if let Err(error) = inherit(&file, origin) {
+        let mut losses = Losses::default();
+        let inherited = origin.give(&file, &staged.target, &mut losses);
+        if let Err(error) = inherited.and(self.time.map_or(Ok(()), |time| file.set_modified(time)))
+        {
             warn_of_attributes(&staged.target, &error);
         }
         let synced = (durability == Durability::Synced)
@@ -177,26 +191,7 @@ impl Output {
         }
         staged.temporary = None;
         synced.map_or(Ok(()), |file| staged.folder.sync(&file)).with_context(failed)?;
-        Ok(Some(std::mem::take(&mut staged.target)))
-    }
-}
-
-/// Some file systems have no modes or times, which is no reason to withhold the data.
-pub fn warn_of_attributes(path: &Path, refusal: &io::Error) {
-    warn(path, &format!("cannot set its mode or time: {refusal}"));
-}
-
-fn inherit(file: &File, origin: Origin) -> io::Result<()> {
-    let mode = |source, allowed: u32| Attributes::from(source).mode & allowed;
-    match origin {
-        Origin::Nothing => os::set_mode(file, os::new_file_mode()),
-        Origin::ArchiveOf(source) => {
-            os::copy_owner(file, source, mode(source, os::new_file_mode()))
-        }
-        Origin::CopyOf(source) => {
-            let timed = source.modified().and_then(|time| file.set_modified(time));
-            os::copy_owner(file, source, mode(source, 0o777)).and(timed)
-        }
+        Ok(Some(Committed { path: std::mem::take(&mut staged.target), is_whole: losses.report() }))
     }
 }
 
