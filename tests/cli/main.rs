@@ -22,4 +22,5 @@ mod samples;
 mod sandbox;
 mod script;
 mod signals;
+mod times;
 mod weights;

@@ -9,6 +9,8 @@ use clap::{Arg, ArgGroup, Args, ValueEnum};
 use super::{Coding, Limit, Page, Search, Shared, Sources, Targets};
 use crate::commands::bench::Entry;
 use crate::commands::explain::{Weights, parse_bits, parse_encoding};
+use crate::folder::clamp;
+use crate::os::Time;
 use crate::text::{parse_range, parse_size};
 
 #[derive(Args)]
@@ -22,6 +24,9 @@ pub struct Compress {
     /// When the input pauses, write out what has waited MS milliseconds, so that a live log survives a kill; 0 is never
     #[arg(long, value_name = "MS", conflicts_with = "classic")]
     pub flush_timeout: Option<u64>,
+    /// Store no time later than TIME: @SECONDS, a date in UTC, or ./FILE [default: $SOURCE_DATE_EPOCH]
+    #[arg(long, value_name = "TIME", value_parser = clamp::parse_limit)]
+    pub mtime: Option<Time>,
 }
 
 impl Compress {

@@ -13,6 +13,7 @@ use crate::files::input::Input;
 use crate::files::output::{Origin, Output};
 use crate::files::sources::{self, Wanted};
 use crate::files::{TEMPORARY_FOLDER, label_error, transfer};
+use crate::folder::clamp::{self, latest_time};
 use crate::folder::member::{Kind, Member};
 use crate::folder::pack::Plan;
 use crate::messages::{self, warn};
@@ -80,7 +81,9 @@ impl Job<'_> {
 
         let mut header = self.header(name, Content::File);
         if header.name.is_some() {
-            header.modified = input.attributes().and_then(|file| file.modified().ok());
+            let time = input.attributes().and_then(|file| file.modified().ok());
+            let latest = latest_time(self.args.mtime)?;
+            header.modified = time.map(|time| clamp::apply(time, latest));
         }
         if self.args.targets.preserve && output.is_stdout && name.is_some() {
             warn(path, "--preserve keeps nothing of a single file that goes to standard output");
@@ -143,7 +146,8 @@ impl Job<'_> {
         let newest = newest.ok_or_else(|| anyhow!("{label}: there is nothing to put in it"))?;
         let output = self.create_output(batch, target, None)?;
         let mut plan = self.plan(sources, &output)?;
-        plan.made_up_root = Some(Member::new(root.clone(), Kind::Folder, 0o755, newest));
+        let time = plan.latest.map_or(newest, |latest| latest.min(newest));
+        plan.made_up_root = Some(Member::new(root.clone(), Kind::Folder, 0o755, time));
         self.archive(batch, &plan, root.as_os_str(), output)
     }
 
@@ -154,6 +158,7 @@ impl Job<'_> {
             walk: self.args.sources.search.walk(),
             left_out: output.own_ids(),
             keep: self.args.targets.keep(),
+            latest: latest_time(self.args.mtime)?,
         })
     }
 

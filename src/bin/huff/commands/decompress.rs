@@ -112,6 +112,7 @@ impl Job<'_, '_> {
 
         let mut output =
             self.batch.create(targets, &target.ok_or_else(|| self.no_name_error())?)?;
+        output.time = header.modified.filter(|_| targets.name);
         let sizes = if member.is_empty() {
             let output_label = output.label.clone();
             let mut meter = Meter::new(&mut output, &header);

@@ -9,17 +9,18 @@ use anyhow::anyhow;
 use super::extras;
 use super::member::{Kind, Member};
 use crate::messages;
-use crate::os::{self, Attributes, Audience, Extras, Keep, Node, SETGID, SETUID};
+use crate::os::{self, Attributes, Audience, Extras, Keep, Node, SETGID, SETUID, Time};
 use crate::text::escape_for_terminal;
 
 pub struct Describer {
     keep: Keep,
+    latest: Option<Time>,
     audience: Option<Audience>,
 }
 
 impl Describer {
-    pub fn new(keep: Keep) -> Self {
-        Self { keep, audience: None }
+    pub fn new(keep: Keep, latest: Option<Time>) -> Self {
+        Self { keep, latest, audience: None }
     }
 
     /// Those who may read every member so far.
@@ -35,7 +36,8 @@ impl Describer {
         (source, open): (&Path, Option<&File>),
         attributes: Attributes,
     ) -> Member {
-        let mut member = Member::new(path, kind, attributes.mode, attributes.time);
+        let time = self.latest.map_or(attributes.time, |latest| latest.min(attributes.time));
+        let mut member = Member::new(path, kind, attributes.mode, time);
         let node = open.map_or(Node::Named(source), Node::Open);
         if let Err(error) = self.add_rights(&mut member, node, attributes) {
             let label = escape_for_terminal(source);

@@ -203,7 +203,7 @@ fn format_time((seconds, nanoseconds): Time) -> String {
     )
 }
 
-fn parse_time(text: &str) -> Option<Time> {
+pub(super) fn parse_time(text: &str) -> Option<Time> {
     let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
     let mut digits = fraction.chars().chain(std::iter::repeat('0')).take(9);
     let fraction = digits.try_fold(0, |number, digit| Some(10 * number + digit.to_digit(10)?))?;

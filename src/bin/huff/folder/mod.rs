@@ -1,6 +1,7 @@
 //! Folders, which travel as a standard tar stream inside a frame.
 
 mod aside;
+pub mod clamp;
 mod content;
 mod describe;
 pub mod extract;

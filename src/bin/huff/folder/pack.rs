@@ -17,7 +17,7 @@ use super::member::{Kind, Member};
 use super::{BLOCK, LARGE_FILE, MAX_PATH, padding};
 use crate::files::walk::{Entry, Walk};
 use crate::messages::{self, warn};
-use crate::os::{self, Attributes, Audience, FileId, Keep, Links};
+use crate::os::{self, Attributes, Audience, FileId, Keep, Links, Time};
 use crate::progress::Progress;
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
@@ -48,6 +48,8 @@ pub struct Plan {
     /// The archive itself, in case it lies inside a source.
     pub left_out: Vec<FileId>,
     pub keep: Keep,
+    /// Later times are stored as this one.
+    pub latest: Option<Time>,
 }
 
 impl Plan {
@@ -58,7 +60,7 @@ impl Plan {
         let mut packer = Packer {
             plan: self,
             sink,
-            describer: Describer::new(self.keep),
+            describer: Describer::new(self.keep, self.latest),
             headers: Vec::new(),
             buffer: Vec::new(),
             progress: progress.clone(),
