@@ -178,7 +178,7 @@ fn a_failure_leaves_no_archive_and_no_tree() {
                 head -c -1 whole.huf >cut.huf
                 cat whole.huf whole.huf >twice.huf");
     sandbox.fails("huff d cut.huf", &["cut.huf: truncated"]);
-    sandbox.fails("huff d twice.huf", &["more data follows"]);
+    sandbox.fails("huff d twice.huf", &["is in two of the joined archives"]);
     sandbox.fails("huff d --max-output 1M whole.huf", &["limit"]);
     sandbox.fails(
         "ulimit -f 100
@@ -191,6 +191,30 @@ fn a_failure_leaves_no_archive_and_no_tree() {
         &["tree.huf: cannot write"],
     );
     sandbox.fails("huff c --rm tree", &["does not remove folders"]);
+}
+
+#[test]
+fn the_report_counts_only_the_members_that_were_taken() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir tree");
+    sandbox.write("tree/noise", &samples::noise(8 << 20));
+    sandbox.ok("truncate -s 16M tree/zeros
+                echo small >tree/a
+                ln tree/a tree/twin
+                huff c tree");
+    for (choice, original, compressed) in [
+        ("--member noise", 8 << 20, 7 << 20..9 << 20),
+        ("--member zeros", 16 << 20, 1..1 << 20),
+        ("--member twin", 6, 1..7),
+    ] {
+        for route in ["huff d tree.huf -fo out", "cat tree.huf | huff d -c 2>&1 >/dev/null"] {
+            let report = sandbox.ok(&format!("{route} --json {choice}")).json().remove(0);
+            assert_eq!(report["original_bytes"], original, "{route} {choice}");
+            assert!(compressed.contains(&report["compressed_bytes"].as_i64().unwrap()), "{report}");
+        }
+    }
+    let report = sandbox.ok("huff d tree.huf -o rest --json --exclude zeros").json().remove(0);
+    assert_eq!(report["original_bytes"], (8 << 20) + 6);
 }
 
 #[test]

@@ -89,6 +89,9 @@ fn setuid_bits_and_devices_are_dropped() {
     let script = "huff d a.huf
                   stat -c '%n %a' a a/*";
     assert_eq!(sandbox.ok(script).text(), "a 755\na/program 755\n");
+    // With no owner stored, they would be for whoever extracts.
+    assert_eq!(sandbox.ok("huff d --preserve a.huf -o b; stat -c %a b b/*").text(), "755\n755\n");
+    assert!(sandbox.ok("huff d -c a.huf").stderr.contains("setuid or setgid file with no owner"));
 }
 
 #[test]

@@ -12,6 +12,7 @@ mod file_systems;
 mod folders;
 mod gzip;
 mod hostile_folders;
+mod joined_folders;
 mod levels;
 mod live_folders;
 mod manners;

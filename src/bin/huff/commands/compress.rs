@@ -11,7 +11,7 @@ use crate::args::{Compress, Form, is_dash};
 use crate::files::batch::Batch;
 use crate::files::input::Input;
 use crate::files::output::{Origin, Output};
-use crate::files::sources::{self, Wanted};
+use crate::files::sources::{self, Source, Wanted};
 use crate::files::{TEMPORARY_FOLDER, label_error, transfer};
 use crate::folder::clamp::{self, latest_time};
 use crate::folder::member::{Kind, Member};
@@ -32,11 +32,28 @@ pub fn run(args: &Compress) -> Result<()> {
         return Ok(());
     }
     found.retain(|source| source.as_ref().map_or(true, |source| job.takes(&source.path)));
-    batch.run(found, |batch, path| match path.is_dir() && !is_dash(path) {
+    if args.targets.named().is_some() {
+        warn_of_mixture(&found);
+    }
+    batch.run(found, |batch, path| match is_folder(path) {
         true => job.folder(batch, path),
         false => job.file(batch, path),
     });
     Ok(())
+}
+
+fn is_folder(path: &Path) -> bool {
+    path.is_dir() && !is_dash(path)
+}
+
+/// Folders can be joined, and so can files, but a mixture can only be decompressed as one stream.
+fn warn_of_mixture(joined: &[Result<Source>]) {
+    let paths = || joined.iter().flatten().map(|source| source.path.as_path());
+    let file = paths().find(|path| !is_folder(path) && (is_dash(path) || path.exists()));
+    if let Some(file) = file.filter(|_| paths().any(is_folder)) {
+        let advice = "use -o NAME.huf for one archive of them all";
+        warn(file, &format!("a file that is joined to a folder cannot be extracted; {advice}"));
+    }
 }
 
 struct Job<'a> {

@@ -13,11 +13,11 @@ use crate::files::batch::Batch;
 use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Wanted};
 use crate::files::{label_error, transfer};
-use crate::folder::extract::{Destination, Extraction};
+use crate::folder::extract::{Care, Destination, Extracted, Extraction};
+use crate::folder::joined::{Frames, file_after_folder};
 use crate::folder::meter::Meter;
 use crate::folder::select::Selection;
-use crate::folder::tree::Care;
-use crate::messages::{self, note};
+use crate::messages::{self, note, warn};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 use crate::{os, progress};
@@ -80,34 +80,32 @@ impl Job<'_, '_> {
         }
         let target = self.target(&header)?;
         let is_stream = target.as_deref().is_some_and(is_stream);
+        // A stream gets the original as it is, whatever was joined in it.
+        let frames = (!is_stream || !member.is_empty()).then(|| Frames::survey(self.path));
+        let Frames { folders, first_file } = frames.flatten().unwrap_or_default();
+        if let Some(start) = first_file.filter(|_| header.is_folder) {
+            return Err(file_after_folder(&self.label, start));
+        } else if !header.is_folder && folders > 0 {
+            warn(self.path, "a folder was joined on to this file, and is in it as a tar stream");
+        }
 
         let label = self.label.clone();
         let selection = Selection::new(member, sources.search.walk().exclusions);
         let mut extraction = Extraction::new(&label, selection);
-        let mut decoder = extraction.look_ahead(decoder, self.options)?;
+        let is_joined = header.is_folder && folders > 1;
+        let mut decoder = extraction.look_ahead(decoder, self.options, is_joined)?;
         if header.is_folder && !is_stream {
-            let destination = match target {
+            // A stored name is that of the first root, and each of several should have its own.
+            let has_own_name = targets.name && header.name.is_some() && targets.output.is_none();
+            let destination = match target.filter(|_| !has_own_name) {
                 Some(target) => Destination::At(target),
                 None => Destination::In(self.batch.target_folder(targets, self.path)?),
             };
             let (errors, rules) =
                 (messages::errors(), (targets.overwrite(), &self.batch.protected));
             let care = Care { keep: targets.keep(), durability: targets.durability() };
-            let (sizes, has_all) = extraction.into_tree(decoder, &destination, rules, care)?;
-            input.finish()?;
-            let is_whole =
-                has_all && messages::errors() == errors && sources.search.exclude.is_empty();
-            ensure!(
-                is_whole || !targets.rm,
-                "{label}: not removed, because it was not extracted whole"
-            );
-            let (Destination::At(tree) | Destination::In(tree)) = &destination;
-            self.batch.commit_tree(
-                targets,
-                input,
-                if tree == Path::new("") { Path::new(".") } else { tree },
-            )?;
-            return Ok(sizes);
+            let extracted = extraction.into_tree(decoder, &destination, rules, care)?;
+            return self.commit_tree(input, extracted, errors);
         }
 
         let mut output =
@@ -118,12 +116,28 @@ impl Job<'_, '_> {
             let mut meter = Meter::new(&mut output, &header);
             let decoded = transfer::decode_all(&mut decoder, &mut meter);
             decoded.map_err(|error| label_error(error, &label, &output_label))?;
+            meter.warn_of_tar(&label);
             meter.sizes(input.distance())
         } else {
             extraction.into_stream(decoder, &mut output)?
         };
         self.batch.commit(targets, input, output)?;
         Ok(sizes)
+    }
+
+    /// `errors` is how many there had been before the extraction.
+    fn commit_tree(&mut self, input: &mut Input, tree: Extracted, errors: usize) -> Result<Sizes> {
+        let Decompress { sources, targets, .. } = self.args;
+        input.finish()?;
+        let is_whole =
+            tree.is_whole && messages::errors() == errors && sources.search.exclude.is_empty();
+        ensure!(
+            is_whole || !targets.rm,
+            "{}: not removed, because it was not extracted whole",
+            self.label
+        );
+        self.batch.commit_tree(targets, input, &tree.place)?;
+        Ok(tree.sizes)
     }
 
     /// Copies a file that is not compressed, as `gzip -dcf` does.

@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 
 use super::member::Member;
 
-/// Its paths are below the root.
 #[derive(Default)]
 pub struct Aside {
     /// The files that wanted links lead to, if a first pass has found that out.
@@ -33,6 +32,10 @@ impl Aside {
         let store = self.store.insert(store);
         self.kept.insert(path, (store.seek(SeekFrom::End(0))?, size));
         Ok(store)
+    }
+
+    pub fn size_of(&self, path: &Path) -> Option<u64> {
+        self.kept.get(path).map(|&(_, size)| size)
     }
 
     /// The content of `path` and its size, if that was kept.

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use huff::{Decoder, Options};
@@ -11,8 +11,10 @@ use super::aside::Aside;
 use super::member::{Kind, Member};
 use super::read::{self, Unread};
 use super::select::Selection;
+pub use super::stage::Destination;
 use super::stage::Stage;
-use super::tree::{Care, Copier, Tree};
+pub use super::tree::Care;
+use super::tree::{Copier, Tree};
 use crate::files::TEMPORARY_FOLDER;
 use crate::files::input::Input;
 use crate::files::output::Output;
@@ -22,11 +24,12 @@ use crate::os::{self, Overwrite};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
-/// Where a tree goes.
-pub enum Destination {
-    At(PathBuf),
-    /// In this folder, under the name that it has in the archive.
-    In(PathBuf),
+pub struct Extracted {
+    pub sizes: Sizes,
+    /// The root, or the folder that holds several.
+    pub place: PathBuf,
+    /// Whether nothing that was to be kept has been lost.
+    pub is_whole: bool,
 }
 
 pub struct Extraction<'a> {
@@ -36,7 +39,7 @@ pub struct Extraction<'a> {
     aside: Aside,
 }
 
-/// A member that has been checked, with paths below the root.
+/// A member that has been checked, with paths that start with its root.
 struct Placed {
     path: PathBuf,
     /// The file that a hard link leads to.
@@ -49,14 +52,16 @@ impl<'a> Extraction<'a> {
         Self { label, selection, aside: Aside::default() }
     }
 
-    /// Goes through the headers first, if it can and only some members are wanted, to learn which
-    /// other files those are hard links to. Without that, every file with links must be decoded.
+    /// Goes through the headers first, if it can and there is something to learn: which other files
+    /// the wanted members are hard links to, and whether an archive that `is_joined` has several
+    /// roots. Without that, every file with links must be decoded.
     pub fn look_ahead<'b>(
         &mut self,
         decoder: Decoder<&'b mut Input>,
         options: &Options,
+        is_joined: bool,
     ) -> Result<Decoder<&'b mut Input>> {
-        if !self.selection.is_partial() || !decoder.get_ref().can_seek() {
+        if !(self.selection.is_partial() || is_joined) || !decoder.get_ref().can_seek() {
             return Ok(decoder);
         }
         let (input, mut needed) = (decoder.into_inner(), HashSet::new());
@@ -67,45 +72,47 @@ impl<'a> Extraction<'a> {
             Ok(())
         })?;
         self.selection.check_found(self.label)?;
+        self.selection.start_stream();
         self.aside.needed = Some(needed);
         input.restart();
         Ok(Decoder::new(input, options)?)
     }
 
-    /// Also returns whether the tree has all that was to be kept.
     pub fn into_tree(
         mut self,
         decoder: Decoder<&mut Input>,
         destination: &Destination,
         (overwrite, protected): (Overwrite, &Protected),
         care: Care,
-    ) -> Result<(Sizes, bool)> {
+    ) -> Result<Extracted> {
         let mut tree = None;
         let unread = if self.selection.is_partial() { Unread::Pass } else { Unread::Verify };
-        let sizes = read::for_each(decoder, unread, |member, content| {
+        let sizes = read::take_some(decoder, unread, |member, content| {
             ensure!(!os::interrupted(), "{}: interrupted", self.label);
             let Placed { path, linked, is_wanted } = self.place(member)?;
             let tree = match &mut tree {
                 Some(tree) => tree,
                 None => {
-                    let target = match destination {
-                        Destination::At(target) => target,
-                        Destination::In(folder) => &folder.join(self.selection.root()),
-                    };
-                    tree.insert(Tree::new(
-                        Stage::new(target, overwrite, protected)?,
-                        self.label,
-                        care,
-                    ))
+                    let root = path.iter().next().unwrap_or_default();
+                    let stage = Stage::new(destination, root, overwrite, protected)?;
+                    tree.insert(Tree::new(stage, self.label, care))
                 }
             };
+            if self.selection.only_root().is_none() {
+                tree.stage.hold_several()?;
+            }
+            if member.follows_end {
+                tree.start_stream();
+            }
             match is_wanted {
-                true => tree.add(member, (&path, &linked), content, &self.aside),
-                false => tree.pass(member, path, content, &mut self.aside),
+                true => tree.add(member, (&path, &linked), content, &self.aside).map(Some),
+                false => tree.pass(member, path, content, &mut self.aside).map(|()| None),
             }
         })?;
         self.selection.check_found(self.label)?;
-        Ok((sizes, tree.map_or(Ok(true), Tree::publish)?))
+        let tree = tree.with_context(|| format!("{}: has no members", self.label))?;
+        let place = tree.stage.place(self.selection.only_root());
+        Ok(Extracted { sizes, place, is_whole: tree.publish()? })
     }
 
     /// Writes the contents of the wanted files, one after another.
@@ -115,7 +122,7 @@ impl<'a> Extraction<'a> {
         output: &mut Output,
     ) -> Result<Sizes> {
         let mut copier = Copier::new(self.label);
-        let sizes = read::for_each(decoder, Unread::Pass, |member, content| {
+        let sizes = read::take_some(decoder, Unread::Pass, |member, content| {
             let Placed { path, linked, is_wanted } = self.place(member)?;
             let kept = match &member.kind {
                 Kind::File if self.aside.may_need(member, &path) => {
@@ -130,16 +137,17 @@ impl<'a> Extraction<'a> {
                 Kind::Symlink(target) if is_wanted => {
                     let target = escape_for_terminal(target);
                     warn(&member.path, &format!("skipped, because it is a link to {target}"));
-                    return Ok(());
+                    return Ok(Some(0));
                 }
-                _ => return Ok(()),
+                _ => return Ok(is_wanted.then_some(0)),
             };
             let mut print = |content: (&mut dyn Read, u64)| {
-                let printed = copier.copy(content, output)?;
+                let size = content.1;
+                let printed = copier.copy(content, output)?.map(|()| Some(size));
                 printed.with_context(|| format!("{}: cannot write", output.label))
             };
             match kept {
-                _ if !is_wanted => Ok(()),
+                _ if !is_wanted => Ok(None),
                 None => print((content, member.size)),
                 Some(kept) => match self.aside.get(&kept).context(TEMPORARY_FOLDER)? {
                     Some((mut content, size)) => print((&mut content, size)),
@@ -154,17 +162,20 @@ impl<'a> Extraction<'a> {
     }
 
     fn place(&mut self, member: &Member) -> Result<Placed> {
+        if member.follows_end {
+            self.selection.start_stream();
+        }
         let target = if let Kind::HardLink(target) = &member.kind { Some(target) } else { None };
-        let paths = self.selection.below_root(&member.path).and_then(|path| {
-            Ok((path, target.map(|target| self.selection.below_root(target)).transpose()?))
+        let paths = self.selection.check(&member.path).and_then(|path| {
+            Ok((path, target.map(|target| self.selection.check(target)).transpose()?))
         });
         let (path, linked) = paths.with_context(|| member.cannot_extract(self.label))?;
         ensure!(
-            path != Path::new("") || matches!(member.kind, Kind::Folder),
+            path.iter().nth(1).is_some() || matches!(member.kind, Kind::Folder),
             "{}: does not hold a folder; use -c and tar",
             self.label
         );
-        let is_wanted = self.selection.wants(&member.path, &path);
+        let is_wanted = self.selection.wants(&path);
         Ok(Placed { path, linked: linked.unwrap_or_default(), is_wanted })
     }
 }

@@ -50,6 +50,8 @@ pub struct Member {
     pub time: Time,
     pub is_hard_linked: bool,
     pub extras: Extras,
+    /// It is the first of a tar stream that was joined on to another.
+    pub follows_end: bool,
 }
 
 /// What the members that describe the next one have held. An empty field is one that none gave.
@@ -62,7 +64,8 @@ pub struct Extensions {
 
 impl Member {
     pub fn new(path: PathBuf, kind: Kind, mode: u32, time: Time) -> Self {
-        Self { path, kind, size: 0, mode, time, is_hard_linked: false, extras: Extras::default() }
+        let (size, is_hard_linked, extras, follows_end) = Default::default();
+        Self { path, kind, size, mode, time, is_hard_linked, extras, follows_end }
     }
 
     pub fn from_headers(header: &Header, extensions: &Extensions) -> io::Result<Self> {
@@ -111,7 +114,13 @@ impl Member {
             time: time.map_or_else(whole_seconds, Ok)?,
             is_hard_linked,
             extras,
+            follows_end: false,
         })
+    }
+
+    /// The bytes that it adds to a folder's original size.
+    pub fn file_size(&self) -> u64 {
+        if matches!(self.kind, Kind::File) { self.size } else { 0 }
     }
 
     /// What an error starts with, where `label` names the archive.

@@ -1,10 +1,13 @@
 //! Counting what passes on its way out, and how much of a tar stream is the bytes of files.
 
 use std::io::{self, Write};
+use std::path::Path;
 
 use tar::Header;
 
-use super::BLOCK;
+use super::{BLOCK, extras};
+use crate::messages::warn;
+use crate::os::{SETGID, SETUID};
 use crate::report::Sizes;
 
 pub struct Meter<W> {
@@ -15,17 +18,46 @@ pub struct Meter<W> {
     /// The next header starts there, and this much of it has passed.
     header_at: u64,
     header: Vec<u8>,
+    /// Whether the end of a tar stream has passed, and whether a member has come after one.
+    has_ended: bool,
+    is_joined: bool,
+    /// Whether a file was setuid or setgid and had no owner, as huff once stored them.
+    has_stray_setuid: bool,
 }
 
 impl<W> Meter<W> {
     pub fn new(output: W, frame: &huff::FrameHeader) -> Self {
         let files = frame.is_folder.then_some(0);
-        Self { output, total: 0, files, header_at: 0, header: Vec::new() }
+        let (has_ended, is_joined, has_stray_setuid) = Default::default();
+        Self {
+            output,
+            total: 0,
+            files,
+            header_at: 0,
+            header: Vec::new(),
+            has_ended,
+            is_joined,
+            has_stray_setuid,
+        }
     }
 
     pub fn sizes(&self, compressed: u64) -> Sizes {
         let original = self.files.unwrap_or(self.total).min(self.total);
         Sizes { original, compressed, tar: self.files.map(|_| self.total) }
+    }
+
+    /// Warns of what a tar would get wrong without a word. `label` names the archive.
+    pub fn warn_of_tar(&self, label: &str) {
+        if self.is_joined {
+            warn(Path::new(label), "holds joined archives; without -i, tar reads only the first");
+        }
+        if self.has_stray_setuid {
+            let danger = "which tar run as root makes root's unless it gets --no-same-permissions";
+            warn(
+                Path::new(label),
+                &format!("holds a setuid or setgid file with no owner, {danger}"),
+            );
+        }
     }
 
     fn count(&mut self, bytes: &[u8]) {
@@ -41,6 +73,13 @@ impl<W> Meter<W> {
             self.header.extend(&rest[..rest.len().min(BLOCK - self.header.len())]);
             if self.header.len() == BLOCK {
                 let header = Header::from_byte_slice(&self.header);
+                let is_zeros = self.header == [0; BLOCK];
+                self.is_joined |= self.has_ended && !is_zeros;
+                self.has_ended |= is_zeros;
+                self.has_stray_setuid |=
+                    header.mode().is_ok_and(|mode| mode & (SETUID | SETGID) != 0)
+                        && header.entry_type().is_file()
+                        && extras::from_fields(header).owner.is_none();
                 // The zeros that end a stream have no size.
                 let size = header.entry_size().unwrap_or(0);
                 *files = files.saturating_add(if header.entry_type().is_file() { size } else { 0 });

@@ -6,14 +6,16 @@ mod content;
 mod describe;
 pub mod extract;
 mod extras;
+pub mod joined;
 pub mod member;
 pub mod meter;
 pub mod pack;
 mod pax;
 pub mod read;
 pub mod select;
+mod share;
 mod stage;
-pub mod tree;
+mod tree;
 
 /// tar's unit: headers have this size, and contents are padded to it.
 const BLOCK: usize = 512;

@@ -1,5 +1,6 @@
-//! Which members are wanted, and where each lies below the archive's root.
+//! Which members are wanted, and whether each lies below the root of its tar stream.
 
+use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
 
@@ -13,8 +14,10 @@ pub struct Selection<'a> {
     /// The values of `--member`, and whether each has matched. None means everything.
     asked: Vec<(&'a Path, Pattern, bool)>,
     exclusions: Exclusions,
-    /// The name that every path starts with, once one has been seen.
+    /// The name that every path of this tar stream starts with, once one has been seen.
     root: Option<OsString>,
+    /// Those of all the streams so far.
+    roots: HashSet<OsString>,
 }
 
 impl<'a> Selection<'a> {
@@ -22,37 +25,53 @@ impl<'a> Selection<'a> {
         let ask = |member: &'a PathBuf| {
             (member.as_path(), Pattern::new(member.strip_prefix(".").unwrap_or(member)), false)
         };
-        Self { asked: members.iter().map(ask).collect(), exclusions, root: None }
+        Self {
+            asked: members.iter().map(ask).collect(),
+            exclusions,
+            root: None,
+            roots: HashSet::new(),
+        }
     }
 
     pub fn is_partial(&self) -> bool {
         !self.asked.is_empty()
     }
 
-    pub fn root(&self) -> &OsStr {
-        self.root.as_deref().unwrap_or_default()
+    /// Absent once a second has been seen.
+    pub fn only_root(&self) -> Option<&OsStr> {
+        self.root.as_deref().filter(|_| self.roots.len() == 1)
     }
 
-    /// A member's path below the root. It has only plain names in it.
-    pub fn below_root(&mut self, path: &Path) -> Result<PathBuf> {
+    /// Lets the next path have a new root.
+    pub fn start_stream(&mut self) {
+        self.root = None;
+    }
+
+    /// A member's path with only plain names in it, of which the first is the root.
+    pub fn check(&mut self, path: &Path) -> Result<PathBuf> {
         ensure!(path.as_os_str().len() <= MAX_PATH, "the path is over the limit of 16 KiB");
-        let mut parts = path.components().filter(|&part| part != Component::CurDir);
+        let parts = path.components().filter(|&part| part != Component::CurDir);
         let is_plain = parts.clone().all(|part| matches!(part, Component::Normal(_)));
-        let first = parts.next().filter(|_| is_plain).map(Component::as_os_str);
+        let first = parts.clone().next().filter(|_| is_plain).map(Component::as_os_str);
+        if self.root.is_none() {
+            self.root = first.map(ToOwned::to_owned);
+            self.roots.extend(self.root.clone());
+        }
         ensure!(
-            first.is_some_and(|first| self.root.get_or_insert_with(|| first.to_owned()) == first),
+            first.is_some() && first == self.root.as_deref(),
             "the path leads outside the folder"
         );
         Ok(parts.collect())
     }
 
     /// A member can be named as `huff list` shows it, or by its path below the root.
-    pub fn wants(&mut self, whole: &Path, below: &Path) -> bool {
-        let (root, mut is_wanted) =
-            (self.root.as_deref().unwrap_or_default(), self.asked.is_empty());
+    pub fn wants(&mut self, whole: &Path) -> bool {
+        let (mut below, mut is_wanted) = (whole.iter(), self.asked.is_empty());
+        below.next();
         for (given, pattern, has_matched) in &mut self.asked {
-            let names_root = given.strip_prefix(".").unwrap_or(given).starts_with(root);
-            if pattern.covers(whole) || !names_root && pattern.covers(below) {
+            let first = given.strip_prefix(".").unwrap_or(given).iter().next();
+            let names_root = first.is_some_and(|first| self.roots.contains(first));
+            if pattern.covers(whole) || !names_root && pattern.covers(below.as_path()) {
                 (is_wanted, *has_matched) = (true, true);
             }
         }

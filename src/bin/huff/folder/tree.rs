@@ -14,7 +14,8 @@ use super::aside::Aside;
 use super::member::{Kind, Member};
 use super::read::unreadable;
 use super::stage::Stage;
-use crate::files::output::{Durability, Losses, warn_of_attributes};
+use crate::files::folder_of;
+use crate::files::output::{Durability, warn_of_attributes};
 use crate::files::sparse::SparseWriter;
 use crate::messages::{self, warn};
 use crate::os::{self, Attributes, Extras, Keep, SETGID, Time};
@@ -87,12 +88,11 @@ impl Finish {
     }
 }
 
-/// Its paths are below the root.
+/// Its paths start with their root.
 pub struct Tree<'a> {
-    stage: Stage<'a>,
+    pub stage: Stage<'a>,
     copier: Copier<'a>,
     care: Care,
-    losses: Losses,
     /// Those of every folder in the archive, since any may turn out to hold something wanted.
     attributes: HashMap<PathBuf, Finish>,
     /// For a file that was not extracted, the first of its hard links that was.
@@ -101,23 +101,29 @@ pub struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn new(stage: Stage<'a>, label: &'a str, care: Care) -> Self {
-        let (losses, attributes, stand_ins) = Default::default();
-        Self { stage, copier: Copier::new(label), care, losses, attributes, stand_ins }
+        let (attributes, stand_ins) = Default::default();
+        Self { stage, copier: Copier::new(label), care, attributes, stand_ins }
     }
 
     /// Moves it into place, and returns whether it has all that was to be kept.
     pub fn publish(self) -> Result<bool> {
-        let Self { stage, attributes, mut losses, care, .. } = self;
-        stage.publish(care.durability, |path, destination, folder| {
-            let Some(finish) = attributes.get(path) else {
-                return Ok(());
-            };
-            finish.give(folder, &mut |loss, cause| losses.add(destination, loss, cause))
-        })?;
-        Ok(losses.report())
+        self.stage.publish(self.care.durability, |path, folder, lose| {
+            self.attributes.get(path).map_or(Ok(()), |finish| finish.give(folder, lose))
+        })
+    }
+
+    /// What comes next is from another of several joined archives.
+    pub fn start_stream(&mut self) {
+        self.stand_ins.clear();
+        self.stage.may_repeat = true;
     }
 
     fn note_folder(&mut self, member: &Member, path: PathBuf) {
+        if folder_of(&path) == Path::new("") {
+            // The folder that may be made to hold several roots.
+            let holder = Finish { mode: 0o777 & !os::umask(), time: member.time, extras: None };
+            self.attributes.insert(PathBuf::new(), holder);
+        }
         let extras = self.care.extras_of(member).cloned().map(Box::new);
         self.attributes.insert(path, Finish { mode: member.mode, time: member.time, extras });
     }
@@ -133,7 +139,8 @@ impl<'a> Tree<'a> {
         match member.kind {
             Kind::Folder => self.note_folder(member, path),
             Kind::File if aside.may_need(member, &path) => {
-                let store = aside.keep(path, member.size, || self.stage.scratch_file());
+                let store =
+                    aside.keep(path.clone(), member.size, || self.stage.scratch_file(&path));
                 let store = store.with_context(|| member.cannot_extract(self.copier.label))?;
                 let copied = self.copier.copy((content, member.size), store)?;
                 copied.with_context(|| member.cannot_extract(self.copier.label))?;
@@ -143,14 +150,16 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    /// `linked` is the path of the file that a hard link leads to.
+    /// `linked` is the path of the file that a hard link leads to. Returns the bytes of content that
+    /// it adds, which for a link to a file that was passed over are that file's.
     pub fn add(
         &mut self,
         member: &Member,
         (path, linked): (&Path, &Path),
         content: &mut dyn Read,
         aside: &Aside,
-    ) -> Result<()> {
+    ) -> Result<u64> {
+        let borrowed = aside.size_of(linked).filter(|_| !self.stand_ins.contains_key(linked));
         let added = match &member.kind {
             Kind::Folder => {
                 self.note_folder(member, path.to_owned());
@@ -173,9 +182,9 @@ impl<'a> Tree<'a> {
                     return Err(error);
                 }
                 messages::error(&error);
-                Ok(())
+                Ok(0)
             }
-            other => other,
+            other => other.map(|()| borrowed.unwrap_or(member.file_size())),
         }
     }
 
@@ -190,7 +199,7 @@ impl<'a> Tree<'a> {
         let written = self.copier.copy(content, &mut writer)?.and_then(|()| writer.finish());
         let file = written.with_context(|| member.cannot_extract(self.copier.label))?;
         let (timed, none) = (os::set_time(&file, member.time), Extras::default());
-        let lose = &mut |loss, cause| self.losses.add(&self.stage.destination(path), loss, cause);
+        let lose = &mut |loss, cause| self.stage.lose(path, loss, cause);
         let moded = self.care.extras_of(member).unwrap_or(&none).give(&file, member.mode, lose);
         self.warn_if_unset(path, timed.and(moded));
         let prepared = match self.care.durability {
@@ -207,15 +216,15 @@ impl<'a> Tree<'a> {
     }
 
     fn add_symlink(&mut self, member: &Member, path: &Path, target: &Path) -> Result<()> {
-        let destination = self.stage.destination(path);
         let (folder, name) = (self.stage.place_for(path)?, path.file_name().unwrap_or_default());
         match folder.create_symlink(name, target) {
             Ok(()) => {
+                let mut lost = Vec::new();
                 if let Some(extras) = self.care.extras_of(member) {
-                    let lose = &mut |loss, cause| self.losses.add(&destination, loss, cause);
-                    extras.give_to_link(folder, name, lose);
+                    extras.give_to_link(folder, name, &mut |loss, cause| lost.push((loss, cause)));
                 }
                 let timed = folder.set_symlink_time(name, member.time);
+                lost.into_iter().for_each(|(loss, cause)| self.stage.lose(path, loss, cause));
                 self.warn_if_unset(path, timed);
             }
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(error.into()),

@@ -8,6 +8,8 @@
 //! No link is ever followed: folders are opened one name at a time, and nothing else is opened
 //! unless it is created in the same call.
 
+mod nest;
+
 use std::collections::{BTreeMap, HashMap};
 use std::ffi::{OsStr, OsString};
 use std::fs::File;
@@ -17,7 +19,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 
 use crate::files::folder_of;
-use crate::files::output::{Durability, already_exists, warn_of_attributes};
+use crate::files::output::{Durability, Losses, already_exists, warn_of_attributes};
 use crate::files::protected::Protected;
 use crate::messages;
 use crate::os::{self, Attributes, OpenFolder, Overwrite};
@@ -26,11 +28,25 @@ use crate::text::escape_for_terminal;
 const OWNER_WRITE: u32 = 0o200;
 const ADVICE: &str = "move it away, or extract elsewhere with -C";
 
-/// Dropping this removes what has not been published. Its callers' paths are below the root.
+/// Where a tree goes.
+pub enum Destination {
+    /// This is the root, or holds the roots if there are several.
+    At(PathBuf),
+    /// In this folder, under the name that it has in the archive.
+    In(PathBuf),
+}
+
+/// Dropping this removes what has not been published. Its callers' paths start with their root.
 pub struct Stage<'a> {
-    /// The root if it exists, or else the folder that will hold it. Paths in here start there.
+    /// The target if it exists, or else the folder that will hold it. Paths in here start there.
     base: OpenFolder,
     root: PathBuf,
+    /// The root that the target stands for, unless it holds the roots under their own names.
+    only_root: Option<OsString>,
+    has_members: bool,
+    /// Whether a name may be waiting already, because an earlier tar stream had it too.
+    pub may_repeat: bool,
+    losses: Losses,
     folders: BTreeMap<PathBuf, Folder>,
     /// The last folder in which something was made, since the next member most often goes there too.
     latest: Option<(PathBuf, OpenFolder)>,
@@ -54,29 +70,56 @@ impl Folder {
 }
 
 impl<'a> Stage<'a> {
-    pub fn new(target: &Path, overwrite: Overwrite, protected: &'a Protected) -> Result<Self> {
+    pub fn new(
+        destination: &Destination,
+        first_root: &OsStr,
+        overwrite: Overwrite,
+        protected: &'a Protected,
+    ) -> Result<Self> {
+        let (Destination::At(target) | Destination::In(target)) = destination;
+        let only_root = matches!(destination, Destination::At(_)).then(|| first_root.to_owned());
         // A slash at the end would make the system follow a link.
         let target: PathBuf = target.components().collect();
-        let (base, root) = match target.file_name() {
+        let (base, root) = match target.file_name().filter(|_| only_root.is_some()) {
             Some(name) if !target.symlink_metadata().is_ok_and(|found| found.is_dir()) => {
                 (folder_of(&target), name.into())
             }
             _ => (target.as_path(), PathBuf::new()),
         };
-        let base = OpenFolder::open(base)
-            .with_context(|| format!("{}: cannot create", escape_for_terminal(&target)))?;
-        let folders = BTreeMap::from([(PathBuf::new(), Folder::EXISTING)]);
-        let _deferred = os::DeferSignals::new();
-        Ok(Self { base, root, folders, latest: None, overwrite, protected, _deferred })
+        Ok(Self {
+            base: OpenFolder::open(base)
+                .with_context(|| format!("{}: cannot create", escape_for_terminal(&target)))?,
+            root,
+            only_root,
+            has_members: false,
+            may_repeat: false,
+            losses: Losses::default(),
+            folders: BTreeMap::from([(PathBuf::new(), Folder::EXISTING)]),
+            latest: None,
+            overwrite,
+            protected,
+            _deferred: os::DeferSignals::new(),
+        })
     }
 
     fn inner(&self, path: &Path) -> PathBuf {
-        self.root.iter().chain(path).collect()
+        self.root.iter().chain(path.iter().skip(self.only_root.iter().count())).collect()
     }
 
     /// The path that a member will have.
     pub fn destination(&self, path: &Path) -> PathBuf {
-        self.base.path.iter().chain(&self.root).chain(path).collect()
+        self.base.path.iter().chain(&self.inner(path)).collect()
+    }
+
+    /// Where `root` will be, or else the folder that holds the roots.
+    pub fn place(&self, root: Option<&OsStr>) -> PathBuf {
+        let place = self.destination(Path::new(root.unwrap_or_default()));
+        if place.as_os_str().is_empty() { ".".into() } else { place }
+    }
+
+    /// Notes something that the member `path` will lack.
+    pub fn lose(&mut self, path: &Path, loss: &'static str, cause: io::Error) {
+        self.losses.add(&self.destination(path), loss, cause);
     }
 
     fn label(&self, inner: &Path) -> String {
@@ -86,6 +129,7 @@ impl<'a> Stage<'a> {
     /// Makes sure of the folder `path`, and of those above it.
     pub fn add_folder(&mut self, path: &Path) -> Result<()> {
         let path = self.inner(path);
+        self.has_members = true;
         let missing: Vec<&Path> =
             path.ancestors().take_while(|folder| !self.folders.contains_key(*folder)).collect();
         for path in missing.into_iter().rev() {
@@ -106,6 +150,9 @@ impl<'a> Stage<'a> {
     /// The folder in which to make the file or link `path`, if it may have that name.
     pub fn place_for(&mut self, path: &Path) -> Result<&OpenFolder> {
         self.add_folder(folder_of(path))?;
+        if self.may_repeat {
+            self.remove_earlier(path)?;
+        }
         let path = self.inner(path);
         if let Some(existing) = self.find_existing(&path)? {
             let label = self.label(&path);
@@ -117,15 +164,39 @@ impl<'a> Stage<'a> {
         Ok(self.workplace(folder_of(&path))?)
     }
 
+    /// Joined archives may both have the file or link `path`. As in tar the later wins, if it may
+    /// replace files.
+    fn remove_earlier(&mut self, path: &Path) -> Result<()> {
+        let (inner, name) = (self.inner(path), path.file_name().unwrap_or_default());
+        let (label, overwrite) = (self.label(&inner), self.overwrite);
+        let folder = self.workplace(folder_of(&inner))?;
+        if folder.find(name)?.is_some_and(|earlier| !earlier.is_dir()) {
+            ensure!(
+                overwrite == Overwrite::Allow,
+                "{label}: is in two of the joined archives; use -f to keep the later one"
+            );
+            folder.remove_file(name)?;
+            self.lose(path, "an earlier one is left out", io::Error::other("two archives have it"));
+        }
+        Ok(())
+    }
+
     /// The folder in which the regular file `path` waits, if there is such a file.
     pub fn holder_of(&self, path: &Path) -> Option<OpenFolder> {
         let folder = self.base.descend(&self.waiting_path(folder_of(&self.inner(path)))?).ok()?;
         folder.find(path.file_name()?).ok()??.is_file().then_some(folder)
     }
 
-    /// A file with no name, on the file system of the root.
-    pub fn scratch_file(&mut self) -> io::Result<File> {
-        let room = self.workplace(Path::new(""))?;
+    /// A file with no name, on the file system of the root that `path` is under.
+    pub fn scratch_file(&mut self, path: &Path) -> io::Result<File> {
+        let mut root = self.inner(Path::new(path.iter().next().unwrap_or_default()));
+        // The folder above a root that exists may not be writable.
+        if self.find_existing(&root)?.is_some_and(|existing| existing.is_dir()) {
+            self.folders.entry(root.clone()).or_insert(Folder::EXISTING);
+        } else {
+            root.clear();
+        }
+        let room = self.workplace(&root)?;
         let (name, file) = room.create_temporary(OpenFolder::create_file)?;
         room.remove_file(&name).map(|()| file)
     }
@@ -162,8 +233,8 @@ impl<'a> Stage<'a> {
                 (inner.to_owned(), folder.descend(Path::new(name))?)
             }
             _ => {
-                let is_above_root =
-                    inner.as_os_str().is_empty() && !self.root.as_os_str().is_empty();
+                let is_above_root = inner.as_os_str().is_empty()
+                    && (!self.root.as_os_str().is_empty() || self.only_root.is_none());
                 if let Some(Folder::Existing { room: room @ None, locked_mode }) =
                     self.folders.get_mut(inner)
                 {
@@ -187,13 +258,13 @@ impl<'a> Stage<'a> {
         Ok(&self.latest.insert(latest).1)
     }
 
-    /// Moves everything into place, and has `finish` give each new folder its attributes: that gets
-    /// its path, its destination and the folder. What cannot be moved is reported, and the rest go on.
+    /// Moves everything into place, and has `finish` give each new folder its attributes. What
+    /// cannot be moved is reported, and the rest go on. Returns whether there were no losses.
     pub fn publish(
-        self,
+        mut self,
         durability: Durability,
-        mut finish: impl FnMut(&Path, &Path, &File) -> io::Result<()>,
-    ) -> Result<()> {
+        mut finish: impl FnMut(&Path, &File, &mut os::Lose) -> io::Result<()>,
+    ) -> Result<bool> {
         let mut file_systems = HashMap::new();
         for (path, folder) in &self.folders {
             if let Folder::Existing { room: Some(room), .. } = folder {
@@ -209,9 +280,11 @@ impl<'a> Stage<'a> {
             self.folders.iter().rev().filter(|(_, folder)| matches!(folder, Folder::New))
         {
             let below = path.strip_prefix(&self.root).unwrap_or(path);
-            let destination = self.destination(below);
+            let member: PathBuf = self.only_root.as_deref().into_iter().chain(below).collect();
+            let destination = self.destination(&member);
+            let lose = &mut |loss, cause| self.losses.add(&destination, loss, cause);
             let folder = self.base.descend(path).and_then(|folder| folder.as_file());
-            if let Err(error) = folder.and_then(|folder| finish(below, &destination, &folder)) {
+            if let Err(error) = folder.and_then(|folder| finish(&member, &folder, lose)) {
                 warn_of_attributes(&destination, &error);
             }
         }
@@ -219,7 +292,7 @@ impl<'a> Stage<'a> {
             let synced = file_systems.values().try_for_each(OpenFolder::sync_file_system);
             synced.with_context(|| format!("{}: cannot sync", self.label(&self.root)))?;
         }
-        Ok(())
+        Ok(self.losses.report())
     }
 
     fn empty_room(&self, path: &Path, room: &OsStr) -> io::Result<OpenFolder> {
@@ -236,10 +309,8 @@ impl<'a> Stage<'a> {
         }
         Ok(room)
     }
-}
 
-impl Drop for Stage<'_> {
-    fn drop(&mut self) {
+    fn remove_rooms(&self) {
         for (path, folder) in self.folders.iter().rev() {
             if let Folder::Existing { room, locked_mode } = folder
                 && (room.is_some() || locked_mode.is_some())
@@ -249,5 +320,11 @@ impl Drop for Stage<'_> {
                 let _ = locked_mode.map(|mode| folder.set_mode(mode));
             }
         }
+    }
+}
+
+impl Drop for Stage<'_> {
+    fn drop(&mut self) {
+        self.remove_rooms();
     }
 }
