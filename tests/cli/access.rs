@@ -1,6 +1,6 @@
 //! No output lets in anyone whom its source kept out.
 
-use crate::sandbox::{Sandbox, assert_has, has_attributes};
+use crate::sandbox::{Sandbox, assert_has, has, has_attributes};
 
 #[test]
 fn setuid_and_setgid_are_not_stored_without_an_owner() {
@@ -118,6 +118,16 @@ fn mirrored_folders_and_the_output_of_a_fifo_are_as_private_as_their_sources() {
 }
 
 #[test]
+fn a_private_folder_merged_into_an_open_one_gets_a_warning() {
+    let ran = Sandbox::new().ok("umask 022
+                                 mkdir -p tree/sub out/sub
+                                 chmod 700 tree/sub
+                                 huff c -c tree | huff d -o out");
+    assert_has(&ran.stderr, &["out/sub: warning: keeps its mode 755", "700"]);
+    assert_eq!(ran.stderr.matches("warning").count(), 1);
+}
+
+#[test]
 fn another_group_gets_only_what_everyone_had() {
     let Some(sandbox) = Sandbox::for_root() else {
         return;
@@ -149,7 +159,7 @@ fn an_archive_goes_to_the_folders_owner_only_if_they_may_read_it_all() {
 
 #[test]
 fn a_source_whose_acl_cannot_be_read_gets_a_private_output() {
-    if !crate::sandbox::has("strace") {
+    if !has("strace") {
         return;
     }
     let sandbox = Sandbox::new();

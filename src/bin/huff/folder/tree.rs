@@ -21,6 +21,9 @@ use crate::messages::{self, warn};
 use crate::os::{self, Attributes, Extras, Keep, SETGID, Time};
 use crate::text::escape_for_terminal;
 
+/// The bits that let the group and the others into a folder.
+const SHARED_ENTRY: u32 = 0o011;
+
 const COPY_BUFFER_SIZE: usize = 256 << 10;
 
 /// Copies content out of an archive, and tells the archive's errors from the output's.
@@ -107,9 +110,24 @@ impl<'a> Tree<'a> {
 
     /// Moves it into place, and returns whether it has all that was to be kept.
     pub fn publish(self) -> Result<bool> {
+        self.warn_of_open_folders();
         self.stage.publish(self.care.durability, |path, folder, lose| {
             self.attributes.get(path).map_or(Ok(()), |finish| finish.give(folder, lose))
         })
+    }
+
+    /// A folder that exists keeps its mode, though the archive's may be what hid the files in it.
+    fn warn_of_open_folders(&self) {
+        for (path, mode) in self.stage.existing_folders() {
+            let stored = self.attributes.get(&path).filter(|_| path != Path::new(""));
+            if let Some(stored) = stored.filter(|stored| mode & !stored.mode & SHARED_ENTRY != 0) {
+                let modes = format!(
+                    "keeps its mode {mode:o}, which is more open than the archive's {:o}",
+                    stored.mode
+                );
+                warn(&self.stage.place(Some(path.as_os_str())), &modes);
+            }
+        }
     }
 
     /// What comes next is from another of several joined archives.

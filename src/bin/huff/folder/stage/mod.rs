@@ -106,6 +106,23 @@ impl<'a> Stage<'a> {
         self.root.iter().chain(path.iter().skip(self.only_root.iter().count())).collect()
     }
 
+    /// The way back from [`inner`](Self::inner).
+    fn member_at(&self, inner: &Path) -> PathBuf {
+        let below = inner.strip_prefix(&self.root).unwrap_or(inner);
+        self.only_root.as_deref().into_iter().chain(below).collect()
+    }
+
+    /// The archive's folders that were there already, and their modes.
+    pub fn existing_folders(&self) -> impl Iterator<Item = (PathBuf, u32)> {
+        let existing = self.folders.iter().filter(|(inner, folder)| {
+            matches!(folder, Folder::Existing { .. }) && inner.starts_with(&self.root)
+        });
+        existing.filter_map(|(inner, _)| {
+            let metadata = self.base.descend(inner).ok()?.metadata().ok()?;
+            Some((self.member_at(inner), Attributes::from(&metadata).mode))
+        })
+    }
+
     /// The path that a member will have.
     pub fn destination(&self, path: &Path) -> PathBuf {
         self.base.path.iter().chain(&self.inner(path)).collect()
@@ -279,8 +296,7 @@ impl<'a> Stage<'a> {
         for (path, _) in
             self.folders.iter().rev().filter(|(_, folder)| matches!(folder, Folder::New))
         {
-            let below = path.strip_prefix(&self.root).unwrap_or(path);
-            let member: PathBuf = self.only_root.as_deref().into_iter().chain(below).collect();
+            let member = self.member_at(path);
             let destination = self.destination(&member);
             let lose = &mut |loss, cause| self.losses.add(&destination, loss, cause);
             let folder = self.base.descend(path).and_then(|folder| folder.as_file());
