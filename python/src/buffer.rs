@@ -99,6 +99,12 @@ impl Readable {
 }
 
 impl Writable {
+    /// For memory that the package has just made for numbers. It skips the search for references,
+    /// which thousands of small tensors would each pay for.
+    pub fn of_our_own(object: &Bound<PyAny>) -> PyResult<Self> {
+        View::get(object, ffi::PyBUF_C_CONTIGUOUS | ffi::PyBUF_WRITABLE).map(Self)
+    }
+
     /// For a call that has no other buffer.
     pub fn bytes(&mut self) -> &mut [u8] {
         // SAFETY: as for `Readable::bytes`, and the view was given as writable.

@@ -78,7 +78,8 @@ impl Ranges {
     }
 
     /// Fills all of `out`.
-    fn readinto(&self, py: Python, mut out: Writable, offset: u64) -> PyResult<()> {
+    fn readinto(&self, py: Python, out: &Bound<PyAny>, offset: u64) -> PyResult<()> {
+        let mut out = Writable::of_our_own(out)?;
         let out = out.bytes();
         if detached(py, || self.reader.read_at(out, offset))? < out.len() {
             let message =

@@ -32,10 +32,12 @@ pub fn are_in_exporter(exporter: &Bound<PyAny>) -> PyResult<bool> {
         Ok(false)
     } else if exporter.is_instance_of::<PyMemoryView>() {
         are_in_exporter(&exporter.getattr(intern!(py, "obj"))?)
+    } else if let Some(dtype) = exporter.getattr_opt(intern!(py, "dtype"))?
+        && let Some(has_object) = dtype.getattr_opt(intern!(py, "hasobject"))?
+    {
+        has_object.is_truthy()
     } else if exporter.hasattr(intern!(py, "_b_needsfree_"))? {
         are_in_ctype(&exporter.get_type())
-    } else if let Some(dtype) = exporter.getattr_opt(intern!(py, "dtype"))? {
-        dtype.getattr_opt(intern!(py, "hasobject"))?.map_or(Ok(false), |flag| flag.is_truthy())
     } else {
         Ok(false)
     }
