@@ -52,7 +52,8 @@ fn they_list_and_extract_by_every_route() {
              if test -e out; then chmod -R u+w out; rm -r out; fi"
         ));
     }
-    assert_has(&sandbox.ok("huff d -c a.huf").stderr, &["without -i, tar reads only the first"]);
+    let ran = sandbox.ok("huff c -c in/two in/one >b.huf; { huff d -c b.huf || true; } | tar t");
+    assert_has(&ran.stderr, &["without -i, tar reads only the first"]);
     assert_eq!(sandbox.ok("huff c -c in/one | huff d").stderr, "");
     sandbox.ok("echo changed >a/two/f; huff d -f a.huf; diff -r in a");
     sandbox.fails("cat a.huf | huff d -fo a", &["a/one: already exists", "use -C a"]);

@@ -113,10 +113,9 @@ impl Job<'_, '_> {
         output.time = header.modified.filter(|_| targets.name);
         let sizes = if member.is_empty() {
             let output_label = output.label.clone();
-            let mut meter = Meter::new(&mut output, &header);
+            let mut meter = Meter::new(&mut output, &header).warning_of_tar(&label);
             let decoded = transfer::decode_all(&mut decoder, &mut meter);
             decoded.map_err(|error| label_error(error, &label, &output_label))?;
-            meter.warn_of_tar(&label);
             meter.sizes(input.distance())
         } else {
             extraction.into_stream(decoder, &mut output)?

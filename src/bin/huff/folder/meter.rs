@@ -1,7 +1,7 @@
 //! Counting what passes on its way out, and how much of a tar stream is the bytes of files.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::PathBuf;
 
 use tar::Header;
 
@@ -23,12 +23,14 @@ pub struct Meter<W> {
     is_joined: bool,
     /// Whether a file was setuid or setgid and had no owner, as huff once stored them.
     has_stray_setuid: bool,
+    /// What to call the archive, if there are to be warnings of those two.
+    label: Option<PathBuf>,
 }
 
 impl<W> Meter<W> {
     pub fn new(output: W, frame: &huff::FrameHeader) -> Self {
         let files = frame.is_folder.then_some(0);
-        let (has_ended, is_joined, has_stray_setuid) = Default::default();
+        let (has_ended, is_joined, has_stray_setuid, label) = Default::default();
         Self {
             output,
             total: 0,
@@ -38,6 +40,7 @@ impl<W> Meter<W> {
             has_ended,
             is_joined,
             has_stray_setuid,
+            label,
         }
     }
 
@@ -46,17 +49,21 @@ impl<W> Meter<W> {
         Sizes { original, compressed, tar: self.files.map(|_| self.total) }
     }
 
-    /// Warns of what a tar would get wrong without a word. `label` names the archive.
-    pub fn warn_of_tar(&self, label: &str) {
-        if self.is_joined {
-            warn(Path::new(label), "holds joined archives; without -i, tar reads only the first");
+    /// Has it warn of what a tar would get wrong without a word. `label` names the archive.
+    pub fn warning_of_tar(self, label: &str) -> Self {
+        Self { label: Some(label.into()), ..self }
+    }
+
+    fn warn_of_news(&self, (was_joined, had_stray_setuid): (bool, bool)) {
+        let Some(label) = &self.label else {
+            return;
+        };
+        if self.is_joined && !was_joined {
+            warn(label, "holds joined archives; without -i, tar reads only the first");
         }
-        if self.has_stray_setuid {
+        if self.has_stray_setuid && !had_stray_setuid {
             let danger = "which tar run as root makes root's unless it gets --no-same-permissions";
-            warn(
-                Path::new(label),
-                &format!("holds a setuid or setgid file with no owner, {danger}"),
-            );
+            warn(label, &format!("holds a setuid or setgid file with no owner, {danger}"));
         }
     }
 
@@ -93,7 +100,11 @@ impl<W> Meter<W> {
 
 impl<W: Write> Write for Meter<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.output.write(bytes).inspect(|&len| self.count(&bytes[..len]))
+        // First, because a tar that has stopped reading ends the program at the next write.
+        let known = (self.is_joined, self.has_stray_setuid);
+        self.count(bytes);
+        self.warn_of_news(known);
+        self.output.write_all(bytes).map(|()| bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
