@@ -8,13 +8,14 @@ use anyhow::{Context, Result, bail, ensure};
 use huff::{Decoder, Options};
 
 use super::aside::Aside;
+use super::copier::Copier;
 use super::member::{Kind, Member};
 use super::read::{self, Unread};
 use super::select::Selection;
 pub use super::stage::Destination;
 use super::stage::Stage;
 pub use super::tree::Care;
-use super::tree::{Copier, Tree};
+use super::tree::Tree;
 use crate::files::TEMPORARY_FOLDER;
 use crate::files::input::Input;
 use crate::files::output::Output;

@@ -3,6 +3,7 @@
 mod aside;
 pub mod clamp;
 mod content;
+mod copier;
 mod describe;
 pub mod extract;
 mod extras;

@@ -5,14 +5,14 @@
 
 use std::collections::HashMap;
 use std::fs::File;
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow};
 
 use super::aside::Aside;
+use super::copier::Copier;
 use super::member::{Kind, Member};
-use super::read::unreadable;
 use super::stage::Stage;
 use crate::files::folder_of;
 use crate::files::output::{Durability, warn_of_attributes};
@@ -23,38 +23,6 @@ use crate::text::escape_for_terminal;
 
 /// The bits that let the group and the others into a folder.
 const SHARED_ENTRY: u32 = 0o011;
-
-const COPY_BUFFER_SIZE: usize = 256 << 10;
-
-/// Copies content out of an archive, and tells the archive's errors from the output's.
-pub struct Copier<'a> {
-    /// What to call the archive.
-    pub label: &'a str,
-    buffer: Vec<u8>,
-}
-
-impl<'a> Copier<'a> {
-    pub fn new(label: &'a str) -> Self {
-        Self { label, buffer: vec![0; COPY_BUFFER_SIZE] }
-    }
-
-    /// The outer error is the archive's.
-    pub fn copy(
-        &mut self,
-        (content, mut left): (&mut dyn Read, u64),
-        output: &mut dyn Write,
-    ) -> Result<io::Result<()>> {
-        while left > 0 {
-            let piece = &mut self.buffer[..left.min(COPY_BUFFER_SIZE as u64) as usize];
-            content.read_exact(piece).map_err(|error| unreadable(error, self.label))?;
-            if let Err(error) = output.write_all(piece) {
-                return Ok(Err(error));
-            }
-            left -= piece.len() as u64;
-        }
-        Ok(Ok(()))
-    }
-}
 
 /// How a tree is written.
 #[derive(Clone, Copy)]
