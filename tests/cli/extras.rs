@@ -96,6 +96,26 @@ fn a_live_stream_passes_each_line_on_while_the_pipe_stays_open() {
 }
 
 #[test]
+fn a_live_log_outlives_a_kill_under_its_own_name() {
+    for signal in ["KILL", "TERM"] {
+        let script = format!(
+            "mkfifo pipe
+             exec 3<>pipe
+             huff --flush-timeout=9 -o log.huf <&3 &
+             echo line >&3
+             until [[ $(huff -dc log.huf 2>/dev/null) == line ]]; do sleep 0.01; done
+             kill -{signal} $!
+             wait $! || true
+             huff d --salvage log.huf"
+        );
+        let sandbox = Sandbox::new();
+        sandbox.exits(1, &script);
+        assert_eq!(sandbox.names(), ["log", "log.huf", "pipe"]);
+        assert_eq!(sandbox.read("log"), b"line\n");
+    }
+}
+
+#[test]
 fn a_trickle_with_no_long_pause_is_flushed_too() {
     let script = "(while [[ ! -s got ]]; do echo line; sleep 0.01; done) |
                       huff --flush-timeout 200 | huff -d >got";

@@ -92,6 +92,9 @@ impl Job<'_> {
         input.flush_timeout = self.args.flush_timeout();
         let name = path.file_name().filter(|_| !input.is_stdin());
         let mut output = self.create_output(batch, path, name)?;
+        if input.flush_timeout.is_some() && !input.can_seek() {
+            output = batch.publish(&self.args.targets, &input, output)?;
+        }
         input.show_progress(if is_classic { 2 } else { 1 });
         let labels = (input.label.clone(), output.label.clone());
         let label_error = |error| label_error(error, &labels.0, &labels.1);

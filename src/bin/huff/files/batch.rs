@@ -106,6 +106,11 @@ impl<'a> Batch<'a> {
         Ok(output)
     }
 
+    /// Gives the output of a live `input` its name at once.
+    pub fn publish(&mut self, targets: &Targets, input: &Input, output: Output) -> Result<Output> {
+        output.publish(origin_of(input, targets), targets.durability())
+    }
+
     /// Completes the output of `input`, and then removes that if `--rm` was given.
     pub fn commit(&mut self, targets: &Targets, input: &mut Input, output: Output) -> Result<()> {
         if input.finish()? {

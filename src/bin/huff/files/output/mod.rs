@@ -51,7 +51,7 @@ pub struct Committed {
 }
 
 enum Sink {
-    /// Standard output, a device or a FIFO.
+    /// Standard output, a device, a FIFO, or a live log.
     InPlace(File),
     Staged(SparseWriter, Staged),
 }
@@ -161,11 +161,28 @@ impl Output {
             .collect()
     }
 
+    /// Commits an output that is still empty, and goes on in place, so that it outlives a kill.
+    pub fn publish(self, origin: Origin, durability: Durability) -> Result<Self> {
+        let Sink::Staged(writer, _) = &self.sink else {
+            return Ok(self);
+        };
+        let label = self.label.clone();
+        let file = writer.file().try_clone().with_context(|| format!("{label}: cannot write"))?;
+        self.commit(origin, durability)?;
+        Self::in_place(label, file, &Protected::of([]))
+    }
+
     /// Gives the output its attributes and its name, unless it was written in place.
     pub fn commit(self, origin: Origin, durability: Durability) -> Result<Option<Committed>> {
         let failed = || format!("{}: cannot write", self.label);
         let (writer, mut staged) = match self.sink {
-            Sink::InPlace(file) => return os::close(file).map(|()| None).with_context(failed),
+            Sink::InPlace(file) => {
+                let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
+                if is_file && durability == Durability::Synced {
+                    os::sync(&file).with_context(failed)?;
+                }
+                return os::close(file).map(|()| None).with_context(failed);
+            }
             Sink::Staged(writer, staged) => (writer, staged),
         };
         let file = writer.finish().with_context(failed)?;
