@@ -190,3 +190,15 @@ fn a_range_needs_only_its_own_blocks_but_those_must_be_sound() {
         &["damaged"],
     );
 }
+
+#[test]
+fn a_table_or_page_is_as_private_as_what_it_tells_of() {
+    let script = "umask 022
+                  chmod 600 secret
+                  echo open >open
+                  huff train open secret -o table
+                  huff explain secret --html page >/dev/null
+                  huff explain open --html open-page >/dev/null
+                  stat -c %a table page open-page";
+    assert_eq!(Sandbox::with("secret", b"words").ok(script).text(), "600\n600\n644\n");
+}

@@ -45,7 +45,7 @@ pub fn run(args: &Train) -> Result<()> {
     ensure!(total > 0, "{label}: the samples are empty, so there is nothing to train on");
 
     output.write_all(&table.to_bytes()).with_context(|| format!("{label}: cannot write"))?;
-    output.commit(Origin::Nothing, Durability::Cached)?;
+    output.commit(Origin::derived_from(paths.iter().map(PathBuf::as_path)), Durability::Cached)?;
     if !args.quiet {
         messages::note(&format!("{label}: table with id {:08x}, from {total} bytes", table.id()));
     }

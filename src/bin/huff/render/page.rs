@@ -35,19 +35,27 @@ pub fn paragraph(text: &str) -> String {
     format!("<p>{}</p>", escape(text))
 }
 
+pub struct PageFile {
+    pub output: Output,
+    origin: Origin<'static>,
+}
+
 /// The file for `--html`, if that was given. Opening it first spares work that could not be saved.
 pub fn create<'a>(
     args: &Page,
     inputs: impl IntoIterator<Item = &'a Path>,
-) -> Result<Option<Output>> {
-    args.html
-        .as_ref()
-        .map(|path| Output::create(path, args.overwrite(), &Protected::of(inputs)))
-        .transpose()
+) -> Result<Option<PageFile>> {
+    let Some(path) = &args.html else {
+        return Ok(None);
+    };
+    let inputs: Vec<_> = inputs.into_iter().collect();
+    let output = Output::create(path, args.overwrite(), &Protected::of(inputs.iter().copied()))?;
+    Ok(Some(PageFile { output, origin: Origin::derived_from(inputs) }))
 }
 
 /// `sections` are headings with their HTML.
-pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Result<()> {
+pub fn write(page: PageFile, title: &str, sections: &[(&str, String)]) -> Result<()> {
+    let PageFile { mut output, origin } = page;
     let title = escape(title);
     let body: String = sections
         .iter()
@@ -61,7 +69,7 @@ pub fn write(mut output: Output, title: &str, sections: &[(&str, String)]) -> Re
          <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
     );
     output.write_all(page.as_bytes()).with_context(|| format!("{}: cannot write", output.label))?;
-    output.commit(Origin::Nothing, Durability::Cached).map(drop)
+    output.commit(origin, Durability::Cached).map(drop)
 }
 
 /// The SVG that `draw` draws. Plotters escapes any text in it.

@@ -43,7 +43,7 @@ pub fn run(args: &Bench) -> Result<()> {
 
     let sections = tables::sections(args, &results);
     if let Some(page) = page {
-        let is_stdout = page.is_stdout;
+        let is_stdout = page.output.is_stdout;
         let html = sections.iter().map(|section| section.html(&results));
         page::write(page, "huff bench", &html.collect::<Result<Vec<_>>>()?)?;
         if is_stdout {

@@ -43,7 +43,7 @@ pub fn run(args: &Explain) -> Result<()> {
     let lesson = Lesson { args, subject, code, canonical };
 
     if let Some(page) = page {
-        let is_stdout = page.is_stdout;
+        let is_stdout = page.output.is_stdout;
         page::write(page, &lesson.title(), &html::sections(&lesson)?)?;
         if is_stdout {
             return Ok(());

@@ -5,6 +5,7 @@ use std::io;
 use std::path::Path;
 
 use super::Losses;
+use crate::args::is_dash;
 use crate::files::folder_of;
 use crate::os::{self, Attributes, Audience, Extras, Keep, Links, Node};
 
@@ -29,6 +30,16 @@ pub struct Original<'a> {
 }
 
 impl Origin<'_> {
+    /// For an output that tells of the content of these files.
+    pub fn derived_from<'a>(sources: impl IntoIterator<Item = &'a Path>) -> Self {
+        let named = sources.into_iter().filter(|path| !is_dash(path));
+        let narrowest = named.filter_map(|path| audience_of(path).ok()).reduce(|mut all, next| {
+            all.narrow_to(next);
+            all
+        });
+        narrowest.filter(|all| !all.is_everyone()).map_or(Self::Nothing, Self::ArchiveFor)
+    }
+
     /// `file` is new and private, and will be `target`. If this fails, it may stay private.
     pub(super) fn give(self, file: &File, target: &Path, losses: &mut Losses) -> io::Result<()> {
         let default_acl = || os::default_acl(folder_of(target));
