@@ -91,7 +91,7 @@ pub struct List {
     pub files: Vec<PathBuf>,
     #[arg(skip)]
     pub search: Search,
-    /// Also show the header of each block and section; twice, their code lengths too
+    /// Also show members' dates, and the header of each block and section; twice, their code lengths too
     #[arg(short, long, action = clap::ArgAction::Count)]
     pub verbose: u8,
     /// Print one JSON object for each file
@@ -133,7 +133,7 @@ pub struct Explain {
     /// Explain these weights, such as "a=4 b=2 c=1", "x: 50%, y: 1/2" or "4 2 1"; write a comma in a label as \,
     #[arg(long, value_name = "LABEL=WEIGHT,...", group = "input", allow_hyphen_values = true, value_parser = Weights::parse)]
     pub weights: Option<Weights>,
-    /// Explain the labels and weights in a two-column table of up to 1 MiB, as a spreadsheet saves it
+    /// Explain the labels and weights in a table of up to 1 MiB: CSV, TSV, Markdown, pairs, or the output of `uniq -c`
     #[arg(long, value_name = "FILE", group = "input")]
     pub weights_file: Option<PathBuf>,
     /// The code page of that table, if it is not Unicode [default: windows-1252]

@@ -110,6 +110,12 @@ impl Job<'_, '_> {
 
         let mut output =
             self.batch.create(targets, &target.ok_or_else(|| self.no_name_error())?)?;
+        if header.is_folder && member.is_empty() && !sources.search.exclude.is_empty() {
+            warn(
+                self.path,
+                "the tar stream is written whole; give --exclude to tar, or add --member",
+            );
+        }
         output.time = header.modified.filter(|_| targets.name);
         let sizes = if member.is_empty() {
             let output_label = output.label.clone();

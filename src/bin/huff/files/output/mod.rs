@@ -88,7 +88,7 @@ impl Output {
             target.as_os_str().as_encoded_bytes().ends_with(name.as_encoded_bytes())
         };
         let Some(name) = target.file_name().filter(ends_in).filter(|_| !target.is_dir()) else {
-            bail!("{label}: is a folder; use -C to put the output inside it");
+            bail!("{label}: is a folder; name a file in it, or give compress and decompress -C");
         };
         let folder = OpenFolder::open(super::folder_of(target)).with_context(failed)?;
         let own = match folder.find(name) {
