@@ -3,13 +3,11 @@
 use std::arch::x86_64::*;
 
 use super::shuffle16::{self, LANE, Lane, Shuffle, cast, lane, lane_at};
-use super::simd_ops::{ByteSet, Mask, SimdOps, low_bits, unzip_bytewise, zip_bytewise};
-use crate::kernel::dispatch::impl_kernel;
-use crate::kernel::ops::find::COMPARED;
-use crate::kernel::ops::numbers::RAW_WINDOW;
-use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};
-use crate::kernel::ops::words::Word;
-use crate::kernel::{Group, Kernel, LANES, Lanes, ROW};
+use crate::kernel::dispatch::{Kernel, impl_kernel};
+use crate::kernel::simd::{
+    ByteSet, COMPARED, Group, LANES, Lanes, OFFSET_BIAS, RAW_WINDOW, REPEATS, ROW, SimdOps, Word,
+    low_bits, unzip_bytewise, zip_bytewise,
+};
 
 /// Only [`detect`] and the AVX-512 back end make one, so a value proves
 /// that the CPU has every feature enabled here.

@@ -5,13 +5,11 @@ use std::mem::transmute;
 
 use super::avx2::{self, Avx2};
 use super::shuffle16::cast;
-use super::simd_ops::{ByteSet, Mask, SimdOps, low_bits};
-use crate::kernel::dispatch::impl_kernel;
-use crate::kernel::ops::copy::{PERIOD_PLACES, SHUFFLED_PERIOD};
-use crate::kernel::ops::find::COMPARED;
-use crate::kernel::ops::numbers::RAW_WINDOW;
-use crate::kernel::ops::words::Word;
-use crate::kernel::{GROUP, Group, Kernel, LANES, Lanes, ROW};
+use crate::kernel::dispatch::{Kernel, impl_kernel};
+use crate::kernel::simd::{
+    ByteSet, COMPARED, GROUP, Group, LANES, Lanes, Mask, PERIOD_PLACES, RAW_WINDOW, ROW,
+    SHUFFLED_PERIOD, SimdOps, Word, low_bits,
+};
 
 /// Only [`detect`] makes one, so a value proves that the CPU has every feature enabled here.
 #[derive(Clone, Copy)]

@@ -9,15 +9,11 @@ mod neon;
 mod portable;
 #[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
 mod shuffle16;
-mod simd_ops;
-mod slide;
 
 use std::sync::OnceLock;
 
-pub use portable::Portable;
-pub use simd_ops::{ByteSet, SimdOps};
-
-use super::Kernel;
+pub use self::portable::Portable;
+use super::dispatch::Kernel;
 use crate::{Error, Result};
 
 /// The back ends this CPU can run, fastest first.

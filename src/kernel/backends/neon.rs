@@ -6,12 +6,10 @@
 use std::arch::aarch64::*;
 
 use super::shuffle16::{self, Lane, Shuffle, cast, lane};
-use super::simd_ops::{ByteSet, Mask, SimdOps};
-use crate::kernel::dispatch::impl_kernel;
-use crate::kernel::ops::find::COMPARED;
-use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};
-use crate::kernel::ops::words::Word;
-use crate::kernel::{Group, Kernel, LANES, Lanes, ROW};
+use crate::kernel::dispatch::{Kernel, impl_kernel};
+use crate::kernel::simd::{
+    ByteSet, COMPARED, Group, LANES, Lanes, OFFSET_BIAS, REPEATS, ROW, SimdOps, Word,
+};
 
 /// Only [`detect`] makes one, so a value proves that the CPU has NEON.
 #[derive(Clone, Copy)]

@@ -1,6 +1,6 @@
 //! The back end for any CPU, which replaces none of the [`SimdOps`].
 
-use super::SimdOps;
+use crate::kernel::simd::SimdOps;
 
 #[derive(Clone, Copy)]
 pub struct Portable;

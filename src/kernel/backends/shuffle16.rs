@@ -3,10 +3,7 @@
 //! They have no instruction that compresses or expands by a mask. Instead, tables turn each
 //! eight bits of the mask into the indices for a shuffle.
 
-use super::simd_ops::Mask;
-use crate::kernel::ops::copy::PERIOD_PLACES;
-use crate::kernel::ops::words::Word;
-use crate::kernel::{GROUP, Group};
+use crate::kernel::simd::{GROUP, Group, Mask, PERIOD_PLACES, Word};
 
 pub const LANE: usize = 16;
 pub type Lane = [u8; LANE];
@@ -228,22 +225,28 @@ pub fn lane_at(bytes: &[u8], start: usize) -> Lane {
 macro_rules! shared_ops {
     () => {
         #[inline(always)]
-        fn select(self, mask: &Mask, group: Group, out: &mut Group) {
+        fn select(self, mask: &$crate::kernel::simd::Mask, group: Group, out: &mut Group) {
             shuffle16::select(self, mask, group, out);
         }
 
         #[inline(always)]
-        fn split(self, mask: &Mask, group: Group, left: &mut Group, right: &mut Group) {
+        fn split(
+            self,
+            mask: &$crate::kernel::simd::Mask,
+            group: Group,
+            left: &mut Group,
+            right: &mut Group,
+        ) {
             shuffle16::split(self, mask, group, left, right);
         }
 
         #[inline(always)]
-        fn merge(self, mask: &Mask, left: &Group, right: &Group) -> Group {
+        fn merge(self, mask: &$crate::kernel::simd::Mask, left: &Group, right: &Group) -> Group {
             shuffle16::merge(self, mask, left, right)
         }
 
         #[inline(always)]
-        fn merge_leaf(self, mask: &Mask, leaf: u8, right: &Group) -> Group {
+        fn merge_leaf(self, mask: &$crate::kernel::simd::Mask, leaf: u8, right: &Group) -> Group {
             shuffle16::merge_leaf(self, mask, leaf, right)
         }
 

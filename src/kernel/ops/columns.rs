@@ -5,9 +5,8 @@
 //! whole groups, with rubbish after the last value.
 
 use super::with_const;
-use super::words::{Word, for_lane};
-use crate::kernel::backends::SimdOps;
-use crate::kernel::{GROUP, Group};
+use super::words::for_lane;
+use crate::kernel::simd::{GROUP, Group, SimdOps, Word, map_in_place};
 
 pub const MAX_ORDER: usize = 3;
 
@@ -62,7 +61,7 @@ pub fn scatter(_: impl SimdOps, place: FieldPlace, column: &mut [Group], records
 fn fix_byte_order<W: Word>(shape: FieldShape, column: &mut [u8]) {
     if shape.is_big_endian {
         let spare = 8 * (W::BYTES - shape.width) as u32;
-        super::words::map_in_place(column, |value: W| value.swapped().shifted_right(spare));
+        map_in_place(column, |value: W| value.swapped().shifted_right(spare));
     }
 }
 

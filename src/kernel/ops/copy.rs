@@ -8,8 +8,7 @@
 //! that depends on the lengths.
 
 use crate::error::{Damage, require};
-use crate::kernel::backends::SimdOps;
-use crate::kernel::{GROUP, Group};
+use crate::kernel::simd::{GROUP, Group, SHUFFLED_PERIOD, SimdOps};
 
 /// No match is shorter. A length byte holds the length less this.
 pub const MIN_MATCH: usize = 3;
@@ -19,9 +18,6 @@ pub const ESCAPE: u8 = 255;
 
 /// How far a copy may run past its end, in the output and in the literals.
 pub const COPY_SLACK: usize = 2 * GROUP;
-
-/// The longest period that one shuffle can repeat.
-pub const SHUFFLED_PERIOD: usize = 16;
 
 /// Once in this many matches, a mispredicted branch costs less than a wider copy for all of them.
 const RARELY: usize = 32;
@@ -222,14 +218,4 @@ static WHOLE_PERIODS: [u8; SHUFFLED_PERIOD + 1] = {
         period += 1;
     }
     lens
-};
-
-/// For each period, the place in it of each byte of a group.
-pub static PERIOD_PLACES: [Group; SHUFFLED_PERIOD + 1] = {
-    let (mut places, mut entry) = ([[0; GROUP]; SHUFFLED_PERIOD + 1], GROUP);
-    while entry < GROUP * places.len() {
-        places[entry / GROUP][entry % GROUP] = (entry % GROUP % (entry / GROUP)) as u8;
-        entry += 1;
-    }
-    places
 };

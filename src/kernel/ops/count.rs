@@ -1,9 +1,10 @@
 //! Byte statistics. Every back end reaches the same figures, so all write the same file.
 
+use crate::kernel::simd::{ByteSet, GROUP, Group, SimdOps};
 use std::array;
 
-use crate::kernel::backends::{ByteSet, SimdOps};
-use crate::kernel::{GROUP, Group, SAMPLE_STEP};
+/// A sample is one group in this many.
+pub const SAMPLE_STEP: usize = 8;
 
 /// Neighbouring bytes go to different tables, so a repeated byte does not wait on its own store.
 const TABLES: usize = 4;

@@ -5,8 +5,7 @@
 //! *correction* byte for each value covers the rest: floats that are a few steps off, as products
 //! often are, and *exceptions* such as NaN and -0.0, which are kept whole.
 
-use super::words::Word;
-use crate::kernel::backends::SimdOps;
+use crate::kernel::simd::{SimdOps, Word};
 
 /// The largest power of ten that a float64 holds exactly.
 pub const MAX_EXPONENT: u8 = 22;

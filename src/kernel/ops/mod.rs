@@ -1,4 +1,4 @@
-//! The operations of a [`Kernel`](super::Kernel), each written once for all back ends.
+//! The operations of a [`Kernel`](crate::kernel::Kernel), each written once for all back ends.
 //!
 //! Every entry point takes the back end first, and is always inlined, so that it is compiled anew
 //! with that CPU's instructions. Some need no more than that, and ignore the argument.

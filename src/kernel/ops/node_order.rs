@@ -3,8 +3,15 @@
 use std::array;
 
 use super::{PREFETCH_DISTANCE, padded, with_const};
-use crate::kernel::backends::SimdOps;
-use crate::kernel::{GROUP, Group, IDENTITY, Split};
+use crate::kernel::simd::{GROUP, Group, IDENTITY, SimdOps};
+
+/// What [`partition`] is asked to do.
+#[derive(Clone, Copy)]
+pub struct Split {
+    pub count: usize,
+    pub pivot: u8,
+    pub keep_left: bool,
+}
 
 /// Fills each group of `out` from a window on `bytes` that moves on by `stride`.
 /// Windows that would pass the end are padded copies, so no input needs room to spare.

@@ -11,32 +11,13 @@
 //! | 12 to 15 | 16, 20, 24, 28 and up | 2 |
 
 use super::padded;
-use super::words::Word;
-use crate::kernel::backends::SimdOps;
-use crate::kernel::{LANES, Lanes};
+use crate::kernel::simd::{LANES, Lanes, RAW_WINDOW, SimdOps, Word};
 
 /// The numbers that stand for offsets are below 2 to this power.
 pub const NUMBER_BITS: u32 = 24;
 
-/// The raw bits of [`LANES`] numbers of 32 bits lie within this many bytes, wherever in a byte they
-/// start, with room to read a word at the last.
-pub const RAW_WINDOW: usize = 40;
-const _: () = assert!(7 + (LANES - 1) * (32 - 3) <= 8 * (RAW_WINDOW - 8));
-
 /// How many numbers are split at a time.
 pub(super) const BATCH: usize = 64;
-
-/// How many raw bits go with a class.
-#[inline(always)]
-pub const fn raw_width(class: u8) -> u32 {
-    (class / 4).saturating_sub(1) as u32
-}
-
-/// The first number of a class.
-#[inline(always)]
-pub const fn class_base(class: u8) -> u32 {
-    (class as u32 - 4 * raw_width(class)).wrapping_shl(raw_width(class))
-}
 
 /// Whether each class is that of numbers of up to `bits` bits.
 #[inline(always)]

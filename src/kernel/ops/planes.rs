@@ -2,10 +2,16 @@
 
 use std::array;
 
-use super::words::Word;
 use super::{PREFETCH_DISTANCE, padded, with_const};
-use crate::kernel::backends::SimdOps;
-use crate::kernel::{GROUP, Group, WordTransform};
+use crate::kernel::simd::{GROUP, Group, SimdOps, Word};
+
+/// What is done to each word before its bytes go to the planes.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum WordTransform {
+    Kept,
+    Delta,
+    Rotated,
+}
 
 #[inline(always)]
 pub fn split(cpu: impl SimdOps, stride: usize, bytes: &[u8], planes: &mut [u8]) {

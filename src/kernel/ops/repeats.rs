@@ -4,17 +4,10 @@
 //! written as a number: 0 to 7 stand for the offset of the match 1 to 8 before, and any other is
 //! the offset plus 7. Unlike a move-to-front list, this can be undone eight matches at a time.
 
-use crate::kernel::Lanes;
-use crate::kernel::backends::SimdOps;
-
-/// How many matches back a repeat can reach.
-pub const REPEATS: usize = 8;
+use crate::kernel::simd::{Lanes, OFFSET_BIAS, REPEATS, SimdOps};
 
 /// The offsets that the repeats at the start of a span refer to.
 pub const FIRST_OFFSETS: Lanes = [1; REPEATS];
-
-/// What is added to an offset that is not a repeat.
-pub const OFFSET_BIAS: u32 = REPEATS as u32 - 1;
 
 #[inline(always)]
 pub fn mark(_: impl SimdOps, offsets: &[u32], numbers: &mut [u32]) {

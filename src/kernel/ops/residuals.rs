@@ -4,11 +4,9 @@
 //! the byte. Otherwise it is split into a class and raw bits, as [`numbers`] says.
 
 use super::columns::FieldShape;
-use super::numbers::{self, BATCH, BitPacker, raw_width};
+use super::numbers::{self, BATCH, BitPacker};
 use super::padded;
-use super::words::Word;
-use crate::kernel::backends::SimdOps;
-use crate::kernel::{GROUP, Group, LANES};
+use crate::kernel::simd::{GROUP, Group, LANES, SimdOps, Word, raw_width};
 
 #[inline(always)]
 pub fn split(

@@ -1,9 +1,7 @@
 //! The measurements that a layout is found by.
 
 use super::columns::MAX_ORDER;
-use super::words::Word;
-use crate::kernel::GROUP;
-use crate::kernel::backends::SimdOps;
+use crate::kernel::simd::{GROUP, SimdOps, Word};
 
 /// A difference between two bytes counts for no more than this.
 pub const MOST_UNLIKE: u8 = 31;

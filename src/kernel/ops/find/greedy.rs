@@ -12,8 +12,8 @@
 use std::hint::select_unpredictable;
 
 use super::sequences::{LITERAL_COPY, Recorder, Sequences};
-use super::{COMPARED, Hasher, POSITION_BITS, Search, TAG_SHIFT, WORD, Window, len_before};
-use crate::kernel::backends::SimdOps;
+use super::{Hasher, POSITION_BITS, Search, TAG_SHIFT, WORD, Window, len_before};
+use crate::kernel::simd::{COMPARED, SimdOps};
 
 /// Which positions of a batch are looked up, and how far on the next batch starts. Most matches
 /// start at once, and a later one that is found a byte late grows back to its start. So the fastest

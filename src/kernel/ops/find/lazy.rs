@@ -12,10 +12,8 @@ use std::hint::select_unpredictable;
 
 use super::sequences::Sequences;
 use super::{Hasher, POSITION_BITS, Search, WORD, Window, len_before, word_at};
-use crate::kernel::backends::SimdOps;
 use crate::kernel::ops::copy::MIN_MATCH;
-
-pub const ROW: usize = 16;
+use crate::kernel::simd::{ROW, SimdOps};
 
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]

@@ -8,8 +8,7 @@ pub mod lazy;
 pub mod probe;
 pub mod sequences;
 
-use super::words::Word;
-use crate::kernel::backends::SimdOps;
+use crate::kernel::simd::{COMPARED, SimdOps, Word};
 
 /// What a finder is asked to do.
 #[derive(Clone, Copy)]
@@ -32,9 +31,6 @@ pub const POSITION_BITS: u32 = 22;
 
 /// An entry's tag starts at this bit.
 const TAG_SHIFT: u32 = POSITION_BITS + 3;
-
-/// How many bytes one comparison takes.
-pub const COMPARED: usize = 32;
 
 /// A hash reads this many bytes, whatever number of them it uses.
 const WORD: usize = 8;

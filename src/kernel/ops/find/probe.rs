@@ -5,9 +5,7 @@
 //! property. Then both copies tend to be looked up at the same place.
 
 use super::{Hasher, WORD, offset_between, word_at};
-use crate::kernel::backends::SimdOps;
-use crate::kernel::ops::words::map_in_place;
-use crate::kernel::{GROUP, Group};
+use crate::kernel::simd::{GROUP, Group, SimdOps, map_in_place};
 
 /// Fewer bytes than this would repeat by chance in arrays of numbers.
 const HASHED: usize = 6;

@@ -1,8 +1,8 @@
 //! What a finder makes of a block: its matches, and the literals between them.
 
-use crate::kernel::ensure_len;
 use crate::kernel::ops::copy::MIN_MATCH;
-use crate::kernel::ops::repeats::{FIRST_OFFSETS, REPEATS};
+use crate::kernel::ops::repeats::FIRST_OFFSETS;
+use crate::kernel::simd::{REPEATS, ensure_len};
 
 /// Literals are copied this many at a time, so that a short run needs no branch.
 pub(super) const LITERAL_COPY: usize = 32;

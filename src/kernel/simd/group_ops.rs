@@ -2,13 +2,10 @@
 
 use std::array;
 
+use super::group::{GROUP, Group, LANES, Lanes};
+use super::operands::*;
 use super::slide::Slide;
-use crate::kernel::ops::copy::{PERIOD_PLACES, SHUFFLED_PERIOD};
-use crate::kernel::ops::find::COMPARED;
-use crate::kernel::ops::numbers::{RAW_WINDOW, class_base, raw_width};
-use crate::kernel::ops::repeats::{OFFSET_BIAS, REPEATS};
-use crate::kernel::ops::words::{self, Word};
-use crate::kernel::{GROUP, Group, LANES, Lanes, ROW};
+use super::word::{Word, map_in_place};
 
 /// A set of byte values: `b` is a member if bit `b / 32` of entry `b % 32` is set.
 pub type ByteSet = [u8; 32];
@@ -138,13 +135,13 @@ pub trait SimdOps: Copy + Sync {
     /// Rotates each word right by one bit.
     #[inline(always)]
     fn rotate_right<W: Word>(self, mut group: Group) -> Group {
-        words::map_in_place(&mut group, W::rotated_right);
+        map_in_place(&mut group, W::rotated_right);
         group
     }
 
     #[inline(always)]
     fn unzigzag<W: Word>(self, mut group: Group) -> Group {
-        words::map_in_place(&mut group, W::unzigzag);
+        map_in_place(&mut group, W::unzigzag);
         group
     }
 
