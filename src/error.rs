@@ -1,4 +1,5 @@
 use std::io;
+use std::ops::RangeInclusive;
 
 /// The result of a call into this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -35,10 +36,16 @@ pub enum Error {
     #[error("truncated: the data stops at offset {offset}, before its end record")]
     #[non_exhaustive]
     Truncated { offset: u64 },
-    /// The record that starts at `offset` breaks the format's rules or fails its checksum.
-    #[error("damaged at offset {offset}: {cause}")]
+    /// The record that starts at `offset` breaks the format's rules or fails its checksum. Where
+    /// one number is at fault, that is `found`, and `allowed` is what it may be there.
+    #[error("damaged at offset {offset}: {cause}{}", describe(*found, allowed.as_ref()))]
     #[non_exhaustive]
-    Damaged { offset: u64, cause: &'static str },
+    Damaged {
+        offset: u64,
+        cause: &'static str,
+        found: Option<u64>,
+        allowed: Option<RangeInclusive<u64>>,
+    },
     /// What follows the end record, from `offset` on, is not another .huf file.
     #[error("unexpected bytes after the end of the archive, at offset {offset}")]
     #[non_exhaustive]
@@ -65,14 +72,23 @@ pub enum Error {
     /// The check given to [`Options::cancel_when`](crate::Options::cancel_when) said to stop.
     #[error("cancelled")]
     Cancelled,
-    /// An argument is outside the limits that its function states.
-    #[error("{cause}")]
+    /// An argument is outside the limits that its function states. If by its length, that is `found`.
+    #[error("{cause}{}", describe(*found, None))]
     #[non_exhaustive]
-    InvalidArgument { cause: &'static str },
+    InvalidArgument { cause: &'static str, found: Option<u64> },
     /// `HUFF_BACKEND` holds `wanted`, which is none of the back ends `available` on this CPU.
     #[error("HUFF_BACKEND is {wanted:?}, but this CPU can run only: {}", available.join(", "))]
     #[non_exhaustive]
     Backend { wanted: String, available: Vec<&'static str> },
+}
+
+fn describe(found: Option<u64>, allowed: Option<&RangeInclusive<u64>>) -> String {
+    let allowed = match allowed.filter(|allowed| !allowed.is_empty()) {
+        Some(one) if one.start() == one.end() => format!(", expected {}", one.start()),
+        Some(range) => format!(", expected {} to {}", range.start(), range.end()),
+        None => String::new(),
+    };
+    found.map(|found| format!(" (found {found}{allowed})")).unwrap_or_default()
 }
 
 impl Error {
@@ -111,15 +127,50 @@ impl From<Error> for io::Error {
 
 /// A broken rule, found by code that does not know where in the file it is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Damage(pub &'static str);
+pub struct Damage {
+    cause: &'static str,
+    /// The number at fault, and the least and most that it may be.
+    values: Option<[u64; 3]>,
+}
+
+impl Damage {
+    pub const fn new(cause: &'static str) -> Self {
+        Self { cause, values: None }
+    }
+}
 
 impl From<Damage> for Error {
-    fn from(Damage(cause): Damage) -> Self {
-        Self::Damaged { offset: 0, cause }
+    fn from(Damage { cause, values }: Damage) -> Self {
+        let (found, allowed) = values.map(|[found, least, most]| (found, least..=most)).unzip();
+        Self::Damaged { offset: 0, cause, found, allowed }
     }
 }
 
 /// Fails with `cause` unless the rule `holds`.
 pub fn require(holds: bool, cause: &'static str) -> Result<(), Damage> {
-    if holds { Ok(()) } else { Err(Damage(cause)) }
+    if holds { Ok(()) } else { Err(Damage::new(cause)) }
+}
+
+/// Fails with `cause` and the numbers unless `found` is `allowed`.
+#[inline(always)]
+pub fn require_in<T: PartialOrd + TryInto<u64>>(
+    found: T,
+    allowed: RangeInclusive<T>,
+    cause: &'static str,
+) -> Result<(), Damage> {
+    if allowed.contains(&found) {
+        return Ok(());
+    }
+    let (least, most) = allowed.into_inner();
+    let values = [found, least, most].map(|value| value.try_into().unwrap_or(u64::MAX));
+    Err(Damage { cause, values: Some(values) })
+}
+
+/// The same where only one number is allowed.
+pub fn require_eq<T: Copy + PartialOrd + TryInto<u64>>(
+    found: T,
+    expected: T,
+    cause: &'static str,
+) -> Result<(), Damage> {
+    require_in(found, expected..=expected, cause)
 }

@@ -6,7 +6,7 @@ use super::framing::Framing;
 use super::read_fully;
 use super::source::Source;
 use crate::coder::symbol_order;
-use crate::error::{Damage, require};
+use crate::error::{Damage, require_eq};
 use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, Seal};
 use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
@@ -149,7 +149,7 @@ impl Opening {
                 pad_bits,
                 extent: None,
             } => Ok(Self { code: *code, pad_bits, header_len: bytes.len() - rest.len(), bytes }),
-            _ => Err(Damage("a classic block holds the wrong kind of section").into()),
+            _ => Err(Damage::new("a classic block holds the wrong kind of section").into()),
         }
     }
 }
@@ -202,7 +202,7 @@ impl Reader {
         self.original_crc = crc(self.original_crc, piece);
         self.size_left -= size as u64;
         if self.size_left == 0 {
-            require(self.unread == 0, "a block has bytes after its last section")?;
+            require_eq(self.unread, 0, "a block has bytes after its last section")?;
             symbol_order::check_end(&self.window, self.position, self.pad_bits)?;
             let stored = framing.end_block(self.header)?;
             self.header.verify(crc(self.original_crc, &self.section_header), stored)?;

@@ -5,7 +5,7 @@ use std::io::{Read, Seek};
 use super::buffer::Inbox;
 use super::source::{Buffered, Source};
 use crate::block::decode::Block;
-use crate::error::require;
+use crate::error::{require, require_eq};
 use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, Seal};
 use crate::format::frame::{self, FrameHeader, Tally};
 use crate::format::index::{Digest, Trailer};
@@ -108,7 +108,7 @@ impl<S: Source> Lookahead<'_, S> {
     fn index(&mut self, tally: Tally) -> Result<u32> {
         const UNTRUE: &str = "the index does not match the blocks";
         let len = tally.trailer(0).entries_len;
-        require(self.varint()? == len.into(), UNTRUE)?;
+        require_eq(self.varint()?, len.into(), UNTRUE)?;
         let entries_crc = crc(0, self.bytes(len as usize)?);
         let expected = tally.trailer(self.len as u64);
         let trailer = self.bytes(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
@@ -159,8 +159,11 @@ impl<S: Source> Framing<S> {
                 }
                 kind => {
                     let header = BlockHeader::read(kind, &mut ahead)?;
-                    let is_in_place = header.offset == tally.size();
-                    require(is_in_place, "a block is lost, repeated or out of order")?;
+                    require_eq(
+                        header.offset,
+                        tally.size(),
+                        "a block is lost, repeated or out of order",
+                    )?;
                     let limit = self.max_output.min(MAX_FRAME);
                     if produced + header.size > limit {
                         return Err(Error::OutputLimit { limit });

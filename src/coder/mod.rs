@@ -7,6 +7,6 @@ pub mod symbol_order;
 
 use crate::error::Damage;
 
-const BITS_RUN_OUT: Damage = Damage("the code bits run out before the last byte");
-const BITS_LEFT_OVER: Damage = Damage("the code bits do not end where the header says");
-const PADDING_NOT_ZERO: Damage = Damage("a pad bit is not zero");
+const BITS_RUN_OUT: Damage = Damage::new("the code bits run out before the last byte");
+const BITS_LEFT_OVER: Damage = Damage::new("the code bits do not end where the header says");
+const PADDING_NOT_ZERO: Damage = Damage::new("a pad bit is not zero");

@@ -1,7 +1,7 @@
 //! A block's header and checksum.
 
 use super::wire::{Fields, crc, put_varint, verify};
-use crate::error::{Damage, require};
+use crate::error::{Damage, require, require_in};
 use crate::{Error, Result};
 
 /// The bytes of a stored, coded or adaptive block do not cross a multiple of this, and its body is
@@ -83,30 +83,33 @@ impl BlockHeader {
         let (offset, size) = (input.varint()?, input.varint()?);
         let body_len = if kind == BlockKind::Stored { size } else { input.varint()? };
         require(size > 0, "a block is empty")?;
-        require(
-            offset.saturating_add(size).max(body_len) <= MAX_FRAME,
+        require_in(
+            offset.saturating_add(size).max(body_len),
+            1..=MAX_FRAME,
             "a size is over the limit of 2^62 bytes",
         )?;
         let header = Self { kind, offset, size, body_len };
         match kind {
-            BlockKind::Classic => {
-                require(size / 8 < body_len, "a block claims more bytes than it has bits")
-            }
-            BlockKind::Long => require(
-                size.max(body_len) <= MAX_LONG_BLOCK as u64,
+            BlockKind::Classic => require_in(
+                body_len,
+                size / 8 + 1..=MAX_FRAME,
+                "a block claims more bytes than it has bits",
+            ),
+            BlockKind::Long => require_in(
+                size.max(body_len),
+                1..=MAX_LONG_BLOCK as u64,
                 "a block is over the limit of 4 MiB",
             ),
-            BlockKind::Stored | BlockKind::Coded | BlockKind::Adaptive => {
-                require(header.is_short(), "a block is over the limit of 512 KiB")
-            }
+            BlockKind::Stored | BlockKind::Coded | BlockKind::Adaptive => header.check_short(),
         }?;
         Ok(header)
     }
 
-    /// Whether it keeps to the limits of a stored, coded or adaptive block.
-    pub fn is_short(self) -> bool {
-        self.size <= len_to_multiple(self.offset, MAX_BLOCK) as u64
-            && self.body_len <= MAX_BLOCK as u64
+    /// Checks that it keeps to the limits of a stored, coded or adaptive block.
+    pub fn check_short(self) -> Result<(), Damage> {
+        const CAUSE: &str = "a block is over the limit of 512 KiB";
+        require_in(self.size, 1..=len_to_multiple(self.offset, MAX_BLOCK) as u64, CAUSE)?;
+        require_in(self.body_len, 0..=MAX_BLOCK as u64, CAUSE)
     }
 
     /// The block's checksum, from the CRC of its original bytes and the covered parts of its body.

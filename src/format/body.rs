@@ -8,7 +8,7 @@ use super::span::{Model, SpanHeader};
 use super::stream::StreamHeader;
 use super::wire::HEADER_CUT_SHORT;
 use crate::Result;
-use crate::error::require;
+use crate::error::{require, require_eq, require_in};
 
 pub struct Span<'a> {
     pub header: SpanHeader,
@@ -79,7 +79,7 @@ impl<'a> BodyReader<'a> {
 
     pub fn span(&mut self) -> Result<Option<Span<'a>>> {
         if self.block_left == 0 {
-            require(self.rest.is_empty(), "a block has bytes after its last section")?;
+            require_eq(self.rest.len(), 0, "a block has bytes after its last section")?;
             return Ok(None);
         }
         let start = self.position();
@@ -108,12 +108,12 @@ impl<'a> BodyReader<'a> {
         self.span_left = self.span_left.map(|left| left - size);
         let is_last = self.span_left == Some(0) && self.block_left == 0;
         require(is_last == header.extent.is_none(), "the wrong section is marked as the last")?;
-        let fits = match header.coding {
-            Coding::Stored => payload_len == size,
-            Coding::Run => payload_len == 1,
-            Coding::SymbolOrder | Coding::NodeOrder => header.pad_bits < 8 * payload_len,
+        let allowed = match header.coding {
+            Coding::Stored => size..=size,
+            Coding::Run => 1..=1,
+            Coding::SymbolOrder | Coding::NodeOrder => header.pad_bits / 8 + 1..=self.body.len(),
         };
-        require(fits, "a payload has the wrong length")?;
+        require_in(payload_len, allowed, "a payload has the wrong length")?;
         let payload = self.rest.split_off(..payload_len).ok_or(HEADER_CUT_SHORT)?;
         Ok(Section { header, size, payload })
     }
@@ -219,7 +219,7 @@ impl<'a> BodyWriter<'a> {
     /// A coded block becomes a long one only if it must, so that huff 1.0 reads all that it can.
     pub fn finish(self, original_crc: u32) -> Seal {
         let mut header = BlockHeader { body_len: self.len() as u64, ..self.header };
-        if header.kind == BlockKind::Coded && !header.is_short() {
+        if header.kind == BlockKind::Coded && header.check_short().is_err() {
             header.kind = BlockKind::Long;
         }
         let body = &self.out[self.header_at.end..];

@@ -6,7 +6,7 @@ use super::block::{BlockKind, Seal};
 use super::index::{Digest, Entry, Trailer};
 use super::stamp;
 use super::wire::{Fields, crc, put_varint, verify};
-use crate::error::require;
+use crate::error::require_eq;
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -34,14 +34,15 @@ pub struct FrameHeader {
 impl FrameHeader {
     pub(crate) fn check(&self) -> Result<()> {
         let is_empty = self.name.as_ref().is_some_and(Vec::is_empty);
-        let cause = if is_empty || self.name_field().is_some_and(|field| field.len() > MAX_NAME) {
+        let found = self.name_field().map(|field| field.len() as u64);
+        let cause = if is_empty || found > Some(MAX_NAME as u64) {
             "a stored name must have 1 to 1,024 bytes"
         } else if self.modified.is_some() && self.name.is_none() {
             "a time can be stored only with a name"
         } else {
             return Ok(());
         };
-        Err(Error::InvalidArgument { cause })
+        Err(Error::InvalidArgument { cause, found })
     }
 
     fn name_field(&self) -> Option<Vec<u8>> {
@@ -136,8 +137,9 @@ impl Tally {
 
     /// Reads and checks the fields that both kinds of end record have after their kind byte.
     pub fn read_end(self, input: &mut impl Fields) -> Result<()> {
-        require(
-            input.varint()? == self.size(),
+        require_eq(
+            self.size(),
+            input.varint()?,
             "the blocks do not add up to the size in the end record",
         )?;
         Ok(verify(self.so_far.checksum, input.word()?, "the end record's checksum does not match")?)

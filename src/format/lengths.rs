@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use byteorder::{ByteOrder, LittleEndian};
 
-use crate::error::{Damage, require};
+use crate::error::{Damage, require, require_in};
 use crate::huffman::{Code, Lengths, MAX_LENGTH, english};
 use crate::kernel::{self, GROUP, IDENTITY};
 
@@ -127,7 +127,7 @@ fn read_runs(bits: &mut Bits) -> Result<Vec<Range<usize>>, Damage> {
         let width = window.trailing_zeros().min(9) as usize;
         let end = start + (1 << width) + (window >> (width + 1)) as usize % (1 << width);
         bits.position += 2 * width + 1;
-        require(end <= 256, "the code table has over 256 entries")?;
+        require_in(end, 0..=256, "the code table has over 256 entries")?;
         runs.extend(is_present.then_some(start..end));
         (start, is_present) = (end, !is_present);
     }

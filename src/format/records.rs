@@ -1,7 +1,7 @@
 //! The header of a span of records: where they lie, and how each field is predicted.
 
 use super::wire::{Fields, put_varint};
-use crate::error::require;
+use crate::error::{require, require_in};
 pub use crate::kernel::FieldShape;
 use crate::kernel::{MAX_EXPONENT, MAX_ORDER};
 use crate::{Error, Result};
@@ -91,14 +91,14 @@ impl Grid {
         let (lead, count) = (input.size(0..=size, NO_FIT)?, input.size(1..=size, NO_FIT)?);
         let row = input.size(0..=MAX_ROW, "a row is over the limit of 64 KiB")?;
         let padding = if row > 0 { input.byte()?.into() } else { 0 };
-        require(row * record_len + padding <= MAX_ROW, "a row is over the limit of 64 KiB")?;
+        require_in(row * record_len + padding, 0..=MAX_ROW, "a row is over the limit of 64 KiB")?;
         let first_row = if padding > 0 {
             input.size(1..=row, "the first row is empty or too long")?
         } else {
             0
         };
         let grid = Self { record_len, lead, count, row, padding, first_row };
-        require(grid.range().end <= size, NO_FIT)?;
+        require_in(grid.range().end, 1..=size, NO_FIT)?;
         Ok(grid)
     }
 }
@@ -152,10 +152,10 @@ impl Field {
         } else if predictor >= 2 * HAS_TAPS {
             return Err(Error::unsupported("predictor", predictor));
         }
-        require(shift < 8 * width as u32, "a field is shifted by all its bits")?;
+        require_in(shift, 0..=8 * width as u32 - 1, "a field is shifted by all its bits")?;
         let decimal = (kind & DECIMAL != 0).then(|| input.byte()).transpose()?;
         require(decimal.is_none() || width >= 4, "a decimal field is not 4 or 8 bytes")?;
-        require(decimal <= Some(MAX_EXPONENT), "a decimal field has over 22 places")?;
+        require_in(decimal.unwrap_or(0), 0..=MAX_EXPONENT, "a decimal field has over 22 places")?;
         let mut taps = (predictor & HAS_TAPS != 0).then_some([0; TAPS]);
         for tap in taps.iter_mut().flatten() {
             *tap = i16::from_le_bytes([input.byte()?, input.byte()?]);
@@ -192,13 +192,13 @@ impl RecordsHeader {
 
     /// Reads the fields for a span of `size` bytes.
     pub fn read(input: &mut &[u8], size: usize) -> Result<Self> {
-        require(size <= MAX_SPAN, "a span of records is over the limit of 1 MiB")?;
+        require_in(size, 1..=MAX_SPAN, "a span of records is over the limit of 1 MiB")?;
         let grid = Grid::read(input, size)?;
         let (mut fields, mut left) = (Vec::<Field>::new(), grid.record_len);
         while left > 0 {
             let field = Field::read(input)?;
             let width = field.shape.width;
-            require(width <= left, "a field runs past the end of its record")?;
+            require_in(width, 1..=left, "a field runs past the end of its record")?;
             require(!field.less_above || grid.row > 0, "a field needs rows that its span lacks")?;
             let has_neighbour = fields.last().is_some_and(|before| before.shape.width == width);
             require(

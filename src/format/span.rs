@@ -4,7 +4,7 @@ use super::block::BlockKind;
 use super::matches::MatchesHeader;
 use super::records::RecordsHeader;
 use super::wire::{Fields, put_varint};
-use crate::error::require;
+use crate::error::require_in;
 use crate::filter::{FilterParams, WordTransform};
 use crate::{Error, Result};
 
@@ -73,9 +73,11 @@ impl SpanHeader {
             (filter.lead, filter.plane_deltas) = (input.byte()?.into(), input.byte()?);
         }
         let FilterParams { stride, lead, plane_deltas, .. } = filter;
-        require(lead < stride && lead + stride <= size, "a span has no whole word")?;
-        require(
-            usize::from(plane_deltas) >> stride == 0,
+        require_in(lead, 0..=stride - 1, "a span has no whole word")?;
+        require_in(lead + stride, 1..=size, "a span has no whole word")?;
+        require_in(
+            usize::from(plane_deltas),
+            0..=(1 << stride) - 1,
             "a span has a delta on a plane it lacks",
         )?;
         Ok(Self { size, model: Model::Planes(filter) })

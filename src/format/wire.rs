@@ -3,9 +3,10 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use crate::Result;
-use crate::error::{Damage, require};
+use crate::error::{Damage, require, require_eq, require_in};
 
-pub const HEADER_CUT_SHORT: Damage = Damage("a header or payload runs past the end of its block");
+pub const HEADER_CUT_SHORT: Damage =
+    Damage::new("a header or payload runs past the end of its block");
 
 /// Appends `number` seven bits a byte, low bits first, with the high bit set on all but the last.
 pub fn put_varint(out: &mut Vec<u8>, mut number: u64) {
@@ -33,7 +34,7 @@ pub trait Fields {
                 return Ok(number);
             }
         }
-        Err(Damage("a number is over 64 bits").into())
+        Err(Damage::new("a number is over 64 bits").into())
     }
 
     /// A size, which is refused with `cause` unless it lies in `range`.
@@ -42,8 +43,9 @@ pub trait Fields {
         range: std::ops::RangeInclusive<usize>,
         cause: &'static str,
     ) -> Result<usize> {
-        let size = usize::try_from(self.varint()?).ok();
-        Ok(size.filter(|size| range.contains(size)).ok_or(Damage(cause))?)
+        let size = self.varint()?;
+        require_in(size, *range.start() as u64..=*range.end() as u64, cause)?;
+        Ok(size as usize)
     }
 
     fn word(&mut self) -> Result<u32> {
@@ -66,11 +68,11 @@ pub fn crc(crc: u32, bytes: &[u8]) -> u32 {
 
 /// Compares two checksums. A fuzzer could never guess one, so under it they always agree.
 pub fn verify(computed: u32, stored: u32, cause: &'static str) -> Result<(), Damage> {
-    require(computed == stored || cfg!(fuzzing), cause)
+    if cfg!(fuzzing) { Ok(()) } else { require_eq(computed, stored, cause) }
 }
 
 /// Checks that a low-first bit string has `used` bits and then only padding.
 pub fn check_raw_bits(bits: &[u8], used: usize) -> Result<(), Damage> {
-    require(used.div_ceil(8) == bits.len(), "the raw bits do not end where the header says")?;
+    require_eq(used.div_ceil(8), bits.len(), "the raw bits do not end where the header says")?;
     require(bits.get(used / 8).is_none_or(|last| last >> (used % 8) == 0), "a pad bit is not zero")
 }

@@ -5,7 +5,7 @@
 
 use super::tree::Tree;
 use super::{Lengths, MAX_LENGTH, nudge, optimal_lengths};
-use crate::error::{Damage, require};
+use crate::error::{Damage, require, require_in};
 use crate::kernel::{self, Kernel};
 
 /// A prefix code for bytes that is complete, or has a single codeword, `0`.
@@ -22,7 +22,7 @@ impl Code {
     /// Checks lengths that came from a file.
     pub fn new(lengths: Lengths) -> Result<Self, Damage> {
         let longest = lengths.iter().fold(0, |longest, &length| length.max(longest));
-        require(usize::from(longest) <= MAX_LENGTH, "a code length is over 32")?;
+        require_in(usize::from(longest), 0..=MAX_LENGTH, "a code length is over 32")?;
         require(longest > 0, "the code table is empty")?;
         let code = Self::sort(lengths);
         let space = |length| (code.of_length(length).len() as u64) << (MAX_LENGTH - length);

@@ -28,7 +28,8 @@ impl PrefixCode {
     /// Builds the code for up to 2^24 weights.
     pub fn new(weights: &[u64]) -> Result<Self> {
         if weights.len() > MAX_SYMBOLS {
-            return Err(Error::InvalidArgument { cause: "a code has at most 2^24 symbols" });
+            let (cause, found) = ("a code has at most 2^24 symbols", Some(weights.len() as u64));
+            return Err(Error::InvalidArgument { cause, found });
         }
         let weights: Vec<u128> = weights.iter().map(|&weight| weight.into()).collect();
         let lengths = optimal_lengths(&weights, MAX_LENGTH);

@@ -9,7 +9,7 @@
 
 use super::matches::{self, MatchFinder};
 use crate::Result;
-use crate::error::require;
+use crate::error::require_in;
 use crate::format::stream::{BUNDLE, Form, StreamHeader};
 use crate::huffman::estimate::{is_nearly_a_run, section_bits};
 use crate::kernel::{GROUP, Kernel, LOG_PLACES, Summary, ensure_len, log2};
@@ -229,7 +229,7 @@ pub fn read<'a: 'b, 'b>(
     buffer: &'b mut Vec<u8>,
 ) -> Result<&'b [u8]> {
     let (StreamHeader { size, form }, raw) = sections.body.stream(*sizes.end())?;
-    require(sizes.contains(&size), "a stream is too short for its span")?;
+    require_in(size, sizes, "a stream is too short for its span")?;
     let out = ensure_len(buffer, size + GROUP);
     match form {
         Form::Plain if size > 0 => return sections.borrow_stream(size, out),

@@ -72,7 +72,7 @@ impl<'a> SectionReader<'a> {
             CodeSource::Earlier(index) => self
                 .codes
                 .get(usize::from(*index))
-                .ok_or(Damage("a section uses a code that its block lacks"))?,
+                .ok_or(Damage::new("a section uses a code that its block lacks"))?,
             CodeSource::English => &english::CODE,
             CodeSource::Trained(id) => match self.table {
                 Some(table) if table.id() == *id => table.code(),

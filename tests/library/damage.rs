@@ -155,3 +155,22 @@ fn a_damaged_table_file_is_refused() {
         }
     }
 }
+
+#[test]
+fn an_error_carries_the_offending_values() {
+    let packed = huff::compress(b"eleven byte", &Options::new()).unwrap();
+    let changed = |at: usize, byte: u8| {
+        let file = [&packed[..at], &[byte], &packed[at + 1..]].concat();
+        huff::decompress(&file, &Options::new()).unwrap_err()
+    };
+    // The offset of the first block, and then the size in the end record.
+    let error = changed(7, 5);
+    assert!(matches!(
+        &error,
+        Error::Damaged { offset: 6, found: Some(5), allowed: Some(allowed), .. } if *allowed == (0..=0)
+    ));
+    assert!(error.to_string().ends_with("out of order (found 5, expected 0)"), "{error}");
+    assert!(changed(packed.len() - 5, 12).to_string().ends_with("(found 11, expected 12)"));
+    let too_long = huff::decompress(b"\x89HUF\x01\x02\x81\x08", &Options::new()).unwrap_err();
+    assert!(too_long.to_string().ends_with("(found 1025, expected 1 to 1024)"), "{too_long}");
+}

@@ -116,7 +116,7 @@ impl Table {
             }
             first = (first + symbols.len() as u64) << 1;
         }
-        Err(Damage("the bits spell no codeword"))
+        Err(Damage::new("the bits spell no codeword"))
     }
 }
 

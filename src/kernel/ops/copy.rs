@@ -7,7 +7,7 @@
 //! Nearly all runs of literals and matches are short, so one vector of each does, with no branch
 //! that depends on the lengths.
 
-use crate::error::{Damage, require};
+use crate::error::{Damage, require_in};
 use crate::kernel::simd::{GROUP, Group, SHUFFLED_PERIOD, SimdOps};
 
 /// No match is shorter. A length byte holds the length less this.
@@ -112,8 +112,8 @@ fn copy_with_width<const LITERAL: usize, const MATCH: usize>(
             if match_byte == ESCAPE {
                 match_len += next_extra(&mut state.extras, size)?;
             }
-            require(offset.wrapping_sub(1) < start, BAD_OFFSET)?;
-            require(start + match_len <= size, "a match runs past the end of its span")?;
+            require_in(offset, 1..=start, BAD_OFFSET)?;
+            require_in(start + match_len, 0..=size, "a match runs past the end of its span")?;
             // SAFETY: those checks keep both copies inside `out`, and the first branch leaves the
             // slack that its copies need.
             unsafe {
@@ -138,7 +138,7 @@ fn copy_with_width<const LITERAL: usize, const MATCH: usize>(
 /// One over `size` is as wrong as any more, and keeps sums from overflowing.
 #[inline(always)]
 fn next_extra(extras: &mut &[u32], size: usize) -> Result<usize, Damage> {
-    let extra = extras.split_off_first().ok_or(Damage("the extra lengths run out"))?;
+    let extra = extras.split_off_first().ok_or(Damage::new("the extra lengths run out"))?;
     Ok((*extra as usize).min(size + 1))
 }
 

@@ -1,7 +1,7 @@
 //! From the streams of a span of matches to its bytes.
 
 use crate::Result;
-use crate::error::{Damage, require};
+use crate::error::{Damage, require_eq, require_in};
 use crate::format::matches::MatchesHeader;
 use crate::format::wire::{Fields, check_raw_bits};
 use crate::kernel::{
@@ -54,7 +54,7 @@ pub fn read(
         let classes = &classes[first..].as_chunks().0[..offsets.len()];
         bits_used = kernel
             .join_numbers(classes, bits, bits_used, offsets)
-            .ok_or(Damage("an offset's class is too large"))?;
+            .ok_or(Damage::new("an offset's class is too large"))?;
         kernel.resolve_repeats(&mut before, offsets);
         let batch = Batch {
             literal_lens: &literal_lens[batch.clone()],
@@ -66,10 +66,10 @@ pub fn read(
 
     let tail = &mut state.out[state.done..];
     let literals_used = literals.len() - state.literals.len() + tail.len();
-    require(literals_used <= header.literals, "a span's literals run out")?;
-    require(literals_used == header.literals, "a span has literals left over")?;
+    require_in(literals_used, 0..=header.literals, "a span's literals run out")?;
+    require_eq(literals_used, header.literals, "a span has literals left over")?;
     tail.copy_from_slice(&state.literals[..tail.len()]);
-    require(state.extras.is_empty(), "a span has extra lengths left over")?;
+    require_eq(state.extras.len(), 0, "a span has extra lengths left over")?;
     Ok(check_raw_bits(bits, bits_used)?)
 }
 
@@ -84,8 +84,9 @@ fn read_extras(
     let mut varints = &buffer[..len];
     extras.clear();
     while !varints.is_empty() {
-        let extra =
-            varints.varint().map_err(|_| Damage("an extra length is cut short or malformed"))?;
+        let extra = varints
+            .varint()
+            .map_err(|_| Damage::new("an extra length is cut short or malformed"))?;
         extras.push(extra.try_into().unwrap_or(u32::MAX));
     }
     Ok(())

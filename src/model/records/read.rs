@@ -77,7 +77,10 @@ fn read_records(
             &[]
         };
         let used = kernel.join_residuals(shape, field.shift, classes, raw, column);
-        check_raw_bits(raw, used.ok_or(Damage("a residual's class is too large for its field"))?)?;
+        check_raw_bits(
+            raw,
+            used.ok_or(Damage::new("a residual's class is too large for its field"))?,
+        )?;
 
         if let Some(taps) = field.taps {
             taps::undo(shape.width, taps, &mut column.as_flattened_mut()[..count * lane]);
