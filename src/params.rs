@@ -1,10 +1,13 @@
 //! What each level does. Every choice of effort is made here.
 
-use crate::format::block::MAX_BLOCK;
+use crate::format::block::MAX_SHORT_BLOCK;
 use crate::kernel::LazyParams;
 
 pub const DEFAULT_LEVEL: u8 = 1;
 pub const BEST_LEVEL: u8 = 9;
+
+/// The most that huff 1.0 reads, which every other level is a multiple of.
+pub const LEVEL_0_BLOCK_SIZE: usize = MAX_SHORT_BLOCK;
 
 /// All that the encoder needs to know of its level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,9 +43,9 @@ pub struct MatchParams {
     pub hashed_bits: u32,
     pub shortest: usize,
     /// The search takes longer strides after each 2 to this power of literals in a row.
-    pub patience: u32,
+    pub skip_shift: u32,
     /// The same in bytes that look like noise.
-    pub noisy_patience: u32,
+    pub noisy_skip_shift: u32,
     /// A stretch is searched if the probe hopes to save one part in this many, or with none, always.
     pub least_gain: Option<u64>,
     /// For the stream of literals, and for those of lengths and offsets.
@@ -135,8 +138,8 @@ impl MatchParams {
         entries: [1 << 15, 0],
         hashed_bits: 30,
         shortest: 6,
-        patience: 6,
-        noisy_patience: 4,
+        skip_shift: 6,
+        noisy_skip_shift: 4,
         least_gain: Some(16),
         // Literals drift faster than lengths and offsets do. Most streams are short, so they are
         // counted in full, and even the shortest decode faster in node order.
@@ -165,8 +168,8 @@ impl MatchParams {
             entries,
             hashed_bits: 20,
             shortest: 4,
-            patience: 8,
-            noisy_patience: 8,
+            skip_shift: 8,
+            noisy_skip_shift: 8,
             least_gain: Some(128),
             ..Self::GREEDY
         }
@@ -194,7 +197,7 @@ impl RecordParams {
 
 impl Params {
     const HUFFMAN_ONLY: Self = Self {
-        block_size: MAX_BLOCK,
+        block_size: LEVEL_0_BLOCK_SIZE,
         has_index: false,
         filters: FilterSearch::Likely,
         planes: SectionParams::QUICK,
@@ -217,8 +220,8 @@ impl Params {
             entries,
             hashed_bits,
             shortest: 5,
-            patience: 7,
-            noisy_patience: 7,
+            skip_shift: 7,
+            noisy_skip_shift: 7,
             least_gain: Some(48),
             ..Matches::GREEDY
         };

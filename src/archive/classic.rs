@@ -7,7 +7,7 @@ use super::read_fully;
 use super::source::Source;
 use crate::coder::symbol_order;
 use crate::error::{Damage, require_eq};
-use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, Seal};
+use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, WrittenBlock};
 use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
 use crate::format::wire::crc;
@@ -97,7 +97,7 @@ impl Plan {
         options: &Options,
         input: &mut impl Read,
         output: &mut impl Write,
-    ) -> Result<Seal> {
+    ) -> Result<WrittenBlock> {
         let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(Error::Write);
         write(&[&self.header.to_bytes()[..], &self.section_header].concat())?;
         let (mut encoder, mut buffer) = (symbol_order::Encoder::new(&self.code), Vec::new());
@@ -109,7 +109,7 @@ impl Plan {
         }
         let checksum = self.header.checksum(crc(self.original_crc, &self.section_header));
         write(&[encoder.finish().0.as_slice(), &checksum.to_le_bytes()].concat())?;
-        Ok(Seal { header: self.header, checksum })
+        Ok(WrittenBlock { header: self.header, checksum })
     }
 }
 

@@ -6,7 +6,7 @@
 //! is least. That place moves with the bytes around it, so later blocks stay as they were.
 
 use crate::block::encode::MAX_ADAPTIVE_BLOCK;
-use crate::format::block::{MAX_BLOCK, len_to_multiple};
+use crate::format::block::{MAX_SHORT_BLOCK, len_to_multiple};
 use crate::params::Params;
 use crate::{Mode, Options};
 
@@ -19,7 +19,7 @@ pub fn longest_block(options: &Options, offset: u64) -> usize {
     match options.mode {
         Mode::Blocks if options.rsyncable => block_size.min(LONGEST_RSYNCABLE),
         Mode::Blocks => len_to_multiple(offset, block_size),
-        Mode::Adaptive => len_to_multiple(offset, MAX_BLOCK).min(MAX_ADAPTIVE_BLOCK),
+        Mode::Adaptive => len_to_multiple(offset, MAX_SHORT_BLOCK).min(MAX_ADAPTIVE_BLOCK),
         Mode::Classic => usize::MAX,
     }
 }
@@ -39,9 +39,9 @@ pub fn most_blocks(options: &Options, len: usize) -> usize {
     // Noise is stored in blocks that end at the multiples of the shortest size as well.
     match options.mode {
         Mode::Blocks if options.rsyncable => {
-            len / MAX_BLOCK + len / (longest_block(options, 0) / 2) + 1
+            len / MAX_SHORT_BLOCK + len / (longest_block(options, 0) / 2) + 1
         }
-        Mode::Blocks => len / MAX_BLOCK + 1,
+        Mode::Blocks => len / MAX_SHORT_BLOCK + 1,
         Mode::Adaptive => len / MAX_ADAPTIVE_BLOCK + 1,
         Mode::Classic => 1,
     }

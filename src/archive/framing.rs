@@ -6,8 +6,8 @@ use super::buffer::Inbox;
 use super::source::{Buffered, Source};
 use crate::block::decode::Block;
 use crate::error::{require, require_eq};
-use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, Seal};
-use crate::format::frame::{self, FrameHeader, Tally};
+use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, WrittenBlock};
+use crate::format::frame::{self, FrameHeader, FrameTotals};
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::{Fields, crc};
 use crate::{Error, Options, Result};
@@ -28,18 +28,18 @@ pub struct Checkpoint {
     /// The original bytes before it, in all frames.
     pub produced: u64,
     /// Absent between frames.
-    tally: Option<Tally>,
+    totals: Option<FrameTotals>,
 }
 
 impl Checkpoint {
     /// The original bytes before it in its own frame.
     pub fn frame_size(&self) -> u64 {
-        self.tally.map_or(0, Tally::size)
+        self.totals.map_or(0, FrameTotals::size)
     }
 
     /// The compressed and the original bytes before its frame, if it is in one.
     pub fn frame_start(&self) -> Option<(u64, u64)> {
-        let so_far = self.tally?.so_far;
+        let so_far = self.totals?.so_far;
         Some((self.position - so_far.position, self.produced - so_far.offset))
     }
 
@@ -50,7 +50,7 @@ impl Checkpoint {
         Some(Self {
             position: position + index.last.position,
             produced,
-            tally: Some(Tally::at(index)),
+            totals: Some(FrameTotals::at(index)),
         })
     }
 }
@@ -105,12 +105,12 @@ impl<S: Source> Lookahead<'_, S> {
     }
 
     /// Checks the rest of an indexed end record, and returns the length of its entries.
-    fn index(&mut self, tally: Tally) -> Result<u32> {
+    fn index(&mut self, totals: FrameTotals) -> Result<u32> {
         const UNTRUE: &str = "the index does not match the blocks";
-        let len = tally.trailer(0).entries_len;
+        let len = totals.trailer(0).entries_len;
         require_eq(self.varint()?, len.into(), UNTRUE)?;
         let entries_crc = crc(0, self.bytes(len as usize)?);
-        let expected = tally.trailer(self.len as u64);
+        let expected = totals.trailer(self.len as u64);
         let trailer = self.bytes(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
         require(entries_crc == expected.entries_crc && trailer == Some(expected), UNTRUE)?;
         Ok(len)
@@ -146,22 +146,22 @@ impl<S: Source> Framing<S> {
         if let Some(header) = self.open_block {
             return Ok(Some(Record::Block(header)));
         }
-        let Checkpoint { position, produced, tally } = self.checkpoint;
+        let Checkpoint { position, produced, totals } = self.checkpoint;
         self.record_start = position;
         let mut ahead = Lookahead { source: &mut self.source, position, len: 0 };
-        let record = if let Some(tally) = tally {
+        let record = if let Some(totals) = totals {
             match ahead.byte()? {
                 kind @ (frame::END | frame::INDEXED_END) => {
-                    tally.read_end(&mut ahead)?;
-                    let index = (kind != frame::END).then(|| ahead.index(tally)).transpose()?;
-                    self.checkpoint.tally = None;
+                    totals.read_end(&mut ahead)?;
+                    let index = (kind != frame::END).then(|| ahead.index(totals)).transpose()?;
+                    self.checkpoint.totals = None;
                     index.map(Record::Index)
                 }
                 kind => {
                     let header = BlockHeader::read(kind, &mut ahead)?;
                     require_eq(
                         header.offset,
-                        tally.size(),
+                        totals.size(),
                         "a block is lost, repeated or out of order",
                     )?;
                     let limit = self.max_output.min(MAX_FRAME);
@@ -178,7 +178,7 @@ impl<S: Source> Framing<S> {
             let Some(header) = ahead.frame_header()? else {
                 return Ok(None);
             };
-            self.checkpoint.tally = Some(Tally::new(&header));
+            self.checkpoint.totals = Some(FrameTotals::new(&header));
             self.first_header.get_or_insert_with(|| header.clone());
             Some(Record::Frame(header))
         };
@@ -207,8 +207,8 @@ impl<S: Source> Framing<S> {
         let checksum = (&self.peek(len + CHECKSUM_LEN)?[len..]).word()?;
         self.open_block = None;
         self.checkpoint.produced += header.size;
-        if let Some(tally) = &mut self.checkpoint.tally {
-            tally.add_block(Seal { header, checksum });
+        if let Some(totals) = &mut self.checkpoint.totals {
+            totals.add_block(WrittenBlock { header, checksum });
         }
         Ok(checksum)
     }

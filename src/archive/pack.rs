@@ -1,4 +1,4 @@
-//! Writing one frame: cutting the input into blocks, and keeping the tally.
+//! Writing one frame: cutting the input into blocks, and keeping the totals.
 
 use std::cell::RefCell;
 use std::io::{Read, Seek, Write};
@@ -7,8 +7,8 @@ use super::buffer::{Inbox, Outbox};
 use super::cut::{block_len, longest_block};
 use super::{Adaptive, classic, pipeline};
 use crate::block::encode::{adaptive_block, independent_blocks};
-use crate::format::block::{MAX_LONG_BLOCK, Seal};
-use crate::format::frame::{FrameHeader, Tally};
+use crate::format::block::{MAX_LONG_BLOCK, WrittenBlock};
+use crate::format::frame::{FrameHeader, FrameTotals};
 use crate::kernel::{self, Kernel};
 use crate::params::Params;
 use crate::{Error, Mode, Options, Result};
@@ -22,19 +22,20 @@ pub struct Packer {
     pub options: Options,
     /// The frame header, until it goes out with the first block.
     unsent: Vec<u8>,
-    ledger: Ledger,
+    frame: FrameSoFar,
     adaptive: Adaptive,
 }
 
 /// What the end record needs to know of the blocks.
-struct Ledger {
-    tally: Tally,
+struct FrameSoFar {
+    totals: FrameTotals,
     index: Vec<u8>,
 }
 
-impl Ledger {
-    fn add(&mut self, seals: &[Seal]) {
-        self.index.extend(seals.iter().filter_map(|&seal| self.tally.add_block(seal)).flatten());
+impl FrameSoFar {
+    fn add(&mut self, blocks: &[WrittenBlock]) {
+        self.index
+            .extend(blocks.iter().filter_map(|&block| self.totals.add_block(block)).flatten());
     }
 }
 
@@ -86,7 +87,7 @@ struct Job {
     /// The block, unless it is read where it lies.
     input: Inbox,
     output: Vec<u8>,
-    seals: Vec<Seal>,
+    blocks: Vec<WrittenBlock>,
 }
 
 impl Packer {
@@ -96,14 +97,14 @@ impl Packer {
             kernel: kernel::active()?,
             options: options.clone(),
             unsent: header.to_bytes(),
-            ledger: Ledger { tally: Tally::new(header), index: Vec::new() },
+            frame: FrameSoFar { totals: FrameTotals::new(header), index: Vec::new() },
             adaptive: Adaptive::default(),
         })
     }
 
     /// How many bytes have been packed.
     pub fn size(&self) -> u64 {
-        self.ledger.tally.size()
+        self.frame.totals.size()
     }
 
     /// Appends the blocks for `bytes`, and returns how many bytes those hold. In classic mode there
@@ -128,13 +129,13 @@ impl Packer {
             self.options.check_cancelled()?;
             self.send_header(out)?;
             let (offset, block) = (self.size(), &bytes[..len]);
-            let seals = out.add(|out| match self.options.mode {
+            let blocks = out.add(|out| match self.options.mode {
                 Mode::Adaptive => {
                     vec![adaptive_block(self.adaptive.model_at(offset), offset, block, out)]
                 }
                 _ => independent_blocks(self.kernel, &self.options, offset, block, out),
             })?;
-            self.ledger.add(&seals);
+            self.frame.add(&blocks);
             bytes = &bytes[len..];
         }
         Ok(())
@@ -146,8 +147,8 @@ impl Packer {
 
     fn pack_on_threads(&mut self, bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<()> {
         self.send_header(out)?;
-        let Self { kernel, options, ledger, .. } = self;
-        let (start, mut done) = (ledger.tally.size(), 0);
+        let Self { kernel, options, frame, .. } = self;
+        let (start, mut done) = (frame.totals.size(), 0);
         let read = |job: &mut Job| {
             options.check_cancelled()?;
             job.offset = start + done as u64;
@@ -159,11 +160,11 @@ impl Packer {
             let block = &bytes[(job.offset - start) as usize..][..job.size];
             job.output.clear();
             job.output.reserve(room_for(job.size));
-            job.seals = independent_blocks(*kernel, options, job.offset, block, &mut job.output);
+            job.blocks = independent_blocks(*kernel, options, job.offset, block, &mut job.output);
             Ok(())
         };
         let write = |job: &Job| {
-            ledger.add(&job.seals);
+            frame.add(&job.blocks);
             out.write_all(&job.output).map_err(Error::Write)
         };
         pipeline::run(options, read, work, write)
@@ -177,9 +178,9 @@ impl Packer {
         (held, input): (&mut Inbox, &mut (impl Read + Send)),
         (outbox, output): (&mut Outbox, &mut (impl Write + Send)),
     ) -> Result<()> {
-        let Self { kernel, options, unsent, ledger, adaptive } = self;
+        let Self { kernel, options, unsent, frame, adaptive } = self;
         let is_adaptive = options.mode == Mode::Adaptive;
-        let (mut offset, mut ended) = (ledger.tally.size(), false);
+        let (mut offset, mut ended) = (frame.totals.size(), false);
         let read = |job: &mut Job| {
             options.check_cancelled()?;
             job.input.clear();
@@ -205,7 +206,7 @@ impl Packer {
             if is_adaptive {
                 // Each block builds on the last, so they are coded here, in order.
                 let (model, bytes) = (adaptive.model_at(offset), job.input.bytes());
-                job.seals = vec![adaptive_block(model, offset, bytes, &mut job.output)];
+                job.blocks = vec![adaptive_block(model, offset, bytes, &mut job.output)];
             }
             offset += job.size as u64;
             Ok(job.size)
@@ -213,12 +214,12 @@ impl Packer {
         let work = |job: &mut Job| {
             if !is_adaptive {
                 let Job { offset, input, output, .. } = job;
-                job.seals = independent_blocks(*kernel, options, *offset, input.bytes(), output);
+                job.blocks = independent_blocks(*kernel, options, *offset, input.bytes(), output);
             }
             Ok(())
         };
         let write = |job: &Job| {
-            ledger.add(&job.seals);
+            frame.add(&job.blocks);
             outbox.send(&job.output, output)?;
             if is_adaptive { output.flush().map_err(Error::Write) } else { Ok(()) }
         };
@@ -233,7 +234,7 @@ impl Packer {
     ) -> Result<()> {
         if let Some(plan) = classic::Plan::new(self.kernel, &self.options, self.size(), input)? {
             self.send_header(output)?;
-            self.ledger.add(&[plan.write(&self.options, input, output)?]);
+            self.frame.add(&[plan.write(&self.options, input, output)?]);
         }
         Ok(())
     }
@@ -241,11 +242,11 @@ impl Packer {
     /// Appends the end record.
     pub fn finish(&mut self, out: &mut Vec<u8>) {
         out.append(&mut self.unsent);
-        let Ledger { tally, index } = &self.ledger;
-        let is_large = tally.size() > INDEX_FROM.0 && tally.so_far.position > INDEX_FROM.1;
+        let FrameSoFar { totals, index } = &self.frame;
+        let is_large = totals.size() > INDEX_FROM.0 && totals.so_far.position > INDEX_FROM.1;
         let may_index =
             self.options.mode == Mode::Blocks && Params::of_level(self.options.level).has_index;
-        tally.write_end((is_large && may_index).then_some(index), out);
+        totals.write_end((is_large && may_index).then_some(index), out);
     }
 }
 

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use crate::Options;
 use crate::coder::adaptive::{self, Model};
-use crate::format::block::{BlockKind, MAX_BLOCK, Seal, len_to_multiple};
+use crate::format::block::{BlockKind, MAX_SHORT_BLOCK, WrittenBlock, len_to_multiple};
 use crate::format::body::BodyWriter;
 use crate::format::index;
 use crate::format::wire::crc;
@@ -15,7 +15,7 @@ use crate::sections::{self, SectionWriter};
 
 /// The most bytes in an adaptive block. Even at their longest, their bits fit the limit on a body.
 pub const MAX_ADAPTIVE_BLOCK: usize = 64 << 10;
-const _: () = assert!(MAX_ADAPTIVE_BLOCK * adaptive::MAX_BITS / 8 < MAX_BLOCK);
+const _: () = assert!(MAX_ADAPTIVE_BLOCK * adaptive::MAX_BITS / 8 < MAX_SHORT_BLOCK);
 
 /// A stored block has no length field, which in any other takes about this many bytes.
 const LENGTH_FIELD: usize = 3;
@@ -39,7 +39,7 @@ pub fn independent_blocks(
     offset: u64,
     bytes: &[u8],
     out: &mut Vec<u8>,
-) -> Vec<Seal> {
+) -> Vec<WrittenBlock> {
     let (params, start) = (Params::of_level(options.level), out.len());
     let write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
         with_standard_floats(|| blocks_with(kernel, options, params, offset, bytes, out))
@@ -55,12 +55,12 @@ pub fn independent_blocks(
         write(&rival, piece, out);
         rival_len += out.drain(start..).len();
     }
-    let seals = write(&params, (offset, bytes), out);
+    let blocks = write(&params, (offset, bytes), out);
     // Other blocks make another index, so a gain must cover the most that its entries could add.
     let may_be_indexed = offset > 0 || bytes.len() == params.block_size;
-    let index_cost = if may_be_indexed { (seals.len() + 1) * index::MAX_ENTRY } else { 0 };
+    let index_cost = if may_be_indexed { (blocks.len() + 1) * index::MAX_ENTRY } else { 0 };
     if out.len() - start + index_cost <= rival_len {
-        return seals;
+        return blocks;
     }
     out.truncate(start);
     cut(offset, bytes, rival.block_size).flat_map(|piece| write(&rival, piece, out)).collect()
@@ -83,7 +83,7 @@ fn blocks_with(
     offset: u64,
     bytes: &[u8],
     out: &mut Vec<u8>,
-) -> Vec<Seal> {
+) -> Vec<WrittenBlock> {
     let start = out.len();
     SCRATCH.with_borrow_mut(|scratch| {
         let body = BodyWriter::start(BlockKind::Coded, offset, bytes.len(), out);
@@ -100,12 +100,17 @@ fn blocks_with(
             body.payload(piece);
             body.finish(if piece.len() == bytes.len() { original_crc } else { crc(0, piece) })
         };
-        cut(offset, bytes, MAX_BLOCK).map(stored).collect()
+        cut(offset, bytes, MAX_SHORT_BLOCK).map(stored).collect()
     })
 }
 
 /// Appends an adaptive block for at most [`MAX_ADAPTIVE_BLOCK`] bytes.
-pub fn adaptive_block(model: &mut Model, offset: u64, bytes: &[u8], out: &mut Vec<u8>) -> Seal {
+pub fn adaptive_block(
+    model: &mut Model,
+    offset: u64,
+    bytes: &[u8],
+    out: &mut Vec<u8>,
+) -> WrittenBlock {
     let body = BodyWriter::start(BlockKind::Adaptive, offset, bytes.len(), out);
     model.encode(bytes, body.out);
     body.finish(crc(0, bytes))

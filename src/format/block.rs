@@ -6,7 +6,7 @@ use crate::{Error, Result};
 
 /// The bytes of a stored, coded or adaptive block do not cross a multiple of this, and its body is
 /// no longer.
-pub const MAX_BLOCK: usize = 512 << 10;
+pub const MAX_SHORT_BLOCK: usize = 512 << 10;
 
 /// The most bytes in a long block, which may start anywhere, and in its body.
 pub const MAX_LONG_BLOCK: usize = 4 << 20;
@@ -55,7 +55,7 @@ pub struct BlockHeader {
 
 /// What a frame needs to know of a block that has been written.
 #[derive(Debug, Clone, Copy)]
-pub struct Seal {
+pub struct WrittenBlock {
     pub header: BlockHeader,
     pub checksum: u32,
 }
@@ -108,8 +108,8 @@ impl BlockHeader {
     /// Checks that it keeps to the limits of a stored, coded or adaptive block.
     pub fn check_short(self) -> Result<(), Damage> {
         const CAUSE: &str = "a block is over the limit of 512 KiB";
-        require_in(self.size, 1..=len_to_multiple(self.offset, MAX_BLOCK) as u64, CAUSE)?;
-        require_in(self.body_len, 0..=MAX_BLOCK as u64, CAUSE)
+        require_in(self.size, 1..=len_to_multiple(self.offset, MAX_SHORT_BLOCK) as u64, CAUSE)?;
+        require_in(self.body_len, 0..=MAX_SHORT_BLOCK as u64, CAUSE)
     }
 
     /// The block's checksum, from the CRC of its original bytes and the covered parts of its body.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::block::{BlockHeader, BlockKind, Seal};
+use super::block::{BlockHeader, BlockKind, WrittenBlock};
 use super::section::{Coding, Extent, SectionHeader};
 use super::span::{Model, SpanHeader};
 use super::stream::StreamHeader;
@@ -217,7 +217,7 @@ impl<'a> BodyWriter<'a> {
     }
 
     /// A coded block becomes a long one only if it must, so that huff 1.0 reads all that it can.
-    pub fn finish(self, original_crc: u32) -> Seal {
+    pub fn finish(self, original_crc: u32) -> WrittenBlock {
         let mut header = BlockHeader { body_len: self.len() as u64, ..self.header };
         if header.kind == BlockKind::Coded && header.check_short().is_err() {
             header.kind = BlockKind::Long;
@@ -227,7 +227,7 @@ impl<'a> BodyWriter<'a> {
         // The true length often takes as many bytes as the guess, and then nothing moves.
         self.out.splice(self.header_at, header.to_bytes());
         self.out.extend(checksum.to_le_bytes());
-        Seal { header, checksum }
+        WrittenBlock { header, checksum }
     }
 }
 

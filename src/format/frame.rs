@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use super::block::{BlockKind, Seal};
+use super::block::{BlockKind, WrittenBlock};
 use super::index::{Digest, Entry, Trailer};
 use super::stamp;
 use super::wire::{Fields, crc, put_varint, verify};
@@ -83,21 +83,21 @@ impl FrameHeader {
 
 /// What the end record must say of a frame's records so far.
 #[derive(Debug, Clone, Copy)]
-pub struct Tally {
+pub struct FrameTotals {
     pub so_far: Entry,
     index: Digest,
     /// Decoding cannot start at an adaptive block or after one, so none of those is listed.
     has_adaptive: bool,
 }
 
-impl Tally {
+impl FrameTotals {
     pub fn new(header: &FrameHeader) -> Self {
         let bytes = header.to_bytes();
         let so_far = Entry { position: bytes.len() as u64, offset: 0, checksum: crc(0, &bytes) };
         Self { so_far, index: Digest::default(), has_adaptive: false }
     }
 
-    /// The tally just before the last block that `index` lists.
+    /// The totals just before the last block that `index` lists.
     pub fn at(index: Digest) -> Self {
         Self { so_far: index.last, index, has_adaptive: false }
     }
@@ -108,7 +108,10 @@ impl Tally {
     }
 
     /// Returns the block's entry in the index, if it gets one.
-    pub fn add_block(&mut self, Seal { header, checksum }: Seal) -> Option<Vec<u8>> {
+    pub fn add_block(
+        &mut self,
+        WrittenBlock { header, checksum }: WrittenBlock,
+    ) -> Option<Vec<u8>> {
         self.has_adaptive |= header.kind == BlockKind::Adaptive;
         let entry = if self.has_adaptive { None } else { self.index.offer(self.so_far) };
         let checksum = checksum.to_le_bytes();

@@ -16,7 +16,7 @@ use super::records::{Detector, Hints, Tracker};
 use super::spans::{self, Open, SpanWriter};
 use crate::Filter;
 use crate::filter::FilterParams;
-use crate::format::block::MAX_BLOCK;
+use crate::format::block::MAX_SHORT_BLOCK;
 use crate::format::wire::crc;
 use crate::kernel::SequencesLen;
 use crate::params::{MatchParams, Params, RecordParams};
@@ -59,7 +59,7 @@ pub fn write_spans(
     };
     let mut original_crc = 0;
     // These are the blocks of level 0. Planes start afresh in each, and so do as well as there.
-    for (start, part) in (0..).step_by(MAX_BLOCK).zip(block.chunks(MAX_BLOCK)) {
+    for (start, part) in (0..).step_by(MAX_SHORT_BLOCK).zip(block.chunks(MAX_SHORT_BLOCK)) {
         chooser.last_win = None;
         if !matches!(chooser.spans.open, Open::Matches(_)) && part[1..] == part[..part.len() - 1] {
             original_crc = crc(original_crc, part);

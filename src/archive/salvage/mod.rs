@@ -11,7 +11,7 @@ use std::ops::Range;
 use self::map::Part;
 use self::search::Search;
 use super::read_fully;
-use crate::format::block::MAX_BLOCK;
+use crate::format::block::MAX_SHORT_BLOCK;
 use crate::{Decoder, Error, Options, Result};
 
 /// What [`salvage`] could and could not save.
@@ -86,7 +86,7 @@ pub fn salvage(
 }
 
 fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
-    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_BLOCK]);
+    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_SHORT_BLOCK]);
     while input.limit() > 0 {
         match read_fully(&mut input, &mut buffer) {
             Ok(0) => return Err(Error::InputChanged),

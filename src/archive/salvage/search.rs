@@ -15,7 +15,7 @@ use crate::archive::read_fully;
 use crate::archive::source::Buffered;
 use crate::archive::unpack::Unpacker;
 use crate::block::decode::Block;
-use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_BLOCK, MAX_LONG_BLOCK};
+use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_LONG_BLOCK, MAX_SHORT_BLOCK};
 use crate::format::frame::{self, FrameHeader};
 use crate::format::index::Trailer;
 use crate::format::wire::Fields;
@@ -220,7 +220,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         if let Some((record, end)) = self.record_at(self.position)? {
             return Ok(Some((self.position, record, end)));
         }
-        let mut window = vec![0; MAX_BLOCK / 8];
+        let mut window = vec![0; MAX_SHORT_BLOCK / 8];
         // The first frame that broke off, and the last header of all such frames.
         let (mut position, mut crashed, mut passed) = (self.position, None, 0);
         while position < self.len {
@@ -279,7 +279,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             if !follows {
                 break;
             }
-            if end == self.len || position - start > MAX_BLOCK as u64 {
+            if end == self.len || position - start > MAX_SHORT_BLOCK as u64 {
                 return Ok(Chain::Sound);
             }
             // The input has been cut short. Frames that start so are left to the caller's judgement.

@@ -5,7 +5,7 @@
 //! scouts decode from guessed places side by side. The true decoder then comes up behind each,
 //! and once it stands where the scout once stood, takes the rest of the scout's bytes as they are.
 
-use super::table::{Cursor, ROUND_BITS, ROUND_BYTES, Table};
+use super::table::{Cursor, DecodeTable, ROUND_BITS, ROUND_BYTES};
 use crate::coder::BITS_RUN_OUT;
 use crate::error::Damage;
 use crate::huffman::Code;
@@ -18,7 +18,7 @@ const UNIT: usize = 840;
 const STRETCH_UNITS: std::ops::RangeInclusive<usize> = 4..=64;
 
 pub struct Decoder {
-    table: Table,
+    table: DecodeTable,
     shortest: usize,
     scouted: Vec<u8>,
 }
@@ -29,7 +29,7 @@ impl Decoder {
         let shortest = (1..code.longest())
             .find(|&length| !code.of_length(length).is_empty())
             .unwrap_or(code.longest());
-        Self { table: Table::new(code, size), shortest, scouted: Vec::new() }
+        Self { table: DecodeTable::new(code, size), shortest, scouted: Vec::new() }
     }
 
     /// Fills `out` from the bits that start at number `*position`, and moves that on.

@@ -33,7 +33,7 @@ struct Prefix {
     bits: u8,
 }
 
-pub struct Table {
+pub struct DecodeTable {
     code: Code,
     entries: Box<Entries>,
 }
@@ -45,7 +45,7 @@ pub struct Cursor {
     pub done: usize,
 }
 
-impl Table {
+impl DecodeTable {
     /// Prepares for about `size` bytes.
     pub fn new(code: &Code, size: u64) -> Self {
         let mut entries = Box::new(Entries {

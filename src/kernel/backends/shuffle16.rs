@@ -67,12 +67,12 @@ macro_rules! table {
             lanes[$bits] = lane!(|$place| $value);
             $bits += 1;
         }
-        Table(lanes)
+        ShuffleTable(lanes)
     }};
 }
 
 #[repr(align(64))]
-struct Table([Lane; 256]);
+struct ShuffleTable([Lane; 256]);
 
 /// The place of set bit number `nth`, of which there are more than that.
 const fn place_of_one(mut bits: usize, mut nth: usize) -> usize {
@@ -96,9 +96,9 @@ const fn sorted_index(bits: usize, place: usize, len: usize) -> usize {
     }
 }
 
-static SORT_HIGH: Table =
+static SORT_HIGH: ShuffleTable =
     table!(|bits, place| if place < 8 { place } else { 8 + sorted_index(bits, place - 8, 8) });
-static SORT_LOW: Table = table!(|bits, place| sorted_index(bits, place, LANE));
+static SORT_LOW: ShuffleTable = table!(|bits, place| sorted_index(bits, place, LANE));
 
 /// The picked bytes of lane `index` in order, and then the others in reverse.
 ///
@@ -138,12 +138,12 @@ const fn merge_index(bits: usize, place: usize) -> usize {
     if bits >> place & 1 == 1 { rights } else { rights.wrapping_sub(place + 1) }
 }
 
-static MERGE_LOW: Table = table!(|bits, place| if place < 8 {
+static MERGE_LOW: ShuffleTable = table!(|bits, place| if place < 8 {
     merge_index(bits, place)
 } else {
     bits.count_ones() as usize
 });
-static MERGE_HIGH: Table =
+static MERGE_HIGH: ShuffleTable =
     table!(|bits, place| if place < 8 { 0 } else { merge_index(bits << 8, place) });
 
 /// For the lanes `first` and `first + 1`.

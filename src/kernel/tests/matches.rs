@@ -202,7 +202,7 @@ fn search(kernel: &dyn Kernel, finder: usize, bytes: &[u8], cut: usize) -> [Vec<
             repeats: [1, 77],
             hashed: 5,
             literal_cost: 80,
-            patience: 6,
+            skip_shift: 6,
         };
         let ([short, long], [short_rows, long_rows]) = (&mut entries, &mut rows);
         match finder {

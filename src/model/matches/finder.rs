@@ -90,10 +90,10 @@ impl MatchFinder {
             repeats: self.repeats,
             hashed: self.hashed,
             literal_cost,
-            patience: if literal_cost < NOISY_FROM {
-                params.patience
+            skip_shift: if literal_cost < NOISY_FROM {
+                params.skip_shift
             } else {
-                params.noisy_patience
+                params.noisy_skip_shift
             },
         };
         let skipped = Search { bytes: &block[..stretch.start], start: self.seen, ..search };

@@ -37,12 +37,12 @@ const REACH: usize = 2 * COMPARED;
 const _: () = assert!(BATCH + COMPARED <= REACH && LITERAL_COPY <= REACH);
 
 /// The last position at which each hash was seen.
-struct Table<'a> {
+struct HashTable<'a> {
     entries: &'a mut [u32],
     hasher: Hasher,
 }
 
-impl<'a> Table<'a> {
+impl<'a> HashTable<'a> {
     #[inline(always)]
     fn new(entries: &'a mut [u32], hashed: usize) -> Self {
         Self { hasher: Hasher::new(hashed, entries.len()), entries }
@@ -71,12 +71,12 @@ impl<'a> Table<'a> {
 }
 
 struct Finder<'a> {
-    short: Table<'a>,
-    long: Option<Table<'a>>,
+    short: HashTable<'a>,
+    long: Option<HashTable<'a>>,
     /// The last two offsets that differ. Neither is over `position`.
     repeats: [usize; 2],
     position: usize,
-    patience: u32,
+    skip_shift: u32,
     recorder: Recorder<'a>,
 }
 
@@ -92,7 +92,7 @@ pub fn find(
     if long.is_empty() {
         find_with(cpu, search, short, None, out);
     } else {
-        find_with(cpu, search, short, Some(Table::new(long, WORD)), out);
+        find_with(cpu, search, short, Some(HashTable::new(long, WORD)), out);
     }
 }
 
@@ -101,17 +101,17 @@ fn find_with<'a>(
     cpu: impl SimdOps,
     search: Search<'a>,
     short: &'a mut [u32],
-    long: Option<Table<'a>>,
+    long: Option<HashTable<'a>>,
     out: &'a mut Sequences,
 ) {
-    let Search { bytes, start, repeats, hashed, patience, .. } = search;
+    let Search { bytes, start, repeats, hashed, skip_shift, .. } = search;
     let position = start.max(1);
     let mut finder = Finder {
-        short: Table::new(short, hashed),
+        short: HashTable::new(short, hashed),
         long,
         repeats: repeats.map(|offset| (offset as usize).clamp(1, position)),
         position,
-        patience,
+        skip_shift,
         recorder: out.recorder(bytes, start),
     };
     finder.run(Window::<_, false> { cpu, bytes }, bytes.len().saturating_sub(REACH));
@@ -211,7 +211,7 @@ impl Finder<'_> {
                     return Some((start, offset, len));
                 }
             }
-            self.position += step + ((position - self.recorder.anchor()) >> self.patience);
+            self.position += step + ((position - self.recorder.anchor()) >> self.skip_shift);
             if self.position >= limit {
                 return None;
             }
@@ -230,7 +230,7 @@ fn starts_of_runs(equal: u32) -> u32 {
 
 #[inline(always)]
 pub fn skim(_: impl SimdOps, search: Search, stride: usize, entries: &mut [u32]) {
-    let mut table = Table::new(entries, search.hashed);
+    let mut table = HashTable::new(entries, search.hashed);
     for position in (search.start..search.bytes.len().saturating_sub(WORD)).step_by(stride) {
         table.swap(super::word_at(search.bytes, position), position);
     }

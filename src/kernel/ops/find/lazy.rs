@@ -98,7 +98,7 @@ struct Finder<'a, Cpu> {
 #[inline(always)]
 pub fn find(
     cpu: impl SimdOps,
-    Search { bytes, start, repeats, hashed, literal_cost, patience }: Search,
+    Search { bytes, start, repeats, hashed, literal_cost, skip_shift }: Search,
     params: LazyParams,
     short: &mut [Row],
     long: &mut [Row],
@@ -126,7 +126,7 @@ pub fn find(
         }
         let looks_on = position < best_start + params.lookahead && best.len < params.enough;
         if best.gain == 0 {
-            position += 1 + ((position - recorder.anchor()) >> patience);
+            position += 1 + ((position - recorder.anchor()) >> skip_shift);
             finder.next = position;
         } else if looks_on && position + 1 < limit {
             position += 1;

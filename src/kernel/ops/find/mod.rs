@@ -23,7 +23,7 @@ pub struct Search<'a> {
     /// About what a literal costs, in sixteenths of a bit.
     pub literal_cost: u32,
     /// The stride grows by one for each 2 to this power of literals in a row.
-    pub patience: u32,
+    pub skip_shift: u32,
 }
 
 /// A position in a block has at most this many bits.
