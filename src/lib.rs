@@ -16,6 +16,7 @@
 //! | for | use |
 //! |---|---|
 //! | bytes in memory | [`compress`] and [`decompress`], or their forms that reuse memory |
+//! | many small buffers | a [`Context`] |
 //! | streams of any length | [`Encoder`] and [`Decoder`] |
 //! | parts of a large file | a [`Decoder`] that seeks, or from many threads a [`RangeReader`] |
 //! | a damaged file | [`salvage`] |
@@ -40,6 +41,7 @@ mod options;
 mod params;
 mod sections;
 
+pub use archive::context::Context;
 pub use archive::decoder::Decoder;
 pub use archive::encoder::Encoder;
 pub use archive::ranges::{RangeReader, ReadAt};

@@ -4,11 +4,11 @@ use std::io::{Read, Seek};
 
 use super::layout;
 use crate::archive::classic::Opening;
-use crate::archive::framing::{Framing, Record};
+use crate::archive::framing::Framing;
 use crate::archive::source::Buffered;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::{BodyReader, Section, Span};
-use crate::format::frame::FrameHeader;
+use crate::format::frame::{EndRecord, FrameHeader, Record};
 use crate::format::matches::STREAM_NAMES;
 use crate::format::section::{CodeSource, Coding};
 use crate::format::span::Model;
@@ -55,7 +55,7 @@ pub enum Item {
     },
     Index {
         position: u64,
-        entries_bytes: u32,
+        entries_bytes: u64,
     },
     Records {
         size: usize,
@@ -102,7 +102,8 @@ pub fn list(
                 summary.frames += 1;
                 visit.as_mut().map_or(Ok(()), |visit| visit(Item::Frame { position, header }))?;
             }
-            Record::Index(entries_bytes) => {
+            Record::End(EndRecord { entries_len: None, .. }) => {}
+            Record::End(EndRecord { entries_len: Some(entries_bytes), .. }) => {
                 let item = Item::Index { position, entries_bytes };
                 visit.as_mut().map_or(Ok(()), |visit| visit(item))?;
             }

@@ -16,6 +16,12 @@ pub struct Inbox {
     held: Range<usize>,
 }
 
+impl AsRef<[u8]> for Inbox {
+    fn as_ref(&self) -> &[u8] {
+        self.bytes()
+    }
+}
+
 impl Inbox {
     pub fn bytes(&self) -> &[u8] {
         &self.storage[self.held.clone()]

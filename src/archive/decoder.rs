@@ -5,7 +5,9 @@ use std::io::{self, BufRead, Read, Write};
 use std::sync::Arc;
 
 use super::buffer::{Outbox, write_counting};
-use super::seek::SeekMap;
+use super::context::Lease;
+use super::seek_map::SeekMap;
+use super::sink::{JobRoom, WriterSink};
 use super::source::Buffered;
 use super::unpack::Unpacker;
 use crate::{Error, FrameHeader, Options, Result};
@@ -118,8 +120,12 @@ impl<R: Read> Decoder<R> {
         }
         output.flush().map_err(Error::Write)?;
         self.guarded(|decoder| {
-            let (mut outbox, mut decoded) = (Outbox::default(), 0);
-            let outcome = decoder.unpacker.unpack_stream(&mut output, &mut outbox, &mut decoded);
+            let mut sink = WriterSink { writer: output, unsent: Outbox::default(), decoded: 0 };
+            let outcome =
+                decoder
+                    .unpacker
+                    .unpack(&mut Lease::new(), (&mut JobRoom, None), |piece| sink.put(piece));
+            let WriterSink { unsent: outbox, decoded, .. } = sink;
             if decoded > 0 {
                 let end = decoder.piece.end + decoded;
                 decoder.position = end - outbox.bytes.len() as u64;
@@ -135,7 +141,9 @@ impl<R: Read> Decoder<R> {
         while self.position >= self.piece.end || self.broken {
             // A failed block leaves rubbish in the buffer.
             self.piece.start = self.piece.end;
-            match self.guarded(|decoder| decoder.unpacker.next_piece(&mut decoder.buffer, 0))? {
+            match self.guarded(|decoder| {
+                decoder.unpacker.next_piece(&mut Lease::new(), &mut decoder.buffer, 0)
+            })? {
                 0 => return Ok(&[]),
                 size => self.piece.end += size as u64,
             }
@@ -151,7 +159,7 @@ impl<R: Read> Decoder<R> {
             let piece = self.guarded(|decoder| decoder.unpacker.peek())?;
             if let Some(place) = out.get_mut(..piece.size()).filter(|place| !place.is_empty()) {
                 // Not even a failed call leaves unverified bytes there.
-                self.guarded(|decoder| decoder.unpacker.decode(piece, place))
+                self.guarded(|decoder| decoder.unpacker.decode(&mut Lease::new(), piece, place))
                     .inspect_err(|_| place.fill(0))?;
                 self.position += place.len() as u64;
                 self.piece = self.position..self.position;

@@ -4,8 +4,10 @@ use std::fmt;
 use std::io::{self, Read, Seek, Write};
 
 use super::buffer::{Inbox, Outbox};
+use super::context::Lease;
 use super::cut::longest_block;
-use super::pack::{Packer, Rest};
+use super::feed::{ReaderFeed, Rest, SliceFeed, WriterDrain};
+use super::pack::Packer;
 use crate::format::block::{MAX_LONG_BLOCK, len_to_multiple};
 use crate::format::frame::FrameHeader;
 use crate::{Error, Mode, Options, Result};
@@ -118,7 +120,9 @@ impl<W: Write> Encoder<W> {
                     encoder.held = Inbox::default();
                 }
                 let Self { packer, held, packed, output, .. } = encoder;
-                packer.pack_stream((held, &mut input), (packed, output))?;
+                let flushes = packer.options.mode == Mode::Adaptive;
+                let mut drain = WriterDrain { unsent: packed, writer: output, flushes };
+                packer.pack(&mut Lease::new(), ReaderFeed::new(held, input), &mut drain)?;
             }
             Ok(encoder.size() - before)
         })
@@ -175,8 +179,18 @@ impl<W: Write> Encoder<W> {
     }
 
     fn pack_held(&mut self, rest: Rest) -> Result<()> {
-        let len = self.packer.pack_slice(self.held.bytes(), rest, &mut self.packed.bytes)?;
-        self.held.take(len);
+        let Self { packer, held, packed, .. } = self;
+        let (before, bytes, out) = (packer.size(), held.bytes(), &mut packed.bytes);
+        match (packer.options.mode, rest) {
+            (Mode::Classic, Rest::Keep) => {}
+            (Mode::Classic, Rest::Pack) => packer.pack_classic(&mut io::Cursor::new(bytes), out)?,
+            (_, Rest::Keep) => packer.pack(&mut Lease::new(), SliceFeed { bytes, rest }, out)?,
+            (_, Rest::Pack) => {
+                packer.send_header(out)?;
+                packer.pack(&mut Lease::new(), SliceFeed { bytes, rest }, out)?;
+            }
+        }
+        held.take((packer.size() - before) as usize);
         Ok(())
     }
 

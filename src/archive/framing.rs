@@ -2,23 +2,14 @@
 
 use std::io::{Read, Seek};
 
-use super::buffer::Inbox;
 use super::source::{Buffered, Source};
 use crate::block::decode::Block;
 use crate::error::{require, require_eq};
 use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, WrittenBlock};
-use crate::format::frame::{self, FrameHeader, FrameTotals};
+use crate::format::frame::{self, FrameHeader, FrameTotals, Record};
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::{Fields, crc};
 use crate::{Error, Options, Result};
-
-pub enum Record {
-    Frame(FrameHeader),
-    /// The body and checksum are still to be read.
-    Block(BlockHeader),
-    /// An end record with an index of this many bytes, which has been checked.
-    Index(u32),
-}
 
 /// All that is known between two records, so a walk can go on from a copy of it.
 #[derive(Debug, Clone, Copy, Default)]
@@ -104,16 +95,15 @@ impl<S: Source> Lookahead<'_, S> {
         }
     }
 
-    /// Checks the rest of an indexed end record, and returns the length of its entries.
-    fn index(&mut self, totals: FrameTotals) -> Result<u32> {
+    /// Checks the index that follows an end record, which says that its entries take `stated_len`.
+    fn index(&mut self, totals: FrameTotals, stated_len: u64) -> Result<()> {
         const UNTRUE: &str = "the index does not match the blocks";
         let len = totals.trailer(0).entries_len;
-        require_eq(self.varint()?, len.into(), UNTRUE)?;
+        require_eq(stated_len, len.into(), UNTRUE)?;
         let entries_crc = crc(0, self.bytes(len as usize)?);
         let expected = totals.trailer(self.len as u64);
         let trailer = self.bytes(Trailer::LEN)?.first_chunk().and_then(Trailer::parse);
-        require(entries_crc == expected.entries_crc && trailer == Some(expected), UNTRUE)?;
-        Ok(len)
+        Ok(require(entries_crc == expected.entries_crc && trailer == Some(expected), UNTRUE)?)
     }
 }
 
@@ -136,7 +126,7 @@ impl<S: Source> Framing<S> {
         }
     }
 
-    /// The next frame header, block header or index, or nothing after the last frame's end record.
+    /// The next record, checked against those before it, or nothing after the last frame's end record.
     /// A block comes again until its body has been read or skipped.
     pub fn next(&mut self) -> Result<Option<Record>> {
         self.next_unplaced().map_err(|error| error.in_record(self.record_start))
@@ -150,28 +140,24 @@ impl<S: Source> Framing<S> {
         self.record_start = position;
         let mut ahead = Lookahead { source: &mut self.source, position, len: 0 };
         let record = if let Some(totals) = totals {
-            match ahead.byte()? {
-                kind @ (frame::END | frame::INDEXED_END) => {
-                    totals.read_end(&mut ahead)?;
-                    let index = (kind != frame::END).then(|| ahead.index(totals)).transpose()?;
-                    self.checkpoint.totals = None;
-                    index.map(Record::Index)
+            let record = Record::read_in_frame(&mut ahead)?;
+            if let Record::End(end) = record {
+                totals.check_end(end)?;
+                end.entries_len.map_or(Ok(()), |len| ahead.index(totals, len))?;
+                self.checkpoint.totals = None;
+            } else if let Record::Block(header) = record {
+                require_eq(
+                    header.offset,
+                    totals.size(),
+                    "a block is lost, repeated or out of order",
+                )?;
+                let limit = self.max_output.min(MAX_FRAME);
+                if produced + header.size > limit {
+                    return Err(Error::OutputLimit { limit });
                 }
-                kind => {
-                    let header = BlockHeader::read(kind, &mut ahead)?;
-                    require_eq(
-                        header.offset,
-                        totals.size(),
-                        "a block is lost, repeated or out of order",
-                    )?;
-                    let limit = self.max_output.min(MAX_FRAME);
-                    if produced + header.size > limit {
-                        return Err(Error::OutputLimit { limit });
-                    }
-                    self.open_block = Some(header);
-                    Some(Record::Block(header))
-                }
+                self.open_block = Some(header);
             }
+            record
         } else if self.single_frame && position > 0 {
             return Ok(None);
         } else {
@@ -180,11 +166,11 @@ impl<S: Source> Framing<S> {
             };
             self.checkpoint.totals = Some(FrameTotals::new(&header));
             self.first_header.get_or_insert_with(|| header.clone());
-            Some(Record::Frame(header))
+            Record::Frame(header)
         };
         let len = ahead.len;
         self.take(len)?;
-        record.map_or_else(|| self.next_unplaced(), |record| Ok(Some(record)))
+        Ok(Some(record))
     }
 
     /// Exactly the next `len` bytes, which stay in the source.
@@ -225,25 +211,14 @@ impl<S: Source> Framing<S> {
         let checksum = self.close_block(header, len)?;
         Ok(Block { header, body: &self.take(len + CHECKSUM_LEN)?[..len], checksum })
     }
-}
 
-impl<'a> Framing<&'a [u8]> {
-    /// Like [`block`](Self::block), but the block outlasts later calls.
-    pub fn lasting_block(&mut self, header: BlockHeader) -> Result<Block<'a>> {
-        let rest = self.source;
-        let Block { body, checksum, .. } = self.block(header)?;
-        Ok(Block { header, body: &rest[..body.len()], checksum })
-    }
-}
-
-impl<R: Read> Framing<Buffered<R>> {
-    /// Like [`block`](Self::block), but leaves the body at the start of `body`, and returns the
-    /// checksum.
-    pub fn block_into(&mut self, header: BlockHeader, body: &mut Inbox) -> Result<u32> {
+    /// Like [`block`](Self::block), but hands the body over, at the start of `held`, for another
+    /// thread to decode. Returns the checksum.
+    pub fn hand_over_block(&mut self, header: BlockHeader, held: &mut S::Held) -> Result<u32> {
         let len = header.body_len as usize;
         let checksum = self.close_block(header, len)?;
-        self.source.take_into(len + CHECKSUM_LEN, body);
-        self.checkpoint.position += body.len() as u64;
+        self.source.hand_over(len + CHECKSUM_LEN, held);
+        self.checkpoint.position += (len + CHECKSUM_LEN) as u64;
         Ok(checksum)
     }
 }

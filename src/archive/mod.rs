@@ -2,9 +2,11 @@
 
 mod buffer;
 pub mod classic;
+pub mod context;
 mod cut;
 pub mod decoder;
 pub mod encoder;
+mod feed;
 pub mod framing;
 mod index;
 mod pack;
@@ -12,6 +14,8 @@ mod pipeline;
 pub mod ranges;
 pub mod salvage;
 mod seek;
+mod seek_map;
+mod sink;
 pub mod slices;
 pub mod source;
 mod unpack;

@@ -1,11 +1,13 @@
-//! Writing one frame: cutting the input into blocks, and keeping the totals.
+//! The one driver that encodes blocks, whatever they come from and go to.
 
-use std::cell::RefCell;
 use std::io::{Read, Seek, Write};
+use std::sync::Mutex;
 
-use super::buffer::{Inbox, Outbox};
-use super::cut::{block_len, longest_block};
-use super::{Adaptive, classic, pipeline};
+use super::context::Context;
+use super::cut::longest_block;
+use super::feed::{Drain, Feed};
+use super::pipeline::{self, Threads, lock};
+use super::{Adaptive, classic};
 use crate::block::encode::{adaptive_block, independent_blocks};
 use crate::format::block::{MAX_LONG_BLOCK, WrittenBlock};
 use crate::format::frame::{FrameHeader, FrameTotals};
@@ -39,53 +41,10 @@ impl FrameSoFar {
     }
 }
 
-/// Memory that blocks are packed into.
-pub trait Memory: Write + Send {
-    /// Adds what `code` appends to a vector.
-    fn add<T>(&mut self, code: impl FnOnce(&mut Vec<u8>) -> T) -> Result<T>;
-}
-
-impl Memory for Vec<u8> {
-    fn add<T>(&mut self, code: impl FnOnce(&mut Vec<u8>) -> T) -> Result<T> {
-        Ok(code(self))
-    }
-}
-
-impl Memory for &mut [u8] {
-    fn add<T>(&mut self, code: impl FnOnce(&mut Vec<u8>) -> T) -> Result<T> {
-        thread_local! {
-            /// Kept between calls, because fresh pages cost more than the copy does.
-            static BLOCK: RefCell<Vec<u8>> = RefCell::default();
-        }
-        BLOCK.with_borrow_mut(|block| {
-            block.clear();
-            let value = code(block);
-            self.write_all(block).map(|()| value).map_err(Error::Write)
-        })
-    }
-}
-
-/// What becomes of bytes that are too few to be sure where their block ends.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Rest {
-    Pack,
-    Keep,
-}
-
-impl Rest {
-    /// The length of the next block of `bytes`, or zero if there is none to pack yet.
-    fn next_block(self, options: &Options, offset: u64, bytes: &[u8]) -> usize {
-        let must_wait = self == Self::Keep && bytes.len() < longest_block(options, offset);
-        if must_wait { 0 } else { block_len(options, offset, bytes) }
-    }
-}
-
 #[derive(Default)]
-struct Job {
+struct Job<Held> {
     offset: u64,
-    size: usize,
-    /// The block, unless it is read where it lies.
-    input: Inbox,
+    input: Held,
     output: Vec<u8>,
     blocks: Vec<WrittenBlock>,
 }
@@ -107,123 +66,62 @@ impl Packer {
         self.frame.totals.size()
     }
 
-    /// Appends the blocks for `bytes`, and returns how many bytes those hold. In classic mode there
-    /// is only one block, so it must be the whole input.
-    pub fn pack_slice(&mut self, bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<usize> {
-        let start = self.size();
-        let is_worth_threads = self.options.threads != 1 && bytes.len() > pipeline::THREADS_FROM;
-        match self.options.mode {
-            Mode::Classic if rest == Rest::Keep => {}
-            Mode::Classic => self.pack_classic(&mut std::io::Cursor::new(bytes), out)?,
-            Mode::Blocks if is_worth_threads => self.pack_on_threads(bytes, rest, out)?,
-            Mode::Blocks | Mode::Adaptive => self.pack_in_turn(bytes, rest, out)?,
-        }
-        Ok((self.size() - start) as usize)
-    }
-
-    fn pack_in_turn(&mut self, mut bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<()> {
-        if rest == Rest::Pack {
-            self.send_header(out)?;
-        }
-        while let len @ 1.. = rest.next_block(&self.options, self.size(), bytes) {
-            self.options.check_cancelled()?;
-            self.send_header(out)?;
-            let (offset, block) = (self.size(), &bytes[..len]);
-            let blocks = out.add(|out| match self.options.mode {
-                Mode::Adaptive => {
-                    vec![adaptive_block(self.adaptive.model_at(offset), offset, block, out)]
-                }
-                _ => independent_blocks(self.kernel, &self.options, offset, block, out),
-            })?;
-            self.frame.add(&blocks);
-            bytes = &bytes[len..];
-        }
-        Ok(())
-    }
-
-    fn send_header(&mut self, output: &mut impl Write) -> Result<()> {
-        output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)
-    }
-
-    fn pack_on_threads(&mut self, bytes: &[u8], rest: Rest, out: &mut impl Memory) -> Result<()> {
-        self.send_header(out)?;
-        let Self { kernel, options, frame, .. } = self;
-        let (start, mut done) = (frame.totals.size(), 0);
-        let read = |job: &mut Job| {
-            options.check_cancelled()?;
-            job.offset = start + done as u64;
-            job.size = rest.next_block(options, job.offset, &bytes[done..]);
-            done += job.size;
-            Ok(job.size)
-        };
-        let work = |job: &mut Job| {
-            let block = &bytes[(job.offset - start) as usize..][..job.size];
-            job.output.clear();
-            job.output.reserve(room_for(job.size));
-            job.blocks = independent_blocks(*kernel, options, job.offset, block, &mut job.output);
-            Ok(())
-        };
-        let write = |job: &Job| {
-            frame.add(&job.blocks);
-            out.write_all(&job.output).map_err(Error::Write)
-        };
-        pipeline::run(options, read, work, write)
-    }
-
-    /// Writes the blocks for `held`, which is less than one, and all of `input`. Not for classic
-    /// mode. After an error, `held` has what was read and not packed, and `outbox` what was packed
-    /// and not written.
-    pub fn pack_stream(
+    /// Packs all the blocks that `feed` gives. Not for classic mode.
+    pub fn pack<F: Feed>(
         &mut self,
-        (held, input): (&mut Inbox, &mut (impl Read + Send)),
-        (outbox, output): (&mut Outbox, &mut (impl Write + Send)),
+        context: &mut Context,
+        mut feed: F,
+        drain: &mut impl Drain,
     ) -> Result<()> {
         let Self { kernel, options, unsent, frame, adaptive } = self;
-        let is_adaptive = options.mode == Mode::Adaptive;
-        let (mut offset, mut ended) = (frame.totals.size(), false);
-        let read = |job: &mut Job| {
+        let (threads, is_adaptive) =
+            (Threads::new(options, feed.len()), options.mode == Mode::Adaptive);
+        let (mut offset, drain) = (frame.totals.size(), Mutex::new(drain));
+        let is_in_memory = feed.len().is_some();
+        let read = |job: &mut Job<F::Held>| {
             options.check_cancelled()?;
-            job.input.clear();
-            if held.len() > 0 {
-                std::mem::swap(held, &mut job.input);
-            }
-            let most = longest_block(options, offset);
-            // In adaptive mode, whatever one read gives goes out at once.
-            let least = if is_adaptive { 1 } else { most };
-            if !ended && let Err(error) = job.input.fill(input, least, most) {
-                std::mem::swap(held, &mut job.input);
-                return Err(error);
-            }
-            ended |= job.input.len() < least;
-            (job.offset, job.size) = (offset, block_len(options, offset, job.input.bytes()));
-            if job.size == 0 {
+            feed.next_block(options, offset, &mut job.input)?;
+            let bytes = job.input.as_ref();
+            if bytes.is_empty() {
                 return Ok(0);
             }
-            job.input.split_off(job.size, held);
-            job.output.clear();
-            job.output.reserve(room_for(most));
+            match threads {
+                Threads::One if is_in_memory => lock(&drain).lend(&mut job.output),
+                _ => job.output.reserve(room_for(longest_block(options, offset))),
+            }
             job.output.append(unsent);
             if is_adaptive {
                 // Each block builds on the last, so they are coded here, in order.
-                let (model, bytes) = (adaptive.model_at(offset), job.input.bytes());
+                let model = adaptive.model_at(offset);
                 job.blocks = vec![adaptive_block(model, offset, bytes, &mut job.output)];
             }
-            offset += job.size as u64;
-            Ok(job.size)
+            (job.offset, offset) = (offset, offset + bytes.len() as u64);
+            Ok(bytes.len())
         };
-        let work = |job: &mut Job| {
+        let work = |job: &mut Job<F::Held>, context: &mut Context| {
             if !is_adaptive {
-                let Job { offset, input, output, .. } = job;
-                job.blocks = independent_blocks(*kernel, options, *offset, input.bytes(), output);
+                let (bytes, scratch) = (job.input.as_ref(), &mut context.encoding);
+                job.blocks = independent_blocks(
+                    *kernel,
+                    options,
+                    job.offset,
+                    bytes,
+                    scratch,
+                    &mut job.output,
+                );
             }
             Ok(())
         };
-        let write = |job: &Job| {
+        let write = |job: &mut Job<F::Held>| {
             frame.add(&job.blocks);
-            outbox.send(&job.output, output)?;
-            if is_adaptive { output.flush().map_err(Error::Write) } else { Ok(()) }
+            lock(&drain).put(&mut job.output)
         };
-        pipeline::run(options, read, work, write)
+        pipeline::run(threads, context, read, work, write)
+    }
+
+    /// Writes the frame header, unless it has gone out.
+    pub fn send_header(&mut self, output: &mut impl Write) -> Result<()> {
+        output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)
     }
 
     /// Writes all of `input`, which is read twice, as one classic block.

@@ -10,6 +10,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Scope};
 use std::time::{Duration, Instant};
 
+use super::context::{Context, Lease};
 use crate::{Error, Options, Result};
 
 /// Each thread has two jobs in hand, so that it need not wait for an earlier one to be written. To
@@ -17,23 +18,48 @@ use crate::{Error, Options, Result};
 const LARGEST_DOUBLED_JOB: usize = 2 << 20;
 
 /// A slice shorter than this is done in place sooner than threads can start and copy it.
-pub const THREADS_FROM: usize = 3 << 20;
+const THREADS_FROM: usize = 3 << 20;
 
 /// A first block of this size takes long enough that a second thread should not wait for it.
 const LONG_JOB: usize = 1 << 20;
 
+#[derive(Clone, Copy)]
+pub enum Threads<'a> {
+    /// Each job is written before the next is read.
+    One,
+    UpTo(&'a Options),
+}
+
+impl<'a> Threads<'a> {
+    /// What the options allow, if that pays for an original of `size` bytes.
+    pub fn new(options: &'a Options, size: Option<usize>) -> Self {
+        let is_short = size.is_some_and(|size| size <= THREADS_FROM);
+        if options.threads == 1 || is_short { Self::One } else { Self::UpTo(options) }
+    }
+}
+
 /// Runs until `read`, which gives the original size of its job, returns zero. Jobs are reused, so
-/// `read` gets the buffers of an earlier one.
+/// `read` gets the buffers of an earlier one. `context` is the calling thread's, and each other
+/// thread has its own.
 ///
 /// The error returned is the earliest in the stream, and all before it has been written. But if
 /// `write` fails in a way that can be retried, it still gets every job that has been read, and
 /// must keep them.
 pub fn run<Job: Default + Send>(
-    options: &Options,
-    read: impl FnMut(&mut Job) -> Result<usize> + Send,
-    work: impl Fn(&mut Job) -> Result<()> + Sync,
-    write: impl FnMut(&Job) -> Result<()> + Send,
+    threads: Threads,
+    context: &mut Context,
+    mut read: impl FnMut(&mut Job) -> Result<usize> + Send,
+    work: impl Fn(&mut Job, &mut Context) -> Result<()> + Sync,
+    mut write: impl FnMut(&mut Job) -> Result<()> + Send,
 ) -> Result<()> {
+    let Threads::UpTo(options) = threads else {
+        let mut job = Job::default();
+        while read(&mut job)? > 0 {
+            work(&mut job, context)?;
+            write(&mut job)?;
+        }
+        return Ok(());
+    };
     let pipeline = Pipeline {
         options,
         threads: OnceLock::new(),
@@ -51,7 +77,7 @@ pub fn run<Job: Default + Send>(
         }),
         changed: Condvar::new(),
     };
-    thread::scope(|scope| pipeline.serve(scope));
+    thread::scope(|scope| pipeline.serve(scope, context));
     lock(&pipeline.queue).error.take().map_or(Ok(()), Err)
 }
 
@@ -105,10 +131,10 @@ impl<Job, Read, Work, Write> Pipeline<'_, Job, Read, Work, Write>
 where
     Job: Default + Send,
     Read: FnMut(&mut Job) -> Result<usize> + Send,
-    Work: Fn(&mut Job) -> Result<()> + Sync,
-    Write: FnMut(&Job) -> Result<()> + Send,
+    Work: Fn(&mut Job, &mut Context) -> Result<()> + Sync,
+    Write: FnMut(&mut Job) -> Result<()> + Send,
 {
-    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+    fn serve<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>, context: &mut Context) {
         let _guard = StopOnPanic(&self.queue, &self.changed);
         while let Some(mut job) = self.empty_job() {
             let mut input =
@@ -129,10 +155,11 @@ where
             }
             if wants_help && helpers < *self.threads.get_or_init(|| self.options.thread_count()) {
                 // If the system has no thread to give, those there are do the work.
-                let _ = thread::Builder::new().spawn_scoped(scope, || self.serve(scope));
+                let _ = thread::Builder::new()
+                    .spawn_scoped(scope, || self.serve(scope, &mut Lease::new()));
             }
             let outcome = match got {
-                Ok(1..) => (self.work)(&mut job).map(|()| Some(job)),
+                Ok(1..) => (self.work)(&mut job, context).map(|()| Some(job)),
                 other => other.map(|_| None),
             };
             self.hand_in(number, outcome);
@@ -162,7 +189,7 @@ where
                 return;
             };
             drop(queue);
-            let written = outcome.map(|job| job.map(|job| (lock(&self.write)(&job), job)));
+            let written = outcome.map(|job| job.map(|mut job| (lock(&self.write)(&mut job), job)));
             queue = lock(&self.queue);
             match written {
                 Ok(Some((Ok(()), job))) => {

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::Arc;
 
-use super::seek::SeekMap;
+use super::seek_map::SeekMap;
 use crate::{Decoder, Options, Result};
 
 /// Bytes that can be read at any offset, without a position of their own.

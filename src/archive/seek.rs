@@ -1,52 +1,15 @@
 //! Seeking in the original bytes, by the index if there is one, and then from header to header.
 
 use std::io::{self, Read, Seek, SeekFrom};
-use std::sync::{Mutex, OnceLock};
 
 use super::Adaptive;
-use super::framing::{Checkpoint, Record};
 use super::index::Indexes;
-use super::pipeline::lock;
 use crate::format::block::BlockKind;
+use crate::format::frame::Record;
 use crate::{Decoder, Result};
-
-/// A checkpoint is kept about this often, in original bytes, so that later seeks hop little.
-const CHECKPOINT_GAP: u64 = 16 << 20;
 
 /// A shorter way takes fewer reads to hop than an index takes to fetch.
 const INDEX_FROM: u64 = 2 << 20;
-
-/// What seeks have learnt of a file. Several decoders of it can share this.
-#[derive(Default)]
-pub struct SeekMap {
-    /// Places that a seek can start from, in order.
-    checkpoints: Mutex<Vec<Checkpoint>>,
-    /// The indexes in the file, once a seek has been far enough to look for them.
-    indexes: OnceLock<Indexes>,
-}
-
-impl SeekMap {
-    fn before(&self, target: u64) -> Checkpoint {
-        let checkpoints = lock(&self.checkpoints);
-        let known = checkpoints.partition_point(|checkpoint| checkpoint.produced <= target);
-        checkpoints[..known].last().copied().unwrap_or_default()
-    }
-
-    /// Keeps `checkpoint` unless one lies shortly before it.
-    fn offer(&self, checkpoint: Checkpoint) {
-        let mut checkpoints = lock(&self.checkpoints);
-        let place = checkpoints.partition_point(|known| known.produced <= checkpoint.produced);
-        if checkpoint.produced
-            >= checkpoints[..place].last().map_or(0, |last| last.produced) + CHECKPOINT_GAP
-        {
-            checkpoints.insert(place, checkpoint);
-        }
-    }
-
-    fn jump(&self, from: Checkpoint, target: u64) -> Checkpoint {
-        self.indexes.get().and_then(|indexes| indexes.jump(from, target)).unwrap_or(from)
-    }
-}
 
 impl<R: Read + Seek> Seek for Decoder<R> {
     /// As with a file, a position past the end is allowed, and reads nothing.
@@ -116,7 +79,7 @@ impl<R: Read + Seek> Decoder<R> {
                         depends = false;
                         framing.return_to(map.jump(framing.checkpoint, target))?;
                     }
-                    Some(Record::Index(_)) => {}
+                    Some(Record::End(_)) => {}
                     Some(Record::Block(header)) => {
                         let end = framing.checkpoint.produced + header.size;
                         if end > target {

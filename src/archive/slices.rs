@@ -1,11 +1,16 @@
 //! Compressing and decompressing in memory.
 
+use std::io::{Cursor, Write};
+
+use super::context::{Context, Lease};
 use super::cut::most_blocks;
-use super::framing::{Framing, Record};
-use super::pack::{Memory, Packer, Rest};
-use super::pipeline::THREADS_FROM;
+use super::feed::{Drain, Rest, SliceDrain, SliceFeed};
+use super::framing::Framing;
+use super::pack::Packer;
+use super::sink::SliceRoom;
 use super::unpack::Unpacker;
 use crate::format::block::CHECKSUM_LEN;
+use crate::format::frame::Record;
 use crate::format::{index, lengths};
 use crate::{Error, FrameHeader, Mode, Options, Result};
 
@@ -41,8 +46,7 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// # Ok::<(), huff::Error>(())
 /// ```
 pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -> Result<()> {
-    packed.clear();
-    pack(original, packed, options)
+    Lease::new().compress_into(original, packed, options)
 }
 
 /// Like [`compress`], but into the start of `packed`. Returns the size.
@@ -60,22 +64,8 @@ pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -
 /// assert_eq!(restored, original);
 /// # Ok::<(), huff::Error>(())
 /// ```
-pub fn compress_to_slice(
-    original: &[u8],
-    mut packed: &mut [u8],
-    options: &Options,
-) -> Result<usize> {
-    let len = packed.len();
-    match pack(original, &mut packed, options) {
-        Err(Error::Write(_)) => Err(Error::SliceTooShort { len }),
-        outcome => outcome.map(|()| len - packed.len()),
-    }
-}
-
-fn pack(original: &[u8], packed: &mut impl Memory, options: &Options) -> Result<()> {
-    let mut packer = Packer::new(&FrameHeader::default(), options)?;
-    packer.pack_slice(original, Rest::Pack, packed)?;
-    packed.add(|packed| packer.finish(packed))
+pub fn compress_to_slice(original: &[u8], packed: &mut [u8], options: &Options) -> Result<usize> {
+    Lease::new().compress_to_slice(original, packed, options)
 }
 
 /// The most bytes that [`compress`] can make of `len` with these options.
@@ -135,9 +125,7 @@ pub fn decompress(packed: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// It is fastest if you do not clear `original` between calls. After an error it is empty.
 /// [`compress_into`] has an example.
 pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<()> {
-    let size = unpack(packed, original, options);
-    original.truncate(*size.as_ref().unwrap_or(&0));
-    size.map(drop)
+    Lease::new().decompress_into(packed, original, options)
 }
 
 /// Like [`decompress`], but into the start of `original`. Returns the size.
@@ -145,31 +133,103 @@ pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options)
 /// It fails with [`Error::SliceTooShort`] if that is too short. After any error, its bytes mean
 /// nothing. [`compress_to_slice`] has an example.
 pub fn decompress_to_slice(packed: &[u8], original: &mut [u8], options: &Options) -> Result<usize> {
-    if original.len() <= THREADS_FROM && options.threads != 1 {
-        return decompress_to_slice(packed, original, &options.clone().threads(1));
-    }
-    Unpacker::new(packed, options)?.unpack_slice(original)
+    Lease::new().decompress_to_slice(packed, original, options)
 }
 
-fn unpack(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<usize> {
-    // Damage is left for decoding to report, since it may find some earlier.
-    if options.threads != 1
-        && let Ok(size) = original_size(packed, options)
-        && size / TRUSTED_RATIO <= packed.len() as u64
-        && let Ok(size) = usize::try_from(size)
-    {
-        if original.capacity() < size {
-            // These pages are untouched, so each is first written by the thread that fills it.
-            *original = vec![0; size];
-        }
-        original.resize(size, 0);
-        return decompress_to_slice(packed, original, options);
+impl Context {
+    /// [`compress_into`], in this context's memory.
+    pub fn compress_into(
+        &mut self,
+        original: &[u8],
+        packed: &mut Vec<u8>,
+        options: &Options,
+    ) -> Result<()> {
+        packed.clear();
+        self.pack(original, packed, options)
     }
-    let (mut unpacker, mut size) = (Unpacker::new(packed, options)?, 0);
-    loop {
-        match unpacker.next_piece(original, size)? {
-            0 => return Ok(size),
-            piece => size += piece,
+
+    /// [`compress_to_slice`], in this context's memory.
+    pub fn compress_to_slice(
+        &mut self,
+        original: &[u8],
+        packed: &mut [u8],
+        options: &Options,
+    ) -> Result<usize> {
+        let len = packed.len();
+        let mut drain = SliceDrain { room: packed, staged: std::mem::take(&mut self.staged) };
+        let outcome = self.pack(original, &mut drain, options);
+        self.staged = drain.staged;
+        match outcome {
+            Err(Error::Write(_)) => Err(Error::SliceTooShort { len }),
+            outcome => outcome.map(|()| len - drain.room.len()),
+        }
+    }
+
+    /// [`decompress_into`], in this context's memory.
+    pub fn decompress_into(
+        &mut self,
+        packed: &[u8],
+        original: &mut Vec<u8>,
+        options: &Options,
+    ) -> Result<()> {
+        let size = self.unpack(packed, original, options);
+        original.truncate(*size.as_ref().unwrap_or(&0));
+        size.map(drop)
+    }
+
+    /// [`decompress_to_slice`], in this context's memory.
+    pub fn decompress_to_slice(
+        &mut self,
+        packed: &[u8],
+        original: &mut [u8],
+        options: &Options,
+    ) -> Result<usize> {
+        let len = original.len();
+        let mut room = SliceRoom { left: original, len };
+        Unpacker::new(packed, options)?.unpack(self, (&mut room, Some(len)), |_| Ok(()))?;
+        Ok(len - room.left.len())
+    }
+
+    fn pack(
+        &mut self,
+        bytes: &[u8],
+        out: &mut (impl Drain + Write),
+        options: &Options,
+    ) -> Result<()> {
+        let (mut packer, mut end) = (Packer::new(&FrameHeader::default(), options)?, Vec::new());
+        match options.mode {
+            Mode::Classic => packer.pack_classic(&mut Cursor::new(bytes), out)?,
+            _ => packer.pack(self, SliceFeed { bytes, rest: Rest::Pack }, out)?,
+        }
+        packer.finish(&mut end);
+        out.write_all(&end).map_err(Error::Write)
+    }
+
+    fn unpack(
+        &mut self,
+        packed: &[u8],
+        original: &mut Vec<u8>,
+        options: &Options,
+    ) -> Result<usize> {
+        // Damage is left for decoding to report, since it may find some earlier.
+        if options.threads != 1
+            && let Ok(size) = original_size(packed, options)
+            && size / TRUSTED_RATIO <= packed.len() as u64
+            && let Ok(size) = usize::try_from(size)
+        {
+            if original.capacity() < size {
+                // These pages are untouched, so each is first written by the thread that fills it.
+                *original = vec![0; size];
+            }
+            original.resize(size, 0);
+            return self.decompress_to_slice(packed, original, options);
+        }
+        let (mut unpacker, mut size) = (Unpacker::new(packed, options)?, 0);
+        loop {
+            match unpacker.next_piece(self, original, size)? {
+                0 => return Ok(size),
+                piece => size += piece,
+            }
         }
     }
 }

@@ -12,14 +12,22 @@ use crate::{Error, Options, Result};
 const READ_AHEAD: usize = 4096;
 
 pub trait Source {
+    /// How another thread holds some of its bytes.
+    type Held: AsRef<[u8]> + Default + Send;
+
     /// At least the next `len` bytes, or else all that are left.
     fn peek(&mut self, len: usize) -> Result<&[u8]>;
 
     /// Removes `len` bytes that [`peek`](Self::peek) has shown.
     fn take(&mut self, len: usize) -> &[u8];
+
+    /// The same, but the bytes go to `held` uncopied, and outlast later calls.
+    fn hand_over(&mut self, len: usize, held: &mut Self::Held);
 }
 
 impl Source for &[u8] {
+    type Held = Self;
+
     fn peek(&mut self, _: usize) -> Result<&[u8]> {
         Ok(self)
     }
@@ -28,6 +36,10 @@ impl Source for &[u8] {
         let taken;
         (taken, *self) = self.split_at(len);
         taken
+    }
+
+    fn hand_over(&mut self, len: usize, held: &mut Self) {
+        (*held, *self) = self.split_at(len);
     }
 }
 
@@ -42,15 +54,11 @@ impl<R> Buffered<R> {
         let read_ahead = if options.single_frame { 0 } else { READ_AHEAD };
         Self { reader, inbox: Inbox::default(), read_ahead }
     }
-
-    /// Like [`Source::take`], but trades buffers, so that another thread gets the bytes uncopied.
-    pub fn take_into(&mut self, len: usize, taken: &mut Inbox) {
-        std::mem::swap(&mut self.inbox, taken);
-        taken.split_off(len, &mut self.inbox);
-    }
 }
 
 impl<R: Read> Source for Buffered<R> {
+    type Held = Inbox;
+
     fn peek(&mut self, len: usize) -> Result<&[u8]> {
         self.inbox.fill(&mut self.reader, len, len + self.read_ahead)?;
         Ok(self.inbox.bytes())
@@ -58,6 +66,11 @@ impl<R: Read> Source for Buffered<R> {
 
     fn take(&mut self, len: usize) -> &[u8] {
         self.inbox.take(len)
+    }
+
+    fn hand_over(&mut self, len: usize, held: &mut Inbox) {
+        std::mem::swap(&mut self.inbox, held);
+        held.split_off(len, &mut self.inbox);
     }
 }
 

@@ -1,15 +1,16 @@
-//! Turning a stream's records into original bytes, a piece at a time.
+//! The one driver that decodes a stream's records into original bytes, a piece at a time.
 
-use std::io::{Read, Write};
-
-use super::buffer::{Inbox, Outbox};
-use super::framing::{Framing, Record};
-use super::source::{Buffered, Source};
-use super::{Adaptive, classic, pipeline};
+use super::context::Context;
+use super::framing::Framing;
+use super::pipeline::{self, Threads};
+use super::sink::Room;
+use super::source::Source;
+use super::{Adaptive, classic};
 use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind};
+use crate::format::frame::Record;
 use crate::kernel::{self, Kernel, ensure_len};
-use crate::{Error, Options, Result};
+use crate::{Options, Result};
 
 pub struct Unpacker<S> {
     kernel: &'static dyn Kernel,
@@ -41,13 +42,12 @@ impl Piece {
 }
 
 #[derive(Default)]
-struct Job {
+struct Job<Held, Place> {
     /// A block still to be decoded: its header, checksum, and where it starts in the stream.
     pending: Option<(BlockHeader, u32, u64)>,
-    body: Inbox,
-    /// The piece is the first `size` bytes of `output`.
+    body: Held,
     size: usize,
-    output: Vec<u8>,
+    place: Place,
 }
 
 impl<S: Source> Unpacker<S> {
@@ -63,9 +63,15 @@ impl<S: Source> Unpacker<S> {
 
     /// Decodes the next piece to `out[at..]`, growing `out` if it must, and returns its size.
     /// Zero is the end.
-    pub fn next_piece(&mut self, out: &mut Vec<u8>, at: usize) -> Result<usize> {
+    pub fn next_piece(
+        &mut self,
+        context: &mut Context,
+        out: &mut Vec<u8>,
+        at: usize,
+    ) -> Result<usize> {
         let piece = self.peek()?;
-        self.decode(piece, &mut ensure_len(out, at + piece.size())[at..]).map(|()| piece.size())
+        self.decode(context, piece, &mut ensure_len(out, at + piece.size())[at..])
+            .map(|()| piece.size())
     }
 
     pub fn peek(&mut self) -> Result<Piece> {
@@ -76,7 +82,7 @@ impl<S: Source> Unpacker<S> {
             }
             match self.framing.next()? {
                 None => return Ok(Piece::End),
-                Some(Record::Index(_)) => {}
+                Some(Record::End(_)) => {}
                 Some(Record::Frame(_)) => self.adaptive = Adaptive::default(),
                 Some(Record::Block(header)) => match header.kind {
                     BlockKind::Stored | BlockKind::Coded | BlockKind::Long => {
@@ -95,92 +101,66 @@ impl<S: Source> Unpacker<S> {
     }
 
     /// Decodes the piece that [`peek`](Self::peek) gave into `out`, which has its size.
-    pub fn decode(&mut self, piece: Piece, out: &mut [u8]) -> Result<()> {
-        let Self { kernel, options, framing, adaptive, classic } = self;
+    pub fn decode(&mut self, context: &mut Context, piece: Piece, out: &mut [u8]) -> Result<()> {
+        let Piece::Independent(header) = piece else {
+            return self.decode_in_order(piece, out);
+        };
+        let (table, start) = (self.options.table.as_ref(), self.framing.record_start);
+        let decoded =
+            self.framing.block(header)?.decode(self.kernel, table, &mut context.decoding, out);
+        decoded.map_err(|error| error.in_record(start))
+    }
+
+    /// The same for a piece that builds on the one before.
+    fn decode_in_order(&mut self, piece: Piece, out: &mut [u8]) -> Result<()> {
+        let Self { framing, adaptive, classic, .. } = self;
         let decoded = match (piece, classic.as_mut()) {
-            (Piece::Independent(header), _) => {
-                framing.block(header)?.decode(*kernel, options.table.as_ref(), out)
-            }
             (Piece::Adaptive(header), _) => {
                 framing.block(header)?.decode_adaptive(adaptive.model_at(header.offset), out)
             }
             (Piece::Classic(_), Some(reader)) => reader.next_piece(framing, out),
-            (Piece::Classic(_) | Piece::End, _) => Ok(()),
+            _ => Ok(()),
         };
         decoded.map_err(|error| error.in_record(framing.record_start))?;
         classic.take_if(|reader| reader.piece_len() == 0);
         Ok(())
     }
-}
 
-impl<'a> Unpacker<&'a [u8]> {
-    /// Decodes all the rest where it lies, into the start of `out`, on as many threads as the
-    /// options allow. Returns its size.
-    pub fn unpack_slice(&mut self, mut out: &mut [u8]) -> Result<usize> {
-        let (kernel, options, len) = (self.kernel, self.options.clone(), out.len());
-        let read = |job: &mut Option<(Block<'a>, _, u64)>| {
-            let piece = self.peek()?;
-            let place = out.split_off_mut(..piece.size()).ok_or(Error::SliceTooShort { len })?;
-            match piece {
-                Piece::Independent(header) => {
-                    *job = Some((
-                        self.framing.lasting_block(header)?,
-                        place,
-                        self.framing.record_start,
-                    ));
-                }
-                _ => self.decode(piece, place)?,
-            }
-            Ok(piece.size())
-        };
-        let work = |job: &mut Option<(Block, &mut [u8], u64)>| match job.take() {
-            Some((block, place, start)) => block
-                .decode(kernel, options.table.as_ref(), place)
-                .map_err(|error| error.in_record(start)),
-            None => Ok(()),
-        };
-        pipeline::run(&options, read, work, |_| Ok(()))?;
-        Ok(len - out.len())
-    }
-}
-
-impl<R: Read + Send> Unpacker<Buffered<R>> {
-    /// Decodes all the rest, on as many threads as the options allow, and adds its size to
-    /// `decoded`. After an error, `outbox` has what was decoded and not written.
-    pub fn unpack_stream(
+    /// Decodes all the rest into `room`, on as many threads as the options allow and an original of
+    /// at most `size` bytes is worth. `put` gets each piece in order.
+    pub fn unpack<R: Room>(
         &mut self,
-        output: &mut (impl Write + Send),
-        outbox: &mut Outbox,
-        decoded: &mut u64,
-    ) -> Result<()> {
+        context: &mut Context,
+        (room, size): (&mut R, Option<usize>),
+        mut put: impl FnMut(&[u8]) -> Result<()> + Send,
+    ) -> Result<()>
+    where
+        S: Send,
+    {
         let (kernel, options) = (self.kernel, self.options.clone());
-        let read = |job: &mut Job| {
+        let read = |job: &mut Job<S::Held, R::Place>| {
             let piece = self.peek()?;
             (job.size, job.pending) = (piece.size(), None);
+            room.reserve(job.size, &mut job.place)?;
             if let Piece::Independent(header) = piece {
-                let checksum = self.framing.block_into(header, &mut job.body)?;
+                let checksum = self.framing.hand_over_block(header, &mut job.body)?;
                 job.pending = Some((header, checksum, self.framing.record_start));
             } else {
-                self.decode(piece, ensure_len(&mut job.output, job.size))?;
+                self.decode_in_order(piece, &mut job.place.as_mut()[..job.size])?;
             }
             Ok(job.size)
         };
-        let work = |job: &mut Job| {
+        let work = |job: &mut Job<S::Held, R::Place>, context: &mut Context| {
             let Some((header, checksum, start)) = job.pending else {
                 return Ok(());
             };
             let block =
-                Block { header, body: &job.body.bytes()[..header.body_len as usize], checksum };
-            let result =
-                block.decode(kernel, options.table.as_ref(), ensure_len(&mut job.output, job.size));
-            result.map_err(|error| error.in_record(start))
+                Block { header, body: &job.body.as_ref()[..header.body_len as usize], checksum };
+            let out = &mut job.place.as_mut()[..job.size];
+            let decoded = block.decode(kernel, options.table.as_ref(), &mut context.decoding, out);
+            decoded.map_err(|error| error.in_record(start))
         };
-        let write = |job: &Job| {
-            *decoded += job.size as u64;
-            outbox.send(&job.output[..job.size], output)?;
-            // The flush keeps a live stream live.
-            output.flush().map_err(Error::Write)
-        };
-        pipeline::run(&options, read, work, write)
+        let write = |job: &mut Job<S::Held, R::Place>| put(&job.place.as_mut()[..job.size]);
+        pipeline::run(Threads::new(&options, size), context, read, work, write)
     }
 }

@@ -1,7 +1,5 @@
 //! From one whole block to its original bytes, verified.
 
-use std::cell::RefCell;
-
 use crate::coder::adaptive::Model;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::BodyReader;
@@ -12,17 +10,13 @@ use crate::model::{matches, planes, records};
 use crate::sections::SectionReader;
 use crate::{Result, Table};
 
+/// Buffers that decoding reuses.
 #[derive(Default)]
-struct Scratch {
+pub struct Scratch {
     work: Vec<u8>,
     planes: Vec<u8>,
     matches: matches::ReadScratch,
     records: records::ReadScratch,
-}
-
-thread_local! {
-    /// Kept between calls, because fresh pages cost more than decoding a small input.
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 /// A block of any kind but classic, in memory.
@@ -35,43 +29,49 @@ pub struct Block<'a> {
 
 impl Block<'_> {
     /// Decodes an independent block into `out`, which is exactly its size.
-    pub fn decode(self, kernel: &dyn Kernel, table: Option<&Table>, out: &mut [u8]) -> Result<()> {
+    pub fn decode(
+        self,
+        kernel: &dyn Kernel,
+        table: Option<&Table>,
+        scratch: &mut Scratch,
+        out: &mut [u8],
+    ) -> Result<()> {
         if self.header.kind == BlockKind::Stored {
             out.copy_from_slice(self.body);
             return Ok(self.header.verify(crc(0, out), self.checksum)?);
         }
-        with_standard_floats(|| self.decode_spans(kernel, table, out))
+        with_standard_floats(|| self.decode_spans(kernel, table, scratch, out))
     }
 
     fn decode_spans(
         self,
         kernel: &dyn Kernel,
         table: Option<&Table>,
+        scratch: &mut Scratch,
         out: &mut [u8],
     ) -> Result<()> {
-        SCRATCH.with_borrow_mut(|Scratch { work, planes, matches, records }| {
-            let body = BodyReader::new(self.header, self.body);
-            let mut sections = SectionReader::new(kernel, table, body, work);
-            let (mut original_crc, mut done) = (0, 0);
-            while let Some(span) = sections.body.span()? {
-                let SpanHeader { size, model } = span.header;
-                let out = &mut out[..done + size];
-                match model {
-                    span::Model::Planes(filter) => {
-                        planes::read(&mut sections, filter, span.raw, planes, &mut out[done..])
-                    }
-                    span::Model::Matches(header) => {
-                        matches::read(&mut sections, header, span.raw, matches, out, done)
-                    }
-                    span::Model::Records(header) => {
-                        records::read(&mut sections, &header, span.raw, records, &mut out[done..])
-                    }
-                }?;
-                original_crc = crc(original_crc, &out[done..]);
-                done += size;
-            }
-            Ok(self.header.verify(sections.body.continue_crc(original_crc), self.checksum)?)
-        })
+        let Scratch { work, planes, matches, records } = scratch;
+        let body = BodyReader::new(self.header, self.body);
+        let mut sections = SectionReader::new(kernel, table, body, work);
+        let (mut original_crc, mut done) = (0, 0);
+        while let Some(span) = sections.body.span()? {
+            let SpanHeader { size, model } = span.header;
+            let out = &mut out[..done + size];
+            match model {
+                span::Model::Planes(filter) => {
+                    planes::read(&mut sections, filter, span.raw, planes, &mut out[done..])
+                }
+                span::Model::Matches(header) => {
+                    matches::read(&mut sections, header, span.raw, matches, out, done)
+                }
+                span::Model::Records(header) => {
+                    records::read(&mut sections, &header, span.raw, records, &mut out[done..])
+                }
+            }?;
+            original_crc = crc(original_crc, &out[done..]);
+            done += size;
+        }
+        Ok(self.header.verify(sections.body.continue_crc(original_crc), self.checksum)?)
     }
 
     pub fn decode_adaptive(self, model: &mut Model, out: &mut [u8]) -> Result<()> {

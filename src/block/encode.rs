@@ -1,7 +1,5 @@
 //! From original bytes to whole blocks.
 
-use std::cell::RefCell;
-
 use crate::Options;
 use crate::coder::adaptive::{self, Model};
 use crate::format::block::{BlockKind, MAX_SHORT_BLOCK, WrittenBlock, len_to_multiple};
@@ -20,15 +18,11 @@ const _: () = assert!(MAX_ADAPTIVE_BLOCK * adaptive::MAX_BITS / 8 < MAX_SHORT_BL
 /// A stored block has no length field, which in any other takes about this many bytes.
 const LENGTH_FIELD: usize = 3;
 
+/// Buffers that encoding reuses.
 #[derive(Default)]
-struct Scratch {
+pub struct Scratch {
     models: choose::Scratch,
     sections: sections::Scratch,
-}
-
-thread_local! {
-    /// Kept between calls, because fresh pages cost more than coding a small input.
-    static SCRATCH: RefCell<Scratch> = RefCell::default();
 }
 
 /// Appends independent blocks for `bytes`, which start at `offset` in their frame and fit one block
@@ -38,11 +32,12 @@ pub fn independent_blocks(
     options: &Options,
     offset: u64,
     bytes: &[u8],
+    scratch: &mut Scratch,
     out: &mut Vec<u8>,
 ) -> Vec<WrittenBlock> {
     let (params, start) = (Params::of_level(options.level), out.len());
-    let write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
-        with_standard_floats(|| blocks_with(kernel, options, params, offset, bytes, out))
+    let mut write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
+        with_standard_floats(|| blocks_with(kernel, options, params, offset, bytes, scratch, out))
     };
     // The rival's blocks end at fixed offsets, which is what a file for rsync must not depend on.
     let Some(rival) = params.rival_level.filter(|_| !options.rsyncable).map(Params::of_level)
@@ -82,26 +77,25 @@ fn blocks_with(
     params: &Params,
     offset: u64,
     bytes: &[u8],
+    scratch: &mut Scratch,
     out: &mut Vec<u8>,
 ) -> Vec<WrittenBlock> {
     let start = out.len();
-    SCRATCH.with_borrow_mut(|scratch| {
-        let body = BodyWriter::start(BlockKind::Coded, offset, bytes.len(), out);
-        let table = options.table.as_ref();
-        let mut sections = SectionWriter::new(kernel, table, body, &mut scratch.sections);
-        let original_crc =
-            choose::write_spans(&mut sections, params, options.filter, bytes, &mut scratch.models);
-        if sections.body.len() + LENGTH_FIELD <= bytes.len() {
-            return vec![sections.body.finish(original_crc)];
-        }
-        out.truncate(start);
-        let stored = |(offset, piece): (u64, &[u8])| {
-            let mut body = BodyWriter::start(BlockKind::Stored, offset, piece.len(), out);
-            body.payload(piece);
-            body.finish(if piece.len() == bytes.len() { original_crc } else { crc(0, piece) })
-        };
-        cut(offset, bytes, MAX_SHORT_BLOCK).map(stored).collect()
-    })
+    let body = BodyWriter::start(BlockKind::Coded, offset, bytes.len(), out);
+    let table = options.table.as_ref();
+    let mut sections = SectionWriter::new(kernel, table, body, &mut scratch.sections);
+    let original_crc =
+        choose::write_spans(&mut sections, params, options.filter, bytes, &mut scratch.models);
+    if sections.body.len() + LENGTH_FIELD <= bytes.len() {
+        return vec![sections.body.finish(original_crc)];
+    }
+    out.truncate(start);
+    let stored = |(offset, piece): (u64, &[u8])| {
+        let mut body = BodyWriter::start(BlockKind::Stored, offset, piece.len(), out);
+        body.payload(piece);
+        body.finish(if piece.len() == bytes.len() { original_crc } else { crc(0, piece) })
+    };
+    cut(offset, bytes, MAX_SHORT_BLOCK).map(stored).collect()
 }
 
 /// Appends an adaptive block for at most [`MAX_ADAPTIVE_BLOCK`] bytes.

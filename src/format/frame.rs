@@ -2,18 +2,18 @@
 
 use std::time::SystemTime;
 
-use super::block::{BlockKind, WrittenBlock};
+use super::block::{BlockHeader, BlockKind, WrittenBlock};
 use super::index::{Digest, Entry, Trailer};
 use super::stamp;
 use super::wire::{Fields, crc, put_varint, verify};
-use crate::error::require_eq;
+use crate::error::{Damage, require_eq};
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89HUF";
 pub const VERSION: u8 = 1;
 /// The kind byte of an end record, and of one that holds an index.
-pub const END: u8 = b'E';
-pub const INDEXED_END: u8 = b'I';
+const END: u8 = b'E';
+const INDEXED_END: u8 = b'I';
 
 const FOLDER: u8 = 1;
 const NAMED: u8 = 2;
@@ -81,6 +81,59 @@ impl FrameHeader {
     }
 }
 
+/// One of the headers that a file is a row of.
+#[derive(Debug, Clone)]
+pub enum Record {
+    Frame(FrameHeader),
+    /// The body and checksum follow it.
+    Block(BlockHeader),
+    End(EndRecord),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct EndRecord {
+    pub size: u64,
+    pub checksum: u32,
+    /// Present if an index follows, with entries of this many bytes and then a trailer.
+    pub entries_len: Option<u64>,
+}
+
+impl Record {
+    /// Reads a block's header or the end record.
+    pub fn read_in_frame(input: &mut impl Fields) -> Result<Self> {
+        match input.byte()? {
+            kind @ (END | INDEXED_END) => {
+                let (size, checksum) = (input.varint()?, input.word()?);
+                let entries_len = (kind == INDEXED_END).then(|| input.varint()).transpose()?;
+                Ok(Self::End(EndRecord { size, checksum, entries_len }))
+            }
+            kind => BlockHeader::read(kind, input).map(Self::Block),
+        }
+    }
+
+    /// Reads any record, where it is not known what may come.
+    pub fn read_any(bytes: &mut &[u8]) -> Result<Self> {
+        let Some(rest) = bytes.strip_prefix(&MAGIC) else {
+            return Self::read_in_frame(bytes);
+        };
+        *bytes = rest;
+        FrameHeader::read(bytes).map(Self::Frame)
+    }
+
+    pub fn may_start_with(byte: u8) -> bool {
+        [MAGIC[0], END, INDEXED_END].contains(&byte) || BlockKind::from_byte(byte).is_some()
+    }
+
+    /// How many of its frame's original bytes come before it.
+    pub fn offset(&self) -> Option<u64> {
+        match self {
+            Self::Frame(_) => None,
+            Self::Block(header) => Some(header.offset),
+            Self::End(end) => Some(end.size),
+        }
+    }
+}
+
 /// What the end record must say of a frame's records so far.
 #[derive(Debug, Clone, Copy)]
 pub struct FrameTotals {
@@ -138,14 +191,13 @@ impl FrameTotals {
         }
     }
 
-    /// Reads and checks the fields that both kinds of end record have after their kind byte.
-    pub fn read_end(self, input: &mut impl Fields) -> Result<()> {
+    pub fn check_end(self, end: EndRecord) -> Result<(), Damage> {
         require_eq(
             self.size(),
-            input.varint()?,
+            end.size,
             "the blocks do not add up to the size in the end record",
         )?;
-        Ok(verify(self.so_far.checksum, input.word()?, "the end record's checksum does not match")?)
+        verify(self.so_far.checksum, end.checksum, "the end record's checksum does not match")
     }
 
     /// The trailer that an index must have, where the end record has `before` bytes before it.

@@ -102,3 +102,22 @@ fn an_encoder_ends_its_file_only_when_it_is_told_to() {
     encoder.try_finish().unwrap();
     assert_eq!(huff::decompress(&encoder.into_inner(), &options).unwrap(), b"held, read twice");
 }
+
+#[test]
+fn a_reused_context_writes_the_same_bytes_whatever_it_did_before() {
+    let (mut context, mut packed, mut restored) = (huff::Context::new(), Vec::new(), Vec::new());
+    let originals = [samples::mixed(900_000), samples::log(999), samples::prices(9000), Vec::new()];
+    for options in [9, 0, 3, 1, 6].map(|level| Options::new().level(level)) {
+        for original in &originals {
+            let mut fresh = vec![0; huff::max_compressed_size(original.len(), &options)];
+            let len =
+                huff::Context::new().compress_to_slice(original, &mut fresh, &options).unwrap();
+            context.compress_into(original, &mut packed, &options).unwrap();
+            assert!(packed == fresh[..len]);
+            // Nor does a failure leave anything behind.
+            assert!(context.decompress_to_slice(&packed[..len - 1], &mut fresh, &options).is_err());
+            context.decompress_into(&packed, &mut restored, &options).unwrap();
+            assert!(restored == *original);
+        }
+    }
+}

@@ -11,12 +11,13 @@
 use std::io::{Read, Seek, SeekFrom};
 
 use super::map::{Map, Part};
+use crate::archive::context::Lease;
 use crate::archive::read_fully;
 use crate::archive::source::Buffered;
 use crate::archive::unpack::Unpacker;
 use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_LONG_BLOCK, MAX_SHORT_BLOCK};
-use crate::format::frame::{self, FrameHeader};
+use crate::format::frame::{EndRecord, Record};
 use crate::format::index::Trailer;
 use crate::format::wire::Fields;
 use crate::kernel::{self, ensure_len};
@@ -44,17 +45,6 @@ enum Chain {
     Stray,
 }
 
-#[derive(Clone, Copy)]
-enum Record {
-    Frame,
-    Block(BlockHeader),
-    End {
-        size: u64,
-        /// Present if it has an index.
-        entries_len: Option<u32>,
-    },
-}
-
 pub struct Search<'a, R> {
     pub input: &'a mut R,
     start: u64,
@@ -70,6 +60,7 @@ pub struct Search<'a, R> {
     options: &'a Options,
     buffer: Vec<u8>,
     decoded: Vec<u8>,
+    context: Lease,
 }
 
 impl<'a, R: Read + Seek> Search<'a, R> {
@@ -88,6 +79,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             options,
             buffer,
             decoded,
+            context: Lease::new(),
         })
     }
 
@@ -116,7 +108,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
         let mut verified = unpacker.framing.checkpoint;
         let damage = loop {
-            match unpacker.next_piece(&mut self.decoded, 0) {
+            match unpacker.next_piece(&mut self.context, &mut self.decoded, 0) {
                 Ok(size) => {
                     if unpacker.classic.is_none() {
                         verified = unpacker.framing.checkpoint;
@@ -153,7 +145,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             let (skipped, in_step) = (position - trusted_end, position == self.position);
             self.position = end;
             match record {
-                Record::Frame => {
+                Record::Frame(_) => {
                     self.failed = None;
                     if position > 0 && !map.between_frames {
                         map.break_frame();
@@ -187,7 +179,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                     map.parts.push((map.frame_start + header.offset, Part::Block { position }));
                     map.frame_size = map.frame_size.max(header.offset + header.size);
                 }
-                Record::End { size, .. } => {
+                Record::End(EndRecord { size, .. }) => {
                     // The size has no checksum, so believe only what the lost bytes could hold.
                     let most = (skipped - skipped % MIN_BLOCK)
                         .saturating_mul(MOST_EXPANSION)
@@ -227,29 +219,27 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             self.seek(position)?;
             let len = read_fully(self.input, &mut window)?;
             for (at, &byte) in (position..).zip(&window[..len]) {
-                let starts_record = [frame::MAGIC[0], frame::END, frame::INDEXED_END]
-                    .contains(&byte)
-                    || BlockKind::from_byte(byte).is_some();
-                if !starts_record || at <= passed {
+                if !Record::may_start_with(byte) || at <= passed {
                     continue;
                 }
                 let Some((record, end)) = self.record_at(at)? else {
                     continue;
                 };
+                let is_frame = matches!(record, Record::Frame(_));
                 let found = Some((at, record, end));
-                match (self.chain_from(at)?, record) {
-                    (Chain::BreaksOff { .. }, Record::Frame) if at < self.crashes_end => {
+                match (self.chain_from(at)?, is_frame) {
+                    (Chain::BreaksOff { .. }, true) if at < self.crashes_end => {
                         return Ok(found);
                     }
-                    (Chain::BreaksOff { last_block }, Record::Frame) => {
+                    (Chain::BreaksOff { last_block }, true) => {
                         (crashed, passed) = (crashed.or(found), last_block);
                     }
-                    (Chain::Sound, Record::Frame) => {
+                    (Chain::Sound, true) => {
                         self.crashes_end = at;
                         return Ok(crashed.or(found));
                     }
                     // The old frame goes on, so any that broke off was inside it.
-                    (Chain::Sound, _) => return Ok(found),
+                    (Chain::Sound, false) => return Ok(found),
                     _ => {}
                 }
             }
@@ -267,14 +257,14 @@ impl<'a, R: Read + Seek> Search<'a, R> {
     fn chain_from(&mut self, start: u64) -> Result<Chain> {
         let (mut position, mut last, mut last_start) = (start, None, start);
         while let Some((record, end)) = self.record_at(position)? {
-            let follows = match (last, record) {
+            let follows = match (&last, &record) {
                 // A writer that is killed mostly stops between two blocks.
-                (None, _) | (_, Record::Frame) => true,
-                (Some(Record::Frame), record) => record.offset() == Some(0),
+                (None, _) | (_, Record::Frame(_)) => true,
+                (Some(Record::Frame(_)), record) => record.offset() == Some(0),
                 (Some(Record::Block(header)), record) => {
                     record.offset() == Some(header.offset + header.size)
                 }
-                (Some(Record::End { .. }), _) => false,
+                (Some(Record::End(_)), _) => false,
             };
             if !follows {
                 break;
@@ -295,7 +285,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
     }
 
     fn is_frame_at(&mut self, position: u64) -> Result<bool> {
-        Ok(matches!(self.record_at(position)?, Some((Record::Frame, _))))
+        Ok(matches!(self.record_at(position)?, Some((Record::Frame(_), _))))
     }
 
     /// Whether the record at `position` comes after `offset` bytes of its frame's original.
@@ -312,11 +302,13 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         let mut bytes = [0; MAX_HEADER];
         let len = read_fully(self.input, &mut bytes)?;
         let mut rest = &bytes[..len];
-        let record = Record::parse(&mut rest).ok();
+        let record = Record::read_any(&mut rest).ok();
         let header_end = position + (len - rest.len()) as u64;
         let end = match record {
             Some(Record::Block(header)) => header_end + header.body_len + CHECKSUM_LEN as u64,
-            Some(Record::End { entries_len: Some(len), .. }) => self.index_end(header_end, len)?,
+            Some(Record::End(EndRecord { entries_len: Some(len), .. })) => {
+                self.index_end(header_end, len)?
+            }
             _ => header_end,
         };
         Ok(record.map(|record| (record, end)))
@@ -324,12 +316,12 @@ impl<'a, R: Read + Seek> Search<'a, R> {
 
     /// Where an index that starts at `start` ends. A damaged length could pass over whole frames,
     /// so unless the trailer agrees with it, the search goes on from the start.
-    fn index_end(&mut self, start: u64, entries_len: u32) -> Result<u64> {
-        let (entries_end, mut bytes) = (start + u64::from(entries_len), [0; Trailer::LEN]);
+    fn index_end(&mut self, start: u64, entries_len: u64) -> Result<u64> {
+        let (entries_end, mut bytes) = (start.saturating_add(entries_len), [0; Trailer::LEN]);
         self.seek(entries_end.min(self.len))?;
         read_fully(self.input, &mut bytes)?;
-        let agrees =
-            Trailer::parse(&bytes).is_some_and(|trailer| trailer.entries_len == entries_len);
+        let agrees = Trailer::parse(&bytes)
+            .is_some_and(|trailer| u64::from(trailer.entries_len) == entries_len);
         Ok(if agrees { entries_end + Trailer::LEN as u64 } else { start })
     }
 
@@ -347,37 +339,13 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         let (body, mut checksum) = bytes.split_at(header.body_len as usize);
         let block = Block { header, body, checksum: checksum.word()? };
         let out = ensure_len(&mut self.decoded, header.size as usize);
-        Ok(block.decode(kernel::any(), self.options.table.as_ref(), out).ok().map(|()| &*out))
+        Ok(block
+            .decode(kernel::any(), self.options.table.as_ref(), &mut self.context.decoding, out)
+            .ok()
+            .map(|()| &*out))
     }
 
     pub fn seek(&mut self, position: u64) -> Result<()> {
         self.input.seek(SeekFrom::Start(self.start + position)).map(drop).map_err(Error::Read)
-    }
-}
-
-impl Record {
-    fn parse(bytes: &mut &[u8]) -> Result<Self> {
-        if let Some(rest) = bytes.strip_prefix(&frame::MAGIC) {
-            *bytes = rest;
-            return FrameHeader::read(bytes).map(|_| Self::Frame);
-        }
-        match bytes.byte()? {
-            kind @ (frame::END | frame::INDEXED_END) => {
-                let (size, _checksum) = (bytes.varint()?, bytes.word()?);
-                let entries_len =
-                    (kind == frame::INDEXED_END).then(|| bytes.varint()).transpose()?;
-                Ok(Self::End { size, entries_len: entries_len.map(|len| len as u32) })
-            }
-            kind => BlockHeader::read(kind, bytes).map(Self::Block),
-        }
-    }
-
-    /// How many of its frame's original bytes come before it.
-    fn offset(self) -> Option<u64> {
-        match self {
-            Self::Frame => None,
-            Self::Block(header) => Some(header.offset),
-            Self::End { size, .. } => Some(size),
-        }
     }
 }
