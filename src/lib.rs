@@ -40,6 +40,7 @@ mod model;
 mod options;
 mod params;
 mod sections;
+mod streams;
 
 pub use archive::context::Context;
 pub use archive::decoder::Decoder;

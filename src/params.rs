@@ -21,6 +21,9 @@ pub struct Params {
     /// Absent if planes are the only model.
     pub matches: Option<MatchParams>,
     pub records: RecordParams,
+    pub streams: StreamParams,
+    /// Whether a model that has lost is passed over while the data stays the same.
+    pub skips_losers: bool,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
     pub rival_level: Option<u8>,
 }
@@ -69,12 +72,18 @@ pub struct RecordParams {
     /// matches take. The guess is far too high for decimals, so levels that have the time allow more.
     pub guess_slack: u64,
     /// Records are slower than planes, so they must save one part in this many.
-    pub least_gain: usize,
-    /// The fewest bytes of a sorted stream that get a code of their own.
-    pub shortest_bin: usize,
+    pub least_gain: u64,
     /// Whether linear prediction is tried.
     pub tries_taps: bool,
+}
+
+/// How a stream with a header of its own is modelled once more.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct StreamParams {
+    /// The fewest bytes of a sorted stream that get a code of their own.
+    pub shortest_bin: usize,
     pub sections: SectionParams,
+    pub matches: MatchParams,
 }
 
 /// How a stream is cut into sections and coded.
@@ -177,21 +186,15 @@ impl MatchParams {
 }
 
 impl RecordParams {
+    const QUICK: Self = Self { runs: 32, guess_slack: 12, least_gain: 256, tries_taps: false };
+    const THOROUGH: Self = Self { runs: 96, guess_slack: 12, least_gain: 1024, tries_taps: true };
+}
+
+impl StreamParams {
     const QUICK: Self = Self {
-        runs: 32,
-        guess_slack: 12,
-        least_gain: 256,
         shortest_bin: 4 << 10,
-        tries_taps: false,
         sections: SectionParams { node_order_from: 256, ..SectionParams::QUICK },
-    };
-    const THOROUGH: Self = Self {
-        runs: 96,
-        guess_slack: 12,
-        least_gain: 1024,
-        shortest_bin: 1 << 10,
-        tries_taps: true,
-        sections: SectionParams { node_order_from: 512, ..SectionParams::THOROUGH },
+        matches: MatchParams::FASTEST,
     };
 }
 
@@ -203,6 +206,8 @@ impl Params {
         planes: SectionParams::QUICK,
         matches: None,
         records: RecordParams::QUICK,
+        streams: StreamParams::QUICK,
+        skips_losers: true,
         rival_level: None,
     };
 
@@ -214,6 +219,7 @@ impl Params {
             block_size,
             has_index: true,
             matches: Some(matches),
+            streams: StreamParams { matches, ..StreamParams::QUICK },
             ..Self::HUFFMAN_ONLY
         };
         let greedy = |entries, hashed_bits| Matches {
@@ -251,6 +257,8 @@ impl Params {
                     filters: FilterSearch::Exhaustive,
                     planes: SectionParams::THOROUGH,
                     records: RecordParams::THOROUGH,
+                    streams: StreamParams { shortest_bin: 1 << 10, sections: streams, matches },
+                    skips_losers: false,
                     rival_level: Some(DEFAULT_LEVEL),
                     ..with(4 * MIB, matches)
                 }

@@ -2,17 +2,17 @@
 
 use std::io::{Read, Seek};
 
-use super::layout;
 use crate::archive::classic::Opening;
 use crate::archive::framing::Framing;
 use crate::archive::source::Buffered;
-use crate::format::block::{BlockHeader, BlockKind};
-use crate::format::body::{BodyReader, Section, Span};
+use crate::format::block::{BlockHeader, BlockKind, MAX_LONG_BLOCK};
+use crate::format::body::{BodyReader, Section};
 use crate::format::frame::{EndRecord, FrameHeader, Record};
-use crate::format::matches::STREAM_NAMES;
 use crate::format::section::{CodeSource, Coding};
-use crate::format::span::Model;
 use crate::huffman::Lengths;
+pub use crate::model::Fact;
+use crate::model::{Models, Outline, StreamOutline};
+use crate::streams::header::StreamHeader;
 use crate::{Options, Result};
 
 #[derive(Default)]
@@ -42,26 +42,14 @@ pub enum Item {
     },
     Span {
         size: usize,
-        filter: String,
-        lead: usize,
-        delta_planes: Vec<usize>,
-    },
-    Matches {
-        size: usize,
-        matches: usize,
-        literals: usize,
-        /// The raw bits of the offsets.
-        raw_bytes: usize,
+        model: &'static str,
+        /// The model's header, in words and as data.
+        summary: String,
+        facts: Vec<(&'static str, Fact)>,
     },
     Index {
         position: u64,
         entries_bytes: u64,
-    },
-    Records {
-        size: usize,
-        record_bytes: usize,
-        /// The layout in words.
-        layout: String,
     },
     Section {
         /// The number of its stream in the span, and that stream's name unless it is a plane.
@@ -175,47 +163,22 @@ fn visit_body(
 }
 
 fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
-    while let Some(Span { header: span, raw }) = reader.span()? {
-        let size = span.size;
-        match span.model {
-            Model::Planes(filter) => {
-                visit(Item::Span {
-                    size,
-                    filter: filter.name().unwrap_or_default().to_owned(),
-                    lead: filter.lead,
-                    delta_planes: (0..filter.stride)
-                        .filter(|&plane| filter.has_delta(plane))
-                        .collect(),
-                })?;
-                for plane in 0..filter.stride {
-                    visit_stream(
-                        &mut reader,
-                        plane,
-                        None,
-                        (size - raw.len()) / filter.stride,
-                        visit,
-                    )?;
-                }
+    let mut models = Models::default();
+    while let Some(span) = reader.span()? {
+        let Outline { model, summary, facts, streams } =
+            models.of(span)?.outline(span, &mut reader)?;
+        visit(Item::Span { size: span.size, model, summary, facts })?;
+        for (number, StreamOutline { name, size }) in streams.into_iter().enumerate() {
+            if let Some(size) = size {
+                visit_stream(&mut reader, number, name, size, visit)?;
+                continue;
             }
-            Model::Matches(header) => {
-                let (matches, literals) = (header.matches, header.literals);
-                visit(Item::Matches { size, matches, literals, raw_bytes: raw.len() })?;
-                for (number, (name, size)) in
-                    STREAM_NAMES.into_iter().zip(header.stream_sizes()).enumerate()
-                {
-                    visit_stream(&mut reader, number, Some(name.to_owned()), size, visit)?;
-                }
-            }
-            Model::Records(header) => {
-                let (record_bytes, layout) = (header.grid.record_len, layout::describe(&header));
-                visit(Item::Records { size, record_bytes, layout })?;
-                for (number, name) in layout::stream_names(&header).enumerate() {
-                    for (part, size) in reader.stream(size)?.0.parts() {
-                        let name =
-                            part.map_or_else(|| name.clone(), |part| format!("{name} ({part})"));
-                        visit_stream(&mut reader, number, Some(name), size, visit)?;
-                    }
-                }
+            let header = reader.header(|input| StreamHeader::read(input, MAX_LONG_BLOCK))?;
+            reader.raw(header.raw_len())?;
+            let name = name.unwrap_or_default();
+            for (part, size) in header.parts() {
+                let name = part.map_or_else(|| name.clone(), |part| format!("{name} ({part})"));
+                visit_stream(&mut reader, number, Some(name), size, visit)?;
             }
         }
     }

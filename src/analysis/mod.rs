@@ -1,5 +1,4 @@
 //! The figures behind `list` and `explain`, as data. Nothing here prints.
 
 pub mod explain;
-mod layout;
 pub mod listing;

@@ -3,10 +3,9 @@
 use crate::coder::adaptive::Model;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::BodyReader;
-use crate::format::span::{self, SpanHeader};
 use crate::format::wire::crc;
 use crate::kernel::{Kernel, with_standard_floats};
-use crate::model::{matches, planes, records};
+use crate::model::Models;
 use crate::sections::SectionReader;
 use crate::{Result, Table};
 
@@ -14,9 +13,7 @@ use crate::{Result, Table};
 #[derive(Default)]
 pub struct Scratch {
     work: Vec<u8>,
-    planes: Vec<u8>,
-    matches: matches::ReadScratch,
-    records: records::ReadScratch,
+    models: Models,
 }
 
 /// A block of any kind but classic, in memory.
@@ -50,26 +47,14 @@ impl Block<'_> {
         scratch: &mut Scratch,
         out: &mut [u8],
     ) -> Result<()> {
-        let Scratch { work, planes, matches, records } = scratch;
+        let Scratch { work, models } = scratch;
         let body = BodyReader::new(self.header, self.body);
         let mut sections = SectionReader::new(kernel, table, body, work);
         let (mut original_crc, mut done) = (0, 0);
         while let Some(span) = sections.body.span()? {
-            let SpanHeader { size, model } = span.header;
-            let out = &mut out[..done + size];
-            match model {
-                span::Model::Planes(filter) => {
-                    planes::read(&mut sections, filter, span.raw, planes, &mut out[done..])
-                }
-                span::Model::Matches(header) => {
-                    matches::read(&mut sections, header, span.raw, matches, out, done)
-                }
-                span::Model::Records(header) => {
-                    records::read(&mut sections, &header, span.raw, records, &mut out[done..])
-                }
-            }?;
-            original_crc = crc(original_crc, &out[done..]);
-            done += size;
+            let out = &mut out[..done + span.size];
+            models.of(span)?.read(span, &mut sections, out)?;
+            (original_crc, done) = (crc(original_crc, &out[done..]), out.len());
         }
         Ok(self.header.verify(sections.body.continue_crc(original_crc), self.checksum)?)
     }

@@ -7,7 +7,7 @@ use crate::format::body::BodyWriter;
 use crate::format::index;
 use crate::format::wire::crc;
 use crate::kernel::{Kernel, with_standard_floats};
-use crate::model::choose;
+use crate::model::{self, Block, Models, Surveyor};
 use crate::params::Params;
 use crate::sections::{self, SectionWriter};
 
@@ -21,7 +21,8 @@ const LENGTH_FIELD: usize = 3;
 /// Buffers that encoding reuses.
 #[derive(Default)]
 pub struct Scratch {
-    models: choose::Scratch,
+    models: Models,
+    surveyor: Surveyor,
     sections: sections::Scratch,
 }
 
@@ -84,8 +85,8 @@ fn blocks_with(
     let body = BodyWriter::start(BlockKind::Coded, offset, bytes.len(), out);
     let table = options.table.as_ref();
     let mut sections = SectionWriter::new(kernel, table, body, &mut scratch.sections);
-    let original_crc =
-        choose::write_spans(&mut sections, params, options.filter, bytes, &mut scratch.models);
+    let block = Block::new(kernel, params, options.filter, bytes, &mut scratch.surveyor);
+    let original_crc = model::write_spans(&mut scratch.models.0, block, &mut sections);
     if sections.body.len() + LENGTH_FIELD <= bytes.len() {
         return vec![sections.body.finish(original_crc)];
     }

@@ -4,17 +4,10 @@ use std::ops::Range;
 
 use super::block::{BlockHeader, BlockKind, WrittenBlock};
 use super::section::{Coding, Extent, SectionHeader};
-use super::span::{Model, SpanHeader};
-use super::stream::StreamHeader;
+use super::span::SpanHeader;
 use super::wire::HEADER_CUT_SHORT;
 use crate::Result;
 use crate::error::{require, require_eq, require_in};
-
-pub struct Span<'a> {
-    pub header: SpanHeader,
-    /// The bytes between the header and the first section.
-    pub raw: &'a [u8],
-}
 
 pub struct Section<'a> {
     pub header: SectionHeader,
@@ -39,9 +32,9 @@ impl Covered {
     }
 
     /// Ends the last span, and starts one that has this header.
-    fn add_span(&mut self, header: Range<usize>, model: &Model) {
+    fn add_span(&mut self, header: Range<usize>, span: SpanHeader) {
         self.ranges.extend(self.whole_from.map(|start| start..header.start));
-        self.whole_from = (!matches!(model, Model::Planes(_))).then_some(header.start);
+        self.whole_from = (!span.is_planes()).then_some(header.start);
         self.add_header(header);
     }
 
@@ -77,32 +70,43 @@ impl<'a> BodyReader<'a> {
         self.covered.continue_crc(crc, self.body)
     }
 
-    pub fn span(&mut self) -> Result<Option<Span<'a>>> {
+    pub fn span(&mut self) -> Result<Option<SpanHeader>> {
         if self.block_left == 0 {
             require_eq(self.rest.len(), 0, "a block has bytes after its last section")?;
             return Ok(None);
         }
         let start = self.position();
-        let header = SpanHeader::read(&mut self.rest, self.kind, self.block_left)?;
-        self.covered.add_span(start..self.position(), &header.model);
-        self.block_left -= header.size;
-        self.span_left = header.streams_len();
-        let raw = self.rest.split_off(..header.raw_len()).ok_or(HEADER_CUT_SHORT)?;
-        Ok(Some(Span { header, raw }))
+        let header = SpanHeader::read(&mut self.rest, self.block_left)?;
+        if !header.is_planes() && self.kind != BlockKind::Long {
+            return Err(header.unknown());
+        }
+        self.covered.add_span(start..self.position(), header);
+        (self.block_left, self.span_left) = (self.block_left - header.size, None);
+        Ok(Some(header))
     }
 
-    /// The header and raw bytes of the next stream of a span of records, which has at most `most` bytes.
-    pub fn stream(&mut self, most: usize) -> Result<(StreamHeader, &'a [u8])> {
-        let header = StreamHeader::read(&mut self.rest, most)?;
-        Ok((header, self.rest.split_off(..header.raw_len()).ok_or(HEADER_CUT_SHORT)?))
+    /// Reads a header of the model's own.
+    pub fn header<T>(&mut self, read: impl FnOnce(&mut &'a [u8]) -> Result<T>) -> Result<T> {
+        let start = self.position();
+        let header = read(&mut self.rest)?;
+        self.covered.add_header(start..self.position());
+        Ok(header)
+    }
+
+    pub fn raw(&mut self, len: usize) -> Result<&'a [u8]> {
+        Ok(self.rest.split_off(..len).ok_or(HEADER_CUT_SHORT)?)
+    }
+
+    /// Says how large the span's streams are together, so that the block's last section can be told.
+    /// A model whose streams have headers of their own does not, and no section of it is the last.
+    pub fn expect_streams(&mut self, size: usize) {
+        self.span_left = Some(size);
     }
 
     /// The next section of a stream of this span that has `stream_left` bytes to go.
     pub fn section(&mut self, stream_left: usize) -> Result<Section<'a>> {
         debug_assert!(stream_left > 0 && self.span_left.is_none_or(|left| stream_left <= left));
-        let start = self.position();
-        let header = SectionHeader::read(&mut self.rest, stream_left)?;
-        self.covered.add_header(start..self.position());
+        let header = self.header(|input| SectionHeader::read(input, stream_left))?;
         let Extent { size, payload_len } =
             header.extent.unwrap_or(Extent { size: stream_left, payload_len: self.rest.len() });
         self.span_left = self.span_left.map(|left| left - size);
@@ -114,11 +118,10 @@ impl<'a> BodyReader<'a> {
             Coding::SymbolOrder | Coding::NodeOrder => header.pad_bits / 8 + 1..=self.body.len(),
         };
         require_in(payload_len, allowed, "a payload has the wrong length")?;
-        let payload = self.rest.split_off(..payload_len).ok_or(HEADER_CUT_SHORT)?;
-        Ok(Section { header, size, payload })
+        Ok(Section { header, size, payload: self.raw(payload_len)? })
     }
 
-    fn position(&self) -> usize {
+    pub fn position(&self) -> usize {
         self.body.len() - self.rest.len()
     }
 }
@@ -149,16 +152,20 @@ impl<'a> BodyWriter<'a> {
         Self { out, header_at, header, block_left: size, span_left: None, covered }
     }
 
-    pub fn span(&mut self, header: &SpanHeader) {
+    pub fn span(&mut self, header: SpanHeader) {
         debug_assert_eq!(self.span_left.unwrap_or(0), 0);
         let start = self.len();
         header.write(self.block_left, self.out);
-        self.covered.add_span(start..self.len(), &header.model);
-        if !matches!(header.model, Model::Planes(_)) {
+        self.covered.add_span(start..self.len(), header);
+        if !header.is_planes() {
             self.header.kind = BlockKind::Long;
         }
-        self.block_left -= header.size;
-        self.span_left = header.streams_len();
+        (self.block_left, self.span_left) = (self.block_left - header.size, None);
+    }
+
+    /// As in [`BodyReader::expect_streams`].
+    pub fn expect_streams(&mut self, size: usize) {
+        self.span_left = Some(size);
     }
 
     /// The extent for the header of the next section, unless that is the last.

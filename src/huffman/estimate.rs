@@ -39,3 +39,15 @@ pub fn section_bits(kernel: &dyn Kernel, counts: &[u32; 256], len: usize) -> u64
     let table_bits = 64 + (4 * distinct).min(400);
     (((bits * len / u64::from(total)) >> LOG_PLACES) + table_bits).min(8 * len)
 }
+
+/// The same for a stream that is at hand.
+pub fn stream_bits(kernel: &dyn Kernel, stream: &[u8]) -> u64 {
+    /// From here on, one group in eight makes a sample of a thousand bytes.
+    const SAMPLED_FROM: usize = 8 << 10;
+    let counts = if stream.len() < SAMPLED_FROM {
+        kernel.count(stream)
+    } else {
+        kernel.count_sample(stream)
+    };
+    section_bits(kernel, &counts, stream.len())
+}

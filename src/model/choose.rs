@@ -1,262 +1,219 @@
 //! Choosing the model of each stretch of a block.
 //!
-//! Samples tell about how well planes will do, and records if a layout has been found. A search for
-//! matches is dear, so a probe first asks whether it could beat those. Then:
+//! Each model prices the stretch, and the lowest price wins. Stretches that one model wins in a row
+//! share a span, and so its tables. Two rules are added to that:
 //!
-//! - Stretches in which matches clearly win are joined into one span, to share its code tables. So
-//!   are stretches of records with one layout.
-//! - Where it is close, two models are written and the smaller is kept.
-//! - Once a model has lost, it is not tried again until the data changes.
+//! - **To save time,** the running model is asked first, and a model that has lost is not asked
+//!   again for as long as the data looks as it did then.
+//! - **To correct the estimates,** a second model is written too where its price is close, or where
+//!   the first turns out far larger than it said. The smaller is kept.
 
 use std::ops::Range;
 
-use super::odds::{Losses, Odds, Verdict};
-use super::planes::FilterChooser;
-use super::records::{Detector, Hints, Tracker};
-use super::spans::{self, Open, SpanWriter};
-use crate::Filter;
-use crate::filter::FilterParams;
-use crate::format::block::MAX_SHORT_BLOCK;
+use super::interface::{Estimate, Model, Request};
+use super::planes;
+use super::survey::{Block, stretches};
 use crate::format::wire::crc;
-use crate::kernel::SequencesLen;
-use crate::params::{MatchParams, Params, RecordParams};
+use crate::params::LEVEL_0_BLOCK_SIZE;
 use crate::sections::SectionWriter;
 
-/// The choice is made afresh for each stretch of this many bytes.
-const STRETCH: usize = 128 << 10;
+/// The model that can write any span, with no plan.
+const FALLBACK: usize = 0;
 
-/// Buffers that the models reuse.
-#[derive(Default)]
-pub struct Scratch {
-    filters: FilterChooser,
-    spans: spans::Scratch,
-}
+// Margins, each as "one part in so many".
+/// Prices are from samples, and all but a few are right to within this.
+const CLOSE: u64 = 10;
+/// A span that is this much larger than its estimate was misjudged.
+const FAR: u64 = 4;
+/// How far the best price may move, and the repeats grow, while the data is of the same kind.
+const SAME_PRICE: u64 = 10;
+const SAME_REPEATS: usize = 4;
 
-/// Writes the spans of a block. Returns the CRC of `block`, which is taken stretch by stretch, while
-/// each is in the cache.
+/// Writes the spans of a block. Returns its CRC, which is taken stretch by stretch, while each is in
+/// the cache.
 pub fn write_spans(
+    models: &mut [Box<dyn Model>],
+    block: Block,
     sections: &mut SectionWriter,
-    params: &Params,
-    wanted: Filter,
-    block: &[u8],
-    scratch: &mut Scratch,
 ) -> u32 {
-    // A forced filter leaves nothing to choose.
-    let search = params.matches.filter(|_| matches!(wanted, Filter::Auto | Filter::None));
-    if search.is_some() {
-        scratch.spans.finder.start_block(block.len());
-    }
-    let RecordParams { runs, guess_slack, .. } = params.records;
-    let detector = Detector { kernel: sections.kernel, block, runs, guess_slack };
-    let mut chooser = Chooser {
-        spans: SpanWriter::new(sections, params, block, &mut scratch.spans),
-        filters: &mut scratch.filters,
-        wanted,
-        search,
-        standing: Standing::Behind(None),
-        last_win: None,
-        tracker: (wanted == Filter::Auto).then(|| Tracker::new(detector)),
-    };
+    models.iter_mut().for_each(|model| model.start_block(&block));
+    let (bytes, losses) = (block.bytes, vec![None; models.len()]);
+    let mut chooser = Chooser { models, block, sections, losses, running: FALLBACK, open: None };
     let mut original_crc = 0;
-    // These are the blocks of level 0. Planes start afresh in each, and so do as well as there.
-    for (start, part) in (0..).step_by(MAX_SHORT_BLOCK).zip(block.chunks(MAX_SHORT_BLOCK)) {
-        chooser.last_win = None;
-        if !matches!(chooser.spans.open, Open::Matches(_)) && part[1..] == part[..part.len() - 1] {
+    for (start, part) in (0..).step_by(LEVEL_0_BLOCK_SIZE).zip(bytes.chunks(LEVEL_0_BLOCK_SIZE)) {
+        // Holes are common, and need no survey.
+        if chooser.open.is_none() && part[1..] == part[..part.len() - 1] {
             original_crc = crc(original_crc, part);
-            chooser.close(start);
-            chooser.spans.write_run(start + part.len());
+            planes::write_run(chooser.sections, part);
             continue;
         }
-        chooser.filters.start_block();
-        for (start, bytes) in (start..).step_by(STRETCH).zip(part.chunks(STRETCH)) {
-            // A search hides the wait for memory. Failing that, the CRC waits least.
-            if chooser.standing == Standing::Leading {
-                chooser.add_stretch(start..start + bytes.len());
-                original_crc = crc(original_crc, bytes);
-            } else {
-                original_crc = crc(original_crc, bytes);
-                chooser.add_stretch(start..start + bytes.len());
-            }
+        for stretch in stretches(start..start + part.len()) {
+            original_crc = crc(original_crc, &bytes[stretch.clone()]);
+            chooser.add(stretch);
         }
     }
-    chooser.close(block.len());
+    chooser.close();
     original_crc
 }
 
-/// How matches have done in the block so far.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Standing {
-    /// They clearly won the last stretch, so the next is searched with no probe.
-    Leading,
-    /// The next is searched if the probe shows promise, and it is unlike those that they lost.
-    Behind(Option<Losses>),
+struct Chooser<'a, 'b, 'c> {
+    models: &'a mut [Box<dyn Model>],
+    block: Block<'c>,
+    sections: &'a mut SectionWriter<'b>,
+    /// For each model, what the stretches that it has lost in a row were like.
+    losses: Vec<Option<Losses>>,
+    /// The model that won the last stretch, and its span if that is not written yet.
+    running: usize,
+    open: Option<OpenSpan>,
 }
 
-struct Chooser<'a, 'b> {
-    spans: SpanWriter<'a, 'b>,
-    filters: &'a mut FilterChooser,
-    wanted: Filter,
-    search: Option<MatchParams>,
-    standing: Standing,
-    /// The odds and matches of the clear win that the stretches since have followed.
-    last_win: Option<(Odds, SequencesLen)>,
-    /// Absent if the bytes are not to be reshaped.
-    tracker: Option<Tracker<'a>>,
+struct OpenSpan {
+    range: Range<usize>,
+    estimated_bits: u64,
 }
 
-impl Chooser<'_, '_> {
-    fn add_stretch(&mut self, stretch: Range<usize>) {
-        let (kernel, bytes) = (self.spans.kernel(), &self.spans.block[stretch.clone()]);
-        if self.search.is_none() && self.wanted == Filter::None {
-            return self.spans.write_planes(stretch.end, FilterParams::PLAIN);
-        }
-        let mut searched = None;
-        if let (Some(search), Some((odds, before))) = (self.search, self.last_win.take())
-            && odds.len == bytes.len()
-        {
-            // While matches do as well as they did, the data is the same and needs no other look.
-            searched = self.search_if_promising(stretch.clone(), search, odds);
-            if let Some((found, _)) =
-                searched.filter(|&(found, _)| odds.keep_winning(found, before))
-            {
-                self.last_win = Some((odds, before));
-                return self.spans.add_matches(stretch.end, found);
-            }
-        }
-        let planes = self.filters.choose(kernel, bytes, self.wanted, self.spans.params.filters);
-        let Some(search) = self.search else {
-            return self.spans.write_planes(stretch.end, planes.filter);
-        };
-        let mut price = self.tracker.as_mut().and_then(|tracker| tracker.price(stretch.clone()));
-        let odds = Odds::new(planes, price, bytes.len());
-        let searched = searched.or_else(|| self.search_if_promising(stretch.clone(), search, odds));
-        if !searched.is_some_and(|(found, _)| odds.are_settled_by(found)) {
-            let matches_bits = searched.and_then(|(found, _)| odds.likely_bits(found));
-            price = self.look_for_layout(
-                stretch.clone(),
-                Hints { len: bytes.len(), planes, matches_bits },
-                price,
-            );
-        }
+type Offer = (usize, Estimate);
 
-        let odds = Odds::new(planes, price, bytes.len());
-        let Some((found, hits)) = searched else {
-            return self.add_without_matches(stretch, odds);
-        };
-        self.standing = match odds.verdict(found) {
-            Verdict::ClearWin => {
-                if !matches!(self.spans.open, Open::Matches(_)) {
-                    self.close(stretch.start);
-                }
-                self.spans.add_matches(stretch.end, found);
-                // This stretch may hold the end of text and the start of a table.
-                let is_steady = !self.tracker.as_ref().is_some_and(Tracker::has_just_drifted);
-                self.last_win = search.least_gain.filter(|_| is_steady).map(|_| (odds, found));
-                Standing::Leading
-            }
-            Verdict::Loss => {
-                self.spans.finder().found.remove_last(found);
-                self.add_without_matches(stretch, odds);
-                self.after_loss(odds, hits)
-            }
-            verdict @ (Verdict::NarrowWin | Verdict::Close) => {
-                self.settle(stretch, found, verdict, odds, hits)
-            }
-        };
-    }
-
-    /// Returns what it found, and the hits of the probe.
-    fn search_if_promising(
-        &mut self,
-        stretch: Range<usize>,
-        search: MatchParams,
-        odds: Odds,
-    ) -> Option<(SequencesLen, usize)> {
-        let (kernel, block, mut hits) = (self.spans.kernel(), self.spans.block, 0);
-        let finder = self.spans.finder();
-        if let (Some(least_gain), Standing::Behind(losses)) = (search.least_gain, self.standing) {
-            hits = finder.probe(kernel, block, stretch.clone(), odds.literal_cost());
-            if !odds.are_worth_a_search(hits, losses, least_gain) {
-                return None;
-            }
+impl Chooser<'_, '_, '_> {
+    fn add(&mut self, stretch: Range<usize>) {
+        let offers = self.ask(&stretch);
+        let (best, estimate) = offers[0];
+        let is_close = offers.get(1).is_some_and(|(_, next)| may_beat(*next, estimate.price()));
+        if is_close || best != self.running || estimate.starts_span {
+            self.close();
         }
-        let before = finder.found.len();
-        finder.search(kernel, search, block, stretch, odds.literal_cost());
-        Some((finder.found.len() - before, hits))
-    }
-
-    /// Returns the price of the layout that is then in hand.
-    fn look_for_layout(
-        &mut self,
-        stretch: Range<usize>,
-        hints: Hints,
-        price: Option<u64>,
-    ) -> Option<u64> {
-        let Some((layout, bits)) = self.tracker.as_mut()?.look(stretch.clone(), hints, price)
-        else {
-            return price;
-        };
-        if matches!(self.spans.open, Open::Records(_)) {
-            self.close(stretch.start);
-        }
-        self.tracker.as_mut()?.adopt(layout);
-        Some(bits)
-    }
-
-    fn add_without_matches(&mut self, stretch: Range<usize>, odds: Odds) {
-        let layout =
-            self.tracker.as_ref().and_then(Tracker::layout).filter(|_| odds.records.is_some());
-        if layout.is_none_or(|layout| !self.spans.has_room_for_records(layout, stretch.end)) {
-            self.close(stretch.start);
-        }
-        // Closing a span may have shown that its layout does not pay after all.
-        if odds.records.is_some()
-            && self.tracker.as_ref().is_some_and(|tracker| tracker.layout().is_some())
-        {
-            self.spans.add_records(stretch.end, odds.planes);
+        if is_close {
+            self.running = self.write_smallest(stretch, &offers);
         } else {
-            self.spans.write_planes(stretch.end, odds.planes.filter);
-        }
-    }
-
-    /// Writes a stretch that has been searched as a span by itself, in the smaller way.
-    fn settle(
-        &mut self,
-        stretch: Range<usize>,
-        found: SequencesLen,
-        verdict: Verdict,
-        odds: Odds,
-        hits: usize,
-    ) -> Standing {
-        self.close(stretch.start);
-        let start = self.spans.mark();
-        self.spans.add_matches(stretch.end, found);
-        self.close(stretch.end);
-        let matches_len = self.spans.len_since(start);
-        if odds.clearly_favour(8 * matches_len as u64) {
-            return Standing::Leading;
-        }
-        if verdict == Verdict::Close {
-            let with_matches = self.spans.take_back(start);
-            self.add_without_matches(stretch.clone(), odds);
-            self.close(stretch.end);
-            if self.spans.len_since(start) <= matches_len {
-                return self.after_loss(odds, hits);
-            }
-            self.spans.restore(with_matches);
-            if let (Some(tracker), Some(_)) = (&mut self.tracker, odds.records) {
-                tracker.forget();
+            self.running = best;
+            let span =
+                self.open.get_or_insert(OpenSpan { range: stretch.clone(), estimated_bits: 0 });
+            (span.range.end, span.estimated_bits) =
+                (stretch.end, span.estimated_bits + estimate.bits);
+            if estimate.ends_span {
+                self.close();
             }
         }
-        Standing::Behind(None)
+        self.losses[self.running] = None;
     }
 
-    fn after_loss(&self, odds: Odds, hits: usize) -> Standing {
-        let before = if let Standing::Behind(losses) = self.standing { losses } else { None };
-        Standing::Behind(Some(odds.add_loss(hits, before)))
+    /// The offers for a stretch, cheapest first. There is at least one.
+    fn ask(&mut self, stretch: &Range<usize>) -> Vec<Offer> {
+        let (mut offers, mut asked) = (Vec::<Offer>::new(), Vec::new());
+        let others = (0..self.models.len()).filter(|&index| index != self.running);
+        for index in [self.running].into_iter().chain(others) {
+            let to_beat = offers.first().map(|(_, best)| best.price());
+            let look = to_beat.map(|price| Look::of(&self.block, stretch, price));
+            if self.losses[index].zip(look).is_some_and(|(losses, look)| losses.settle(look))
+                && self.block.params.skips_losers
+            {
+                continue;
+            }
+            let open = self.open.as_ref().filter(|_| index == self.running);
+            let span_start = open.map_or(stretch.start, |span| span.range.start);
+            let request = Request { stretch: stretch.clone(), span_start, to_beat };
+            let estimate = self.models[index].estimate(&mut self.block, request);
+            offers.extend(estimate.map(|estimate| (index, estimate)));
+            offers.sort_by_key(|(_, estimate)| estimate.price());
+            asked.push((index, estimate.is_some()));
+        }
+        let look = Look::of(&self.block, stretch, offers[0].1.price());
+        for (index, has_offered) in asked {
+            self.losses[index] = Some(Losses::add(self.losses[index], look, has_offered));
+        }
+        offers
     }
 
-    fn close(&mut self, end: usize) {
-        self.spans.close(end, self.tracker.as_mut());
+    /// Writes a stretch as a span by itself, in every way that may be the best. Returns the winner.
+    fn write_smallest(&mut self, stretch: Range<usize>, offers: &[Offer]) -> usize {
+        let (start, (mut winner, mut best)) = (self.sections.mark(), offers[0]);
+        self.models[winner].write(&mut self.block, stretch.clone(), self.sections);
+        for &(index, estimate) in &offers[1..] {
+            let price = 8 * self.sections.len_since(start) as u64 + best.toll;
+            let gain =
+                (estimate.toll as isize - best.toll as isize) / 8 + isize::from(index > winner);
+            let write = |sections: &mut SectionWriter| {
+                self.models[index].write(&mut self.block, stretch.clone(), sections);
+            };
+            if may_beat(estimate, price) && self.sections.try_instead(start, gain, write) {
+                (winner, best) = (index, estimate);
+            }
+        }
+        winner
+    }
+
+    /// Writes the open span, if there is one.
+    fn close(&mut self) {
+        let Some(OpenSpan { range, estimated_bits }) = self.open.take() else {
+            return;
+        };
+        let start = self.sections.mark();
+        self.models[self.running].write(&mut self.block, range.clone(), self.sections);
+        let bits = 8 * self.sections.len_since(start) as u64;
+        if self.running != FALLBACK && bits > estimated_bits + estimated_bits / FAR {
+            self.losses.fill(None);
+            self.sections.try_instead(start, 0, |sections| {
+                self.models[FALLBACK].write(&mut self.block, range, sections);
+            });
+        }
+    }
+}
+
+/// Whether an estimate is so near `price` that only writing it out can tell.
+fn may_beat(estimate: Estimate, price: u64) -> bool {
+    estimate.price() < price + price / CLOSE
+}
+
+/// What a stretch looks like, for telling whether the data has changed its kind.
+#[derive(Clone, Copy)]
+struct Look {
+    /// The best price of a KiB.
+    price: u64,
+    /// None are known unless some model has needed a survey.
+    repeats: usize,
+}
+
+impl Look {
+    fn of(block: &Block, stretch: &Range<usize>, price: u64) -> Self {
+        let repeats = block.known_survey(stretch).map_or(0, |survey| survey.repeats);
+        Self { price: 1024 * price / stretch.len() as u64, repeats }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Losses {
+    least_price: u64,
+    most_price: u64,
+    most_repeats: usize,
+    /// A model that made no offer may have missed its kind of data in the sample, above all where
+    /// one kind gives way to another. So that must happen twice.
+    is_sure: bool,
+}
+
+impl Losses {
+    fn add(before: Option<Self>, Look { price, repeats }: Look, has_offered: bool) -> Self {
+        let first = Self {
+            least_price: price,
+            most_price: price,
+            most_repeats: repeats,
+            is_sure: has_offered,
+        };
+        before.map_or(first, |before| Self {
+            least_price: before.least_price.min(price),
+            most_price: before.most_price.max(price),
+            most_repeats: before.most_repeats.max(repeats),
+            is_sure: has_offered || before.are_like(Look { price, repeats }),
+        })
+    }
+
+    fn are_like(self, look: Look) -> bool {
+        let (least, most) = (self.least_price, self.most_price);
+        (least - least / SAME_PRICE..=most + most / SAME_PRICE).contains(&look.price)
+            && look.repeats <= self.most_repeats + self.most_repeats / SAME_REPEATS
+    }
+
+    /// Whether the model would only lose again.
+    fn settle(self, look: Look) -> bool {
+        self.is_sure && self.are_like(look)
     }
 }

@@ -1,19 +1,44 @@
 //! The ways to turn a span into streams that code well, and the choice between them.
+//!
+//! Each model is a folder with one type that implements [`Model`], and knows of no other. To add
+//! one, write its folder and put it in the list below.
 
-pub mod choose;
-pub mod matches;
-mod odds;
-pub mod planes;
-pub mod records;
-mod spans;
-mod streams;
+mod choose;
+mod edges;
+mod interface;
+mod matches;
+mod planes;
+mod records;
+mod survey;
+#[cfg(test)]
+mod tests;
 
-use std::ops::Range;
+pub use choose::write_spans;
+pub use interface::{Fact, Model, Outline, StreamOutline};
+pub use survey::{Block, Surveyor};
 
-/// Copies `edges` to the two sides of `span[inner]`, and returns that part, which is still to be decoded.
-fn fill_edges<'a>(span: &'a mut [u8], inner: Range<usize>, edges: &[u8]) -> &'a mut [u8] {
-    let (lead, tail) = edges.split_at(inner.start);
-    span[..inner.start].copy_from_slice(lead);
-    span[inner.end..].copy_from_slice(tail);
-    &mut span[inner]
+use crate::Result;
+use crate::format::span::SpanHeader;
+
+/// Every model, with the buffers that it reuses.
+pub struct Models(pub Vec<Box<dyn Model>>);
+
+impl Default for Models {
+    /// They are asked in this order. The first can write anything, and a later one saves time by
+    /// knowing the price to beat.
+    fn default() -> Self {
+        Self(vec![
+            Box::new(planes::Planes::default()),
+            Box::new(matches::Matches::default()),
+            Box::new(records::Records::default()),
+        ])
+    }
+}
+
+impl Models {
+    /// The model that wrote `span`.
+    pub fn of(&mut self, span: SpanHeader) -> Result<&mut dyn Model> {
+        let model = self.0.iter_mut().find(|model| model.has_tag(span.tag));
+        Ok(&mut **model.ok_or(span.unknown())?)
+    }
 }

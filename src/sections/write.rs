@@ -1,6 +1,6 @@
 //! Choosing how each section is coded, and coding it.
 
-use super::runs;
+use super::runs::{self, write_uncoded};
 use super::split::{self, Part};
 use crate::Table;
 use crate::coder::{node_order, symbol_order};
@@ -46,7 +46,7 @@ pub struct Mark {
 }
 
 /// Spans that were taken back, with the codes that they brought.
-pub struct Attempt {
+struct Attempt {
     spans: Spans,
     codes_before: usize,
     codes: Vec<WrittenCode>,
@@ -93,16 +93,28 @@ impl<'a> SectionWriter<'a> {
     }
 
     /// Removes the spans after `mark`, so that another way of writing them can be tried.
-    pub fn take_back(&mut self, mark: Mark) -> Attempt {
+    fn take_back(&mut self, mark: Mark) -> Attempt {
         let codes = self.codes.split_off(mark.codes);
         Attempt { spans: self.body.take_back(mark.body), codes_before: mark.codes, codes }
     }
 
     /// Puts spans back where they were, in place of any written since.
-    pub fn restore(&mut self, attempt: Attempt) {
+    fn restore(&mut self, attempt: Attempt) {
         self.body.restore(attempt.spans);
         self.codes.truncate(attempt.codes_before);
         self.codes.extend(attempt.codes);
+    }
+
+    /// Writes in another way what has been written since `start`, and keeps that if it is at least
+    /// `gain` bytes smaller. Returns whether it is.
+    pub fn try_instead(&mut self, start: Mark, gain: isize, write: impl FnOnce(&mut Self)) -> bool {
+        let (len, first) = (self.len_since(start), self.take_back(start));
+        write(self);
+        let is_better = len as isize - self.len_since(start) as isize >= gain;
+        if !is_better {
+            self.restore(first);
+        }
+        is_better
     }
 
     /// Writes the next stream of the span. An empty one has no sections.
@@ -234,13 +246,4 @@ impl<'a> SectionWriter<'a> {
         }
         true
     }
-}
-
-pub fn write_uncoded(coding: Coding, bytes: &[u8], body: &mut BodyWriter) {
-    let payload = if coding == Coding::Run { &bytes[..1] } else { bytes };
-    let extent = body.claim(bytes.len(), payload);
-    body.header(|out| {
-        SectionHeader { coding, source: None, pad_bits: 0, extent }.write_fields(out)
-    });
-    body.payload(payload);
 }

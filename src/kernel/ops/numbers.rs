@@ -27,7 +27,7 @@ pub(super) fn are_valid(classes: &[u8], bits: u32) -> bool {
 
 /// A number's class, and its count of raw bits.
 #[inline(always)]
-fn classify(number: u32) -> (u8, u32) {
+pub fn classify(number: u32) -> (u8, u32) {
     // The exponent of a float is the place of the leading one. Clearing the bit below that keeps
     // the conversion from rounding up to the next.
     let high = number >> 2 | 1;

@@ -13,15 +13,21 @@ pub const FIRST_OFFSETS: Lanes = [1; REPEATS];
 pub fn mark(_: impl SimdOps, offsets: &[u32], numbers: &mut [u32]) {
     let offsets = &offsets[..REPEATS + numbers.len()];
     for (index, slot) in numbers.iter_mut().enumerate() {
-        let offset = offsets[index + REPEATS];
-        let mut number = offset + OFFSET_BIAS;
-        for place in 0..REPEATS {
-            if offsets[index + place] == offset {
-                number = (REPEATS - 1 - place) as u32;
-            }
-        }
-        *slot = number;
+        *slot = offset_number(&offsets[index..=index + REPEATS]);
     }
+}
+
+/// The number for the last of `offsets`, which are [`REPEATS`] and one.
+#[inline(always)]
+pub fn offset_number(offsets: &[u32]) -> u32 {
+    let offset = offsets[REPEATS];
+    let mut number = offset + OFFSET_BIAS;
+    for (place, &earlier) in offsets[..REPEATS].iter().enumerate() {
+        if earlier == offset {
+            number = (REPEATS - 1 - place) as u32;
+        }
+    }
+    number
 }
 
 #[inline(always)]

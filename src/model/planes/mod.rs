@@ -3,85 +3,111 @@
 //! The high bytes of numbers are predictable and the low bytes are not. Mixed, they look like
 //! noise. Dealt out to a plane each, every one gets the code that suits it.
 
-mod choose;
+mod header;
 
-pub use choose::{FilterChoice, FilterChooser};
+use std::ops::Range;
 
-use super::fill_edges;
-use crate::Result;
+use super::edges;
+use super::interface::{Estimate, Fact, Model, Outline, Request, StreamOutline};
+use super::survey::{Block, stretches};
 use crate::filter::{FilterParams, MAX_STRIDE, WordTransform};
-use crate::format::span::{Model, SpanHeader};
-use crate::kernel::{GROUP, Kernel, ensure_groups, ensure_len};
-use crate::params::SectionParams;
+use crate::format::body::BodyReader;
+use crate::format::span::SpanHeader;
+use crate::kernel::{GROUP, ensure_groups};
 use crate::sections::{SectionReader, SectionWriter};
+use crate::streams::planes::{Scratch, reshape};
+use crate::{Filter, Result};
 
-/// Buffers that reshaping reuses.
 #[derive(Default)]
-pub struct Scratch {
-    words: Vec<u8>,
-    planes: Vec<u8>,
+pub struct Planes {
+    reshaped: Scratch,
+    decoded: Vec<u8>,
 }
 
-/// Reshapes whole words, of which there is at least one, and returns the planes end to end.
-fn reshape<'a>(
-    kernel: &dyn Kernel,
-    filter: FilterParams,
-    bytes: &'a [u8],
-    scratch: &'a mut Scratch,
-) -> &'a [u8] {
-    let FilterParams { stride, transform, .. } = filter;
-    let (len, buffer) = (bytes.len(), &mut scratch.words);
-    match transform {
-        WordTransform::Kept => {}
-        WordTransform::Delta => kernel.delta(stride, bytes, ensure_len(buffer, len)),
-        WordTransform::Rotated => kernel.rotate(stride, bytes, ensure_len(buffer, len)),
+impl Model for Planes {
+    fn estimate(&mut self, block: &mut Block, request: Request) -> Option<Estimate> {
+        let bits = if is_bare(block) { 0 } else { block.survey(request.stretch).words.bits };
+        Some(Estimate { bits, ends_span: true, ..Estimate::default() })
     }
-    let is_kept = transform == WordTransform::Kept;
-    if stride == 1 {
-        return if is_kept { bytes } else { &buffer[..len] };
-    }
-    let planes = ensure_len(&mut scratch.planes, len);
-    kernel.split_planes(stride, if is_kept { bytes } else { &buffer[..len] }, planes);
-    for (index, plane) in planes.chunks_mut(len / stride).enumerate() {
-        if filter.has_delta(index) {
-            let differences = ensure_len(buffer, plane.len());
-            kernel.delta(1, plane, differences);
-            plane.copy_from_slice(differences);
+
+    /// The survey is the plan, so any stretch can be written.
+    fn write(&mut self, block: &mut Block, span: Range<usize>, sections: &mut SectionWriter) {
+        for stretch in stretches(span) {
+            let bytes = &block.bytes[stretch.clone()];
+            let filter = if is_bare(block) {
+                FilterParams::PLAIN
+            } else {
+                block.survey(stretch).words.filter
+            };
+            header::write(&mut sections.body, filter, bytes.len());
+            let words = edges::write(&mut sections.body, bytes, filter.word_range(bytes.len()));
+            let planes = reshape(sections.kernel, filter, words, &mut self.reshaped);
+            for plane in planes.chunks(planes.len() / filter.stride) {
+                sections.write_stream(plane, block.params.planes);
+            }
         }
     }
-    planes
-}
 
-/// Writes `bytes` as one span.
-pub fn write(
-    sections: &mut SectionWriter,
-    params: SectionParams,
-    filter: FilterParams,
-    bytes: &[u8],
-    scratch: &mut Scratch,
-) {
-    let words = filter.word_range(bytes.len());
-    sections.body.span(&SpanHeader { size: bytes.len(), model: Model::Planes(filter) });
-    sections.body.payload(&bytes[..words.start]);
-    sections.body.payload(&bytes[words.end..]);
-    let planes = reshape(sections.kernel, filter, &bytes[words], scratch);
-    for plane in planes.chunks(planes.len() / filter.stride) {
-        sections.write_stream(plane, params);
+    fn has_tag(&self, tag: u8) -> bool {
+        header::filter_of(tag).is_some()
+    }
+
+    fn read(
+        &mut self,
+        span: SpanHeader,
+        sections: &mut SectionReader,
+        out: &mut [u8],
+    ) -> Result<()> {
+        let (filter, start) = (header::read(&mut sections.body, span)?, out.len() - span.size);
+        let words =
+            edges::read(&mut sections.body, &mut out[start..], filter.word_range(span.size))?;
+        read_words(sections, filter, &mut self.decoded, words)
+    }
+
+    fn outline(&self, span: SpanHeader, body: &mut BodyReader) -> Result<Outline> {
+        let filter = header::read(body, span)?;
+        let (words, name) = (filter.word_range(span.size), filter.name().unwrap_or_default());
+        body.raw(span.size - words.len())?;
+        let deltas: Vec<_> = (0..filter.stride).filter(|&plane| filter.has_delta(plane)).collect();
+        let mut summary = format!("filter {name}");
+        if filter.lead > 0 {
+            summary += &format!(", words start at byte {}", filter.lead);
+        }
+        if !deltas.is_empty() {
+            summary += &format!(", delta on planes {deltas:?}");
+        }
+        let facts = vec![
+            ("filter", Fact::Text(name.to_owned())),
+            ("lead", Fact::Number(filter.lead)),
+            ("delta_planes", Fact::Numbers(deltas)),
+        ];
+        let plane = |_| StreamOutline { name: None, size: Some(words.len() / filter.stride) };
+        Ok(Outline {
+            model: "planes",
+            summary,
+            facts,
+            streams: (0..filter.stride).map(plane).collect(),
+        })
     }
 }
 
-/// Decodes a span into `out`. Its `edges` are the bytes before its first whole word, and then
-/// those after its last.
-pub fn read(
+/// Whether this is the bare Huffman coder, which has nothing to choose.
+fn is_bare(block: &Block) -> bool {
+    block.wanted == Filter::None && !block.may_match()
+}
+
+/// Writes a span whose bytes are all the same.
+pub fn write_run(sections: &mut SectionWriter, bytes: &[u8]) {
+    header::write(&mut sections.body, FilterParams::PLAIN, bytes.len());
+    sections.write_run(bytes);
+}
+
+fn read_words(
     sections: &mut SectionReader,
     filter: FilterParams,
-    edges: &[u8],
     scratch: &mut Vec<u8>,
-    out: &mut [u8],
+    words: &mut [u8],
 ) -> Result<()> {
-    let words = filter.word_range(out.len());
-    let words = fill_edges(out, words, edges);
-
     if filter.stride == 1 {
         sections.read_stream(words.len(), words)?;
         match filter.transform {

@@ -5,19 +5,14 @@
 
 use std::ops::Range;
 
+use super::header::Field;
 use super::hints::Hints;
 use super::layout::Layout;
-use super::sample::{BIT, Cost, Sample};
+use super::sample::{BIT, Cost, Detector};
 use super::{fields, lengths, rows};
-use crate::format::records::Field;
-use crate::kernel::Kernel;
 
 /// Less than this has too few records to judge by, or to pay for their tables.
 const SHORTEST: usize = 4 << 10;
-
-/// A sample of records longer than this has fewer of them. They have many fields to price, and each
-/// matters less.
-const LONG_RECORD: usize = 24;
 
 /// Records up to this long may be pixels.
 const LONGEST_PIXEL: usize = 4;
@@ -33,18 +28,7 @@ const ROW_GAIN: Cost = 256;
 /// What a field's headers and tables take in each stretch.
 const FIELD_BITS: u64 = 256;
 
-/// Finds and prices the layouts of one block.
-#[derive(Clone, Copy)]
-pub struct Detector<'a> {
-    pub kernel: &'a dyn Kernel,
-    pub block: &'a [u8],
-    /// How many runs of records a sample has.
-    pub runs: usize,
-    /// As in [`RecordParams`](crate::params::RecordParams).
-    pub guess_slack: u64,
-}
-
-impl<'a> Detector<'a> {
+impl Detector<'_> {
     /// The best layout for a stretch if it shows any, and the bits that it would take.
     pub fn find(self, stretch: Range<usize>, hints: Hints) -> Option<(Layout, u64)> {
         if stretch.len() < SHORTEST {
@@ -109,18 +93,6 @@ impl<'a> Detector<'a> {
     pub fn fit(self, layout: &mut Layout, range: Range<usize>) -> Option<u64> {
         let cost = fields::choose_predictors(&self.sample(layout, range.clone())?, layout);
         Some(bits(layout, cost, range.len()))
-    }
-
-    /// Runs of records from `range` that each have a row above them.
-    pub(super) fn sample(self, layout: &Layout, range: Range<usize>) -> Option<Sample<'a>> {
-        let runs = (self.runs * LONG_RECORD / layout.record_len).clamp(self.runs / 4, self.runs);
-        Sample::new(
-            self.kernel,
-            self.block,
-            layout,
-            range.start.max(layout.row_len)..range.end,
-            runs,
-        )
     }
 }
 

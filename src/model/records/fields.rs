@@ -4,11 +4,11 @@
 //! to cover the record with them is then a shortest path. Where a record starts is not known, so
 //! the path is a circle, and it is tried from each byte that a field could reach over.
 
+use super::columns::places;
 use super::decimal;
+use super::header::{Field, FieldShape};
 use super::layout::Layout;
-use super::places;
 use super::sample::{BIT, Cost, Sample, Values};
-use crate::format::records::{Field, FieldShape};
 
 const WIDEST: usize = 8;
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
+use super::header::{Field, Grid};
 use crate::filter::MAX_STRIDE;
-use crate::format::records::{Field, Grid};
 
 #[derive(Debug, Clone)]
 pub struct Layout {

@@ -7,10 +7,9 @@
 use std::ops::Range;
 
 use super::decimal;
-use super::detect::Detector;
+use super::header::{FieldShape, MAX_RECORD};
 use super::hints::Hints;
-use super::sample::{RUN, spread, top_aligned};
-use crate::format::records::{FieldShape, MAX_RECORD};
+use super::sample::{Detector, RUN, spread, top_aligned};
 use crate::kernel::{GROUP, POINTS_AT_ONCE};
 
 /// The sample is this many groups.
@@ -45,7 +44,7 @@ pub fn candidates(
 ) -> Vec<usize> {
     let starts: Vec<usize> =
         spread(stretch.start..stretch.end - GROUP - MAX_RECORD, PLACES).collect();
-    if !hints.is_smooth() && is_text(block, &starts) {
+    if !hints.survey.is_smooth() && is_text(block, &starts) {
         return Vec::new();
     }
     let points: Vec<[usize; GROUP]> =
@@ -63,11 +62,12 @@ pub fn candidates(
     let stands_out =
         |len: usize, other: usize, margin: u32| score(len) + score(len) / margin < score(other);
     // Planes cannot have tried differences at a stride that they lack.
-    let is_untried =
-        !PLANE_STRIDES.contains(&word) && !hints.is_floats() && stands_out(word, 1, LIKENESS);
+    let is_untried = !PLANE_STRIDES.contains(&word)
+        && !hints.survey.is_floats()
+        && stands_out(word, 1, LIKENESS);
     let far = FAR / word * word;
-    let is_smooth =
-        hints.is_smooth() && (!hints.is_noisy() || stands_out(word, far, LONGER_LIKENESS));
+    let is_smooth = hints.survey.is_smooth()
+        && (!hints.survey.is_noisy() || stands_out(word, far, LONGER_LIKENESS));
     if is_smooth || is_untried || stands_out(word, far, ROUGH_LIKENESS) {
         // Channels may be more like each other than like their own past. Then a record shows only
         // as a dip beside the distances around it, or not at all.
@@ -80,8 +80,8 @@ pub fn candidates(
     // Among many distances, one stands out by chance or for a faint reason.
     let margin = if record > DEAR_RECORD { ROUGH_LIKENESS } else { LIKENESS };
     lens.extend(Some(record).filter(|&len| stands_out(len, word, margin)));
-    if let Some(bits) = hints.matches_bits {
-        // Where matches do well, this rough guess must leave room for records to do better.
+    if let Some(bits) = hints.rival_bits {
+        // Where another model does well, this rough guess must leave room for records to do better.
         let guess = |len| {
             u64::from(score(len)) * stretch.len() as u64 / (PLACES * GROUP) as u64 / GAP_PER_BIT
         };

@@ -1,18 +1,20 @@
 //! From the streams of a span of records to its bytes.
 
-use super::{are_planes, columns, decimals, places, predictor, taps, tiles};
+use super::columns::{are_planes, columns, decimals, places, predictor, tiles};
+use super::header::{Field, Grid, RecordsHeader};
+use super::taps;
 use crate::Result;
 use crate::error::{Damage, require};
 use crate::filter::{MAX_STRIDE, WordTransform};
-use crate::format::records::{Field, Grid, RecordsHeader};
 use crate::format::wire::check_raw_bits;
 use crate::kernel::{FieldPlace, FieldShape, GROUP, Group, Kernel, ensure_groups, ensure_len};
-use crate::model::{fill_edges, streams};
+use crate::model::edges;
 use crate::sections::SectionReader;
+use crate::streams;
 
 /// Buffers that decoding reuses.
 #[derive(Default)]
-pub struct ReadScratch {
+pub struct Scratch {
     records: Vec<u8>,
     padding: Vec<u8>,
     columns: Vec<u8>,
@@ -22,17 +24,15 @@ pub struct ReadScratch {
     streams: streams::ReadScratch,
 }
 
-/// Decodes a span into `out`. Its `edges` are the bytes before its first record, and then those
-/// after its last.
+/// Decodes a span into `out`.
 pub fn read(
     sections: &mut SectionReader,
     header: &RecordsHeader,
-    edges: &[u8],
-    scratch: &mut ReadScratch,
+    scratch: &mut Scratch,
     out: &mut [u8],
 ) -> Result<()> {
     let grid = header.grid;
-    let rows = fill_edges(out, grid.range(), edges);
+    let rows = edges::read(&mut sections.body, out, grid.range())?;
     if grid.padding == 0 {
         return read_records(sections, header, scratch, rows);
     }
@@ -61,11 +61,10 @@ fn insert_padding(grid: Grid, mut records: &[u8], padding: &[u8], mut out: &mut 
 fn read_records(
     sections: &mut SectionReader,
     &RecordsHeader { grid, ref fields }: &RecordsHeader,
-    scratch: &mut ReadScratch,
+    scratch: &mut Scratch,
     records: &mut [u8],
 ) -> Result<()> {
-    let ReadScratch { columns: buffer, neighbour, pair: [first, second], streams: work, .. } =
-        scratch;
+    let Scratch { columns: buffer, neighbour, pair: [first, second], streams: work, .. } = scratch;
     let (kernel, count, mut columns) = (sections.kernel, grid.count, columns(grid, fields, buffer));
     for (index, (&field, column)) in fields.iter().zip(&mut columns).enumerate() {
         let (shape, lane, any_size) =

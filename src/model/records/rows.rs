@@ -6,11 +6,10 @@
 
 use std::ops::Range;
 
-use super::detect::Detector;
+use super::columns::places;
+use super::header::{Field, MAX_ROW};
 use super::layout::Layout;
-use super::places;
-use super::sample::{Cost, spread};
-use crate::format::records::{Field, MAX_ROW};
+use super::sample::{Cost, Detector, spread};
 use crate::kernel::{GROUP, MOST_UNLIKE, POINTS_AT_ONCE};
 
 /// A row has at least this many records, and a stretch and what follows it this many rows.

@@ -3,8 +3,8 @@
 use std::ops::Range;
 
 use super::decimal;
+use super::header::{Field, FieldShape};
 use super::layout::Layout;
-use crate::format::records::{Field, FieldShape};
 use crate::kernel::{Kernel, LOG_PLACES, MAX_ORDER, RESIDUALS_PER_RUN, Run, log2};
 
 /// Costs are for one record, in bits with [`LOG_PLACES`] binary places.
@@ -30,6 +30,35 @@ pub fn top_aligned(FieldShape { width, is_big_endian }: FieldShape, bytes: &[u8]
     let spare = 64 - 8 * width;
     let word = u64::from_le_bytes(bytes[..8].as_chunks().0[0]) << spare;
     if is_big_endian { word.swap_bytes() << spare } else { word }
+}
+
+/// A sample of records longer than this has fewer of them. They have many fields to price, and each
+/// matters less.
+const LONG_RECORD: usize = 24;
+
+/// Finds and prices the layouts of one block.
+#[derive(Clone, Copy)]
+pub struct Detector<'a> {
+    pub kernel: &'a dyn Kernel,
+    pub block: &'a [u8],
+    /// How many runs of records a sample has.
+    pub runs: usize,
+    /// As in [`RecordParams`](crate::params::RecordParams).
+    pub guess_slack: u64,
+}
+
+impl<'a> Detector<'a> {
+    /// Runs of records from `range` that each have a row above them.
+    pub fn sample(self, layout: &Layout, range: Range<usize>) -> Option<Sample<'a>> {
+        let runs = (self.runs * LONG_RECORD / layout.record_len).clamp(self.runs / 4, self.runs);
+        Sample::new(
+            self.kernel,
+            self.block,
+            layout,
+            range.start.max(layout.row_len)..range.end,
+            runs,
+        )
+    }
 }
 
 /// Some runs of records.

@@ -8,7 +8,7 @@
 //! places before it (Levinson, 1947; Durbin, 1960). All sums are taken in one fixed order, so every
 //! CPU finds the same.
 
-use crate::format::records::{TAP_PLACES, TAPS, Taps};
+use super::header::{TAP_PLACES, TAPS, Taps};
 
 /// Values are judged in frames of this many.
 const FRAME: usize = 512;

@@ -1,16 +1,18 @@
 //! From a span of records to its streams.
 
-use super::{are_planes, columns, decimals, places, predictor, taps, tiles};
-use crate::format::records::{Field, Grid, RecordsHeader};
-use crate::format::span::{Model, SpanHeader};
+use super::columns::{are_planes, columns, decimals, places, predictor, tiles};
+use super::header::{Field, Grid, RecordsHeader, TAG};
+use super::taps;
+use crate::format::span::SpanHeader;
 use crate::kernel::{Group, Kernel, ensure_len};
-use crate::model::streams::{self, Content};
-use crate::params::{MatchParams, RecordParams};
+use crate::model::edges;
+use crate::params::{Params, RecordParams};
 use crate::sections::SectionWriter;
+use crate::streams::{self, Content};
 
 /// Buffers that encoding reuses.
 #[derive(Default)]
-pub struct WriteScratch {
+pub struct Scratch {
     records: Vec<u8>,
     padding: Vec<u8>,
     columns: Vec<u8>,
@@ -29,10 +31,10 @@ struct Leftovers {
 /// Writes `bytes` as one span. The shifts of the fields are still to be found.
 pub fn write(
     sections: &mut SectionWriter,
-    (params, search): (RecordParams, MatchParams),
+    params: &Params,
     RecordsHeader { grid, mut fields }: RecordsHeader,
     bytes: &[u8],
-    scratch: &mut WriteScratch,
+    scratch: &mut Scratch,
 ) {
     let (kernel, range) = (sections.kernel, grid.range());
     let mut records = &bytes[range.clone()];
@@ -58,14 +60,13 @@ pub fn write(
             }
         }
     }
-    let leftovers = to_residuals(kernel, params, grid, &mut fields, &mut columns);
+    let leftovers = to_residuals(kernel, params.records, grid, &mut fields, &mut columns);
 
-    let model = Model::Records(RecordsHeader { grid, fields: fields.clone() });
-    sections.body.span(&SpanHeader { size: bytes.len(), model });
-    sections.body.payload(&bytes[..range.start]);
-    sections.body.payload(&bytes[range.end..]);
+    sections.body.span(SpanHeader { tag: TAG, size: bytes.len() });
+    sections.body.header(|out| RecordsHeader { grid, fields: fields.clone() }.write(out));
+    edges::write(&mut sections.body, bytes, range);
     let mut write_stream = |stream: &[u8], content| {
-        streams::write(sections, params, search, stream, content, &mut scratch.streams);
+        streams::write(sections, params.streams, stream, content, &mut scratch.streams);
     };
     if grid.padding > 0 {
         write_stream(&scratch.padding, Content::Other);

@@ -46,7 +46,7 @@ impl std::ops::Sub for SequencesLen {
 pub struct Matches<'a> {
     pub starts: &'a [u32],
     pub ends: &'a [u32],
-    /// With [`FIRST_OFFSETS`] in front.
+    /// With the [`REPEATS`] before them in front, which at the start are [`FIRST_OFFSETS`].
     pub offsets: &'a [u32],
     pub literals: &'a [u8],
 }
@@ -56,17 +56,17 @@ impl Sequences {
         self.len
     }
 
-    pub fn first(&self, SequencesLen { matches, literals }: SequencesLen) -> Matches<'_> {
-        Matches {
-            starts: &self.starts[..matches],
-            ends: &self.ends[..matches],
-            offsets: &self.offsets[..REPEATS + matches],
-            literals: &self.literals[..literals],
-        }
+    pub fn first(&self, len: SequencesLen) -> Matches<'_> {
+        self.between(SequencesLen::default(), len)
     }
 
-    pub fn remove_last(&mut self, gone: SequencesLen) {
-        self.len = self.len - gone;
+    pub fn between(&self, start: SequencesLen, end: SequencesLen) -> Matches<'_> {
+        Matches {
+            starts: &self.starts[start.matches..end.matches],
+            ends: &self.ends[start.matches..end.matches],
+            offsets: &self.offsets[start.matches..REPEATS + end.matches],
+            literals: &self.literals[start.literals..end.literals],
+        }
     }
 
     pub fn remove_first(&mut self, gone: SequencesLen) {

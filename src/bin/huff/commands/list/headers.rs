@@ -1,6 +1,6 @@
 //! The headers of blocks, spans and sections, as text and as JSON.
 
-use huff::internal::listing::{CodeFields, Item};
+use huff::internal::listing::{CodeFields, Fact, Item};
 use serde_json::{Value, json};
 
 /// How much a verbose listing shows.
@@ -20,22 +20,7 @@ pub fn describe(item: Item, detail: Detail) -> String {
                 "  block at {position}: {kind}, offset {offset}, original size {size}, body {body_bytes} bytes"
             )
         }
-        Item::Span { size, filter, lead, delta_planes } => {
-            let lead =
-                if lead > 0 { format!(", words start at byte {lead}") } else { String::new() };
-            let deltas = if delta_planes.is_empty() {
-                String::new()
-            } else {
-                format!(", delta on planes {delta_planes:?}")
-            };
-            format!("    span: size {size}, filter {filter}{lead}{deltas}")
-        }
-        Item::Matches { size, matches, literals, raw_bytes } => {
-            format!(
-                "    span: size {size}, {matches} matches, {literals} literals, {raw_bytes} raw bytes"
-            )
-        }
-        Item::Records { size, layout, .. } => format!("    span: size {size}, {layout}"),
+        Item::Span { size, summary, .. } => format!("    span: size {size}, {summary}"),
         Item::Index { position, entries_bytes } => {
             format!("  index at {position}: entries in {entries_bytes} bytes")
         }
@@ -69,15 +54,17 @@ pub fn to_json(item: Item) -> Value {
         Item::Block { position, kind, offset, size, body_bytes } => {
             json!({ "type": "block", "position": position, "kind": kind, "offset": offset, "size": size, "body_bytes": body_bytes })
         }
-        Item::Span { size, filter, lead, delta_planes } => {
-            json!({ "type": "span", "size": size, "filter": filter, "lead": lead, "delta_planes": delta_planes, "model": "planes" })
-        }
-        // Scripts expect every span to have the keys of a filter.
-        Item::Matches { size, matches, literals, raw_bytes } => {
-            json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "matches", "matches": matches, "literals": literals, "raw_bytes": raw_bytes })
-        }
-        Item::Records { size, record_bytes, layout } => {
-            json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": "records", "record_bytes": record_bytes, "layout": layout })
+        Item::Span { size, model, facts, .. } => {
+            // Scripts expect every span to have the keys of a filter.
+            let mut object = json!({ "type": "span", "size": size, "filter": "none", "lead": 0, "delta_planes": [], "model": model });
+            for (key, fact) in facts {
+                object[key] = match fact {
+                    Fact::Number(number) => json!(number),
+                    Fact::Numbers(numbers) => json!(numbers),
+                    Fact::Text(text) => json!(text),
+                };
+            }
+            object
         }
         Item::Index { position, entries_bytes } => {
             json!({ "type": "index", "position": position, "entries_bytes": entries_bytes })

@@ -1,7 +1,7 @@
-//! The header of a stream in a span of records: its size, and what stands between it and sections.
+//! The header of a stream: its size, and what stands between it and sections.
 
-use super::matches::{self, MatchesHeader};
-use super::wire::{Fields, put_varint};
+use super::lz::{self, MatchesHeader};
+use crate::format::wire::{Fields, put_varint};
 use crate::{Error, Result};
 
 /// A sorted stream moves its bytes in bundles of this many.
@@ -60,7 +60,7 @@ impl StreamHeader {
             Form::Plain => vec![(None, self.size)],
             Form::Sorted => vec![(Some("keys"), self.size / BUNDLE), (Some("sorted"), self.size)],
             Form::Matches(header) => {
-                matches::STREAM_NAMES.map(Some).into_iter().zip(header.stream_sizes()).collect()
+                lz::STREAM_NAMES.map(Some).into_iter().zip(header.stream_sizes()).collect()
             }
         }
     }

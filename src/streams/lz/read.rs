@@ -1,8 +1,8 @@
 //! From the streams of a span of matches to its bytes.
 
+use super::header::MatchesHeader;
 use crate::Result;
 use crate::error::{Damage, require_eq, require_in};
-use crate::format::matches::MatchesHeader;
 use crate::format::wire::{Fields, check_raw_bits};
 use crate::kernel::{
     Batch, COPY_SLACK, CopyState, FIRST_OFFSETS, GROUP, LANES, ensure_groups, ensure_len,
@@ -24,12 +24,12 @@ pub struct ReadScratch {
 pub fn read(
     sections: &mut SectionReader,
     header: MatchesHeader,
-    bits: &[u8],
     scratch: &mut ReadScratch,
     out: &mut [u8],
     start: usize,
 ) -> Result<()> {
-    let (kernel, count) = (sections.kernel, header.matches);
+    let (kernel, count, bits) =
+        (sections.kernel, header.matches, sections.body.raw(header.bits_len)?);
     let (per_match, literals_room) =
         (count.next_multiple_of(GROUP), out.len() - start + COPY_SLACK);
     let groups =

@@ -1,8 +1,19 @@
 //! A layout of records in words, such as "4-byte records: i16 order 2, i16 order 2 less neighbour".
 
-use crate::format::records::{Field, RecordsHeader, TAPS};
+use super::header::{Field, RecordsHeader, TAPS};
+use crate::model::interface::{Fact, Outline, StreamOutline};
 
-pub fn describe(RecordsHeader { grid, fields }: &RecordsHeader) -> String {
+pub fn of(header: &RecordsHeader) -> Outline {
+    let summary = describe(header);
+    let facts = vec![
+        ("record_bytes", Fact::Number(header.grid.record_len)),
+        ("layout", Fact::Text(summary.clone())),
+    ];
+    let streams = stream_names(header).map(|name| StreamOutline { name: Some(name), size: None });
+    Outline { model: "records", summary, facts, streams: streams.collect() }
+}
+
+fn describe(RecordsHeader { grid, fields }: &RecordsHeader) -> String {
     let mut text = format!("{}-byte records", grid.record_len);
     if grid.padding > 0 || fields.iter().any(|field| field.less_above) {
         text += &format!(" in rows of {}", grid.row);
@@ -38,9 +49,7 @@ fn describe_field(field: Field) -> String {
 }
 
 /// What each stream of the span holds.
-pub fn stream_names(
-    RecordsHeader { grid, fields }: &RecordsHeader,
-) -> impl Iterator<Item = String> {
+fn stream_names(RecordsHeader { grid, fields }: &RecordsHeader) -> impl Iterator<Item = String> {
     let of_fields = fields.iter().enumerate().flat_map(|(number, field)| {
         field.stream_names().iter().map(move |name| format!("field {number} {name}"))
     });

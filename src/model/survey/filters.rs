@@ -1,10 +1,10 @@
 //! Choosing a filter from the content alone: reshape a sample each way, and estimate its size.
 
-use super::{Scratch, reshape};
 use crate::filter::{FILTERS, Filter, FilterParams, MAX_STRIDE, WordTransform};
 use crate::huffman::estimate::section_bits;
 use crate::kernel::{Kernel, ensure_len};
 use crate::params::FilterSearch;
+use crate::streams::planes::{Scratch, reshape};
 
 /// A sample is made of runs this long. Every stride divides it, so words stay in step.
 const RUN: usize = 192;
@@ -56,8 +56,8 @@ struct Candidate {
 }
 
 impl FilterChooser {
-    /// Blocks go to any thread, so a choice must not depend on the block before.
-    pub fn start_block(&mut self) {
+    /// Makes the next choice owe nothing to the last.
+    pub fn forget(&mut self) {
         self.last = None;
     }
 

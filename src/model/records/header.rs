@@ -1,10 +1,12 @@
 //! The header of a span of records: where they lie, and how each field is predicted.
 
-use super::wire::{Fields, put_varint};
 use crate::error::{require, require_in};
+use crate::format::wire::{Fields, put_varint};
 pub use crate::kernel::FieldShape;
 use crate::kernel::{MAX_EXPONENT, MAX_ORDER};
 use crate::{Error, Result};
+
+pub const TAG: u8 = 0x41;
 
 /// The most bytes in a record, in a row with its padding, and in a span of records.
 pub const MAX_RECORD: usize = 256;

@@ -2,15 +2,12 @@
 
 use std::ops::Range;
 
-use crate::kernel::{Density, GROUP, Kernel, ROW, Row, Search, Sequences};
+use crate::kernel::{Kernel, ROW, Row, Search, Sequences};
 use crate::params::{MatchParams, Strategy};
 
 /// Of a stretch that was not searched, one position in this many is recorded. That is enough to
 /// find a long copy of it.
 const SKIM_STRIDE: usize = 32;
-
-/// Bytes that cost six bits each are varied enough for a sparse probe.
-const SPARSE_PROBE_FROM: u32 = 6 * 16;
 
 /// Bytes that cost six and a half bits each are more like weights or noise than like any text.
 const NOISY_FROM: u32 = 6 * 16 + 8;
@@ -25,7 +22,6 @@ const FEWEST_ENTRIES: usize = 256;
 pub struct MatchFinder {
     /// What has been found and not yet written.
     pub found: Sequences,
-    probed: Vec<u32>,
     /// Each holds the short table, whose length is `short_len`, and then the long one.
     entries: Vec<u32>,
     rows: Vec<Row>,
@@ -48,21 +44,6 @@ impl MatchFinder {
     pub fn start_block(&mut self, len: usize) {
         self.found.remove_first(self.found.len());
         (self.block_len, self.seen, self.repeats) = (len, 0, [1; 2]);
-        reset(&mut self.probed, (len / GROUP / 2).next_power_of_two().max(FEWEST_ENTRIES));
-    }
-
-    /// About how many groups of `block[stretch]` repeat something that an earlier probe saw. It
-    /// notices about half of those that lie in long matches.
-    pub fn probe(
-        &mut self,
-        kernel: &dyn Kernel,
-        block: &[u8],
-        stretch: Range<usize>,
-        literal_cost: u32,
-    ) -> usize {
-        let density =
-            if literal_cost < SPARSE_PROBE_FROM { Density::Dense } else { Density::Sparse };
-        kernel.probe_repeats(&block[..stretch.end], stretch.start, density, &mut self.probed)
     }
 
     /// Appends the matches of `block[stretch]`, in which a literal takes about `literal_cost`

@@ -1,7 +1,7 @@
 //! From the matches of a span to its streams.
 
+use super::header::MatchesHeader;
 use crate::format::body::BodyWriter;
-use crate::format::matches::MatchesHeader;
 use crate::format::wire::put_varint;
 use crate::kernel::{ESCAPE, MIN_MATCH, Matches, NUMBER_BITS, ensure_len};
 use crate::params::MatchParams;

@@ -1,7 +1,7 @@
 //! The header of a span of matches: the sizes of its streams and of its raw bytes.
 
-use super::wire::{Fields, put_varint};
 use crate::Result;
+use crate::format::wire::{Fields, put_varint};
 use crate::kernel::MIN_MATCH;
 
 /// What the streams of such a span hold, in their order.

@@ -1,0 +1,137 @@
+//! A cheap look at each stretch of a block, which the chooser and all models share.
+
+mod filters;
+
+use std::ops::Range;
+
+pub use filters::FilterChoice;
+
+use self::filters::FilterChooser;
+use crate::Filter;
+use crate::filter::WordTransform;
+use crate::kernel::Kernel;
+use crate::params::{LEVEL_0_BLOCK_SIZE, Params};
+use crate::streams::lz::Probe;
+
+/// The model is chosen for each stretch of this many bytes. That is enough to pay for a survey and
+/// for tables, and stays in the second-level cache from the first look to the last.
+pub const STRETCH: usize = 128 << 10;
+
+/// Bytes that shrink by less than one part in this many are mostly stored.
+const NOISY: u64 = 5;
+
+#[derive(Clone, Copy)]
+pub struct Survey {
+    pub len: usize,
+    /// The words that the bytes seem to be, and what they take with and without those.
+    pub words: FilterChoice,
+    /// About how many groups repeat earlier bytes of the block.
+    pub repeats: usize,
+}
+
+impl Survey {
+    /// What a byte takes as it is, in sixteenths of a bit.
+    pub fn literal_cost(&self) -> u32 {
+        (16 * self.words.plain_bits / self.len as u64) as u32
+    }
+
+    /// Whether differences help.
+    pub fn is_smooth(&self) -> bool {
+        self.words.filter.transform == WordTransform::Delta || self.words.filter.plane_deltas != 0
+    }
+
+    /// Whether the words are floats that follow no order, as weights are.
+    pub fn is_floats(&self) -> bool {
+        self.words.filter.transform == WordTransform::Rotated
+    }
+
+    /// Whether they shrink little, and none of it by differences of whole words.
+    pub fn is_noisy(&self) -> bool {
+        let stored = 8 * self.len as u64;
+        self.words.bits > stored - stored / NOISY
+            && self.words.filter.transform != WordTransform::Delta
+    }
+}
+
+/// Buffers that surveys reuse.
+#[derive(Default)]
+pub struct Surveyor {
+    filters: FilterChooser,
+    probe: Probe,
+    /// For each stretch of the block, if it has been surveyed.
+    surveys: Vec<Option<Survey>>,
+}
+
+/// The block that is being encoded, and how.
+pub struct Block<'a> {
+    pub kernel: &'a dyn Kernel,
+    pub params: &'a Params,
+    pub wanted: Filter,
+    pub bytes: &'a [u8],
+    surveyor: &'a mut Surveyor,
+}
+
+impl<'a> Block<'a> {
+    pub fn new(
+        kernel: &'a dyn Kernel,
+        params: &'a Params,
+        wanted: Filter,
+        bytes: &'a [u8],
+        surveyor: &'a mut Surveyor,
+    ) -> Self {
+        surveyor.filters.forget();
+        surveyor.surveys.clear();
+        surveyor.surveys.resize(bytes.len().div_ceil(STRETCH), None);
+        let block = Self { kernel, params, wanted, bytes, surveyor };
+        if block.may_match() {
+            block.surveyor.probe.start_block(bytes.len());
+        }
+        block
+    }
+
+    /// A forced filter leaves only planes, except that `none` leaves the bytes fit for matches.
+    pub fn may_match(&self) -> bool {
+        self.params.matches.is_some() && matches!(self.wanted, Filter::Auto | Filter::None)
+    }
+
+    /// The survey of a stretch, which is taken when it is first asked for.
+    pub fn survey(&mut self, stretch: Range<usize>) -> Survey {
+        if let Some(survey) = self.known_survey(&stretch) {
+            return survey;
+        }
+        let (may_match, Surveyor { filters, probe, surveys }) =
+            (self.may_match(), &mut *self.surveyor);
+        // Starting afresh where level 0 does, planes do as well as there.
+        if stretch.start.is_multiple_of(LEVEL_0_BLOCK_SIZE) {
+            filters.forget();
+        }
+        let words = filters.choose(
+            self.kernel,
+            &self.bytes[stretch.clone()],
+            self.wanted,
+            self.params.filters,
+        );
+        let mut survey = Survey { len: stretch.len(), words, repeats: 0 };
+        if may_match {
+            survey.repeats =
+                probe.count(self.kernel, self.bytes, stretch.clone(), survey.literal_cost());
+        }
+        *surveys[stretch.start / STRETCH].insert(survey)
+    }
+
+    /// That of the stretch or of the nearest before it, for a model that is running and would
+    /// sooner not wait for a new one.
+    pub fn latest_survey(&mut self, stretch: &Range<usize>) -> Survey {
+        let mut known = self.surveyor.surveys[..=stretch.start / STRETCH].iter().flatten();
+        known.next_back().copied().unwrap_or_else(|| self.survey(stretch.clone()))
+    }
+
+    pub fn known_survey(&self, stretch: &Range<usize>) -> Option<Survey> {
+        self.surveyor.surveys[stretch.start / STRETCH]
+    }
+}
+
+/// Cuts `span`, which starts where a stretch does, into its stretches.
+pub fn stretches(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    span.clone().step_by(STRETCH).map(move |start| start..span.end.min(start + STRETCH))
+}

@@ -1,0 +1,39 @@
+//! What some matches would take, judged from a sample of them.
+
+use crate::huffman::estimate::{section_bits, stream_bits};
+use crate::kernel::{ESCAPE, Kernel, MIN_MATCH, Matches, REPEATS, classify, offset_number};
+
+/// So many matches price each of their three streams to a few per cent.
+const SAMPLED: usize = 256;
+
+/// About what the extra of a long length takes.
+const EXTRA_BITS: u64 = 10;
+
+pub struct Estimate {
+    pub literal_bits: u64,
+    pub match_bits: u64,
+}
+
+/// `start` is where the literals before the first match start.
+pub fn estimate(kernel: &dyn Kernel, start: usize, found: Matches) -> Estimate {
+    let Matches { starts, ends, offsets, literals } = found;
+    let (mut counts, mut raw_bits, count) = ([[0; 256]; 3], 0, starts.len());
+    let sampled = count.min(SAMPLED);
+    for draw in 0..sampled {
+        // The uneven step keeps the sample from locking on to the matches of a record.
+        let index =
+            (draw * count + draw * draw * 7 % sampled * (count - sampled) / sampled) / sampled;
+        let anchor = index.checked_sub(1).map_or(start as u32, |before| ends[before]);
+        let lens = [starts[index] - anchor, ends[index] - starts[index] - MIN_MATCH as u32];
+        for (counts, len) in counts.iter_mut().zip(lens) {
+            counts[len.min(ESCAPE.into()) as usize] += 1;
+            raw_bits += EXTRA_BITS * u64::from(len >= ESCAPE.into());
+        }
+        let (class, width) = classify(offset_number(&offsets[index..=index + REPEATS]));
+        counts[2][usize::from(class)] += 1;
+        raw_bits += u64::from(width);
+    }
+    let coded_bits: u64 = counts.iter().map(|counts| section_bits(kernel, counts, count)).sum();
+    let match_bits = coded_bits + raw_bits * count as u64 / sampled.max(1) as u64;
+    Estimate { literal_bits: stream_bits(kernel, literals), match_bits }
+}

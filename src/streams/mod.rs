@@ -1,0 +1,15 @@
+//! The ways to code a stream of bytes that models share, between them and the entropy stage.
+//!
+//! Where a model gives a stream a header of its own, the stream may be modelled once more before it
+//! is coded: it is `sorted` if it is quiet in some places and loud in others, or takes the matches
+//! of `lz` if it is mostly one byte or repeats itself.
+
+pub mod header;
+pub mod lz;
+pub mod planes;
+mod read;
+mod sorted;
+mod write;
+
+pub use read::{ReadScratch, read};
+pub use write::{Content, WriteScratch, write};

@@ -1,0 +1,37 @@
+//! Decoding a stream that has a header of its own.
+
+use super::header::{Form, StreamHeader};
+use super::{lz, sorted};
+use crate::Result;
+use crate::error::require_in;
+use crate::kernel::{GROUP, ensure_len};
+use crate::sections::SectionReader;
+
+/// Buffers that decoding reuses.
+#[derive(Default)]
+pub struct ReadScratch {
+    sorted: sorted::Scratch,
+    matches: lz::ReadScratch,
+}
+
+/// Decodes the next stream, whose size must be in `sizes`. It is in `buffer` unless it is stored.
+pub fn read<'a: 'b, 'b>(
+    sections: &mut SectionReader<'a>,
+    sizes: std::ops::RangeInclusive<usize>,
+    scratch: &mut ReadScratch,
+    buffer: &'b mut Vec<u8>,
+) -> Result<&'b [u8]> {
+    let StreamHeader { size, form } =
+        sections.body.header(|input| StreamHeader::read(input, *sizes.end()))?;
+    require_in(size, sizes, "a stream is too short for its span")?;
+    let out = ensure_len(buffer, size + GROUP);
+    match form {
+        Form::Plain if size > 0 => return sections.borrow_stream(size, out),
+        Form::Plain => {}
+        Form::Matches(header) => {
+            lz::read(sections, header, &mut scratch.matches, &mut out[..size], 0)?
+        }
+        Form::Sorted => sorted::read(sections, &mut scratch.sorted, &mut out[..size])?,
+    }
+    Ok(&out[..size])
+}
