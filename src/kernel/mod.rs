@@ -29,6 +29,7 @@ pub use ops::decimals::{Decimals, Float, MAX_EXPONENT, power_of_ten};
 pub use ops::find::lazy::{LazyParams, Row};
 pub use ops::find::probe::Density;
 pub use ops::find::sequences::{Matches, Sequences, SequencesLen};
+pub use ops::find::worth::Prices;
 pub use ops::find::{POSITION_BITS, Search};
 pub use ops::node_order::Split;
 pub use ops::numbers::{NUMBER_BITS, classify};

@@ -72,19 +72,16 @@ impl Model for Matches {
         self.forget_before(span_start);
         let (before, literal_cost) =
             (self.finder.found.len(), block.latest_survey(&stretch).literal_cost());
-        self.finder.search(block.kernel, params, block.bytes, stretch.clone(), literal_cost);
+        let literal_bits =
+            self.finder.search(block.kernel, params, block.bytes, stretch.clone(), literal_cost);
         let all = self.finder.found.len();
         self.plans.push((stretch.end, all - before));
         // A span must have a match.
         (all.matches > before.matches).then_some(())?;
-        let estimate =
-            lz::estimate(block.kernel, stretch.start, self.finder.found.between(before, all));
+        let match_bits =
+            lz::match_bits(block.kernel, stretch.start, self.finder.found.between(before, all));
         let ends_span = all.matches >= MATCHES_PER_SPAN || all.literals >= LITERALS_PER_SPAN;
-        Some(Estimate {
-            bits: estimate.literal_bits + estimate.match_bits,
-            ends_span,
-            ..Estimate::default()
-        })
+        Some(Estimate { bits: literal_bits + match_bits, ends_span, ..Estimate::default() })
     }
 
     fn write(&mut self, block: &mut Block, span: Range<usize>, sections: &mut SectionWriter) {

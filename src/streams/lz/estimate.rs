@@ -1,22 +1,17 @@
 //! What some matches would take, judged from a sample of them.
 
-use crate::huffman::estimate::{section_bits, stream_bits};
+use crate::huffman::estimate::section_bits;
 use crate::kernel::{ESCAPE, Kernel, MIN_MATCH, Matches, REPEATS, classify, offset_number};
 
 /// So many matches price each of their three streams to a few per cent.
-const SAMPLED: usize = 256;
+const SAMPLED: usize = 128;
 
 /// About what the extra of a long length takes.
 const EXTRA_BITS: u64 = 10;
 
-pub struct Estimate {
-    pub literal_bits: u64,
-    pub match_bits: u64,
-}
-
-/// `start` is where the literals before the first match start.
-pub fn estimate(kernel: &dyn Kernel, start: usize, found: Matches) -> Estimate {
-    let Matches { starts, ends, offsets, literals } = found;
+/// The bits of all but the literals. `start` is where the literals before the first match start.
+pub fn match_bits(kernel: &dyn Kernel, start: usize, found: Matches) -> u64 {
+    let Matches { starts, ends, offsets, .. } = found;
     let (mut counts, mut raw_bits, count) = ([[0; 256]; 3], 0, starts.len());
     let sampled = count.min(SAMPLED);
     for draw in 0..sampled {
@@ -34,6 +29,5 @@ pub fn estimate(kernel: &dyn Kernel, start: usize, found: Matches) -> Estimate {
         raw_bits += u64::from(width);
     }
     let coded_bits: u64 = counts.iter().map(|counts| section_bits(kernel, counts, count)).sum();
-    let match_bits = coded_bits + raw_bits * count as u64 / sampled.max(1) as u64;
-    Estimate { literal_bits: stream_bits(kernel, literals), match_bits }
+    coded_bits + raw_bits * count as u64 / sampled.max(1) as u64
 }

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::kernel::{Kernel, ROW, Row, Search, Sequences};
+use crate::huffman::estimate::stream_bits;
+use crate::kernel::{Kernel, Prices, ROW, Row, Search, Sequences};
 use crate::params::{MatchParams, Strategy};
 
 /// Of a stretch that was not searched, one position in this many is recorded. That is enough to
@@ -11,6 +12,18 @@ const SKIM_STRIDE: usize = 32;
 
 /// Bytes that cost six and a half bits each are more like weights or noise than like any text.
 const NOISY_FROM: u32 = 6 * 16 + 8;
+
+/// What matches leave is dearer than the average byte, and so, by a bit at most, is what a further
+/// match would take of that.
+const MOST_BYTE_PREMIUM: u32 = 16;
+
+/// What those two are taken to cost until literals have been measured. Even among long runs, where
+/// the average byte is nearly free, they are seldom less.
+const LEAST_FIRST_LITERAL_COST: u32 = 5 * 16;
+const LEAST_FIRST_BYTE_COST: u32 = 3 * 16;
+
+/// Of fewer literals, the table is most of the cost.
+const FEWEST_MEASURED: usize = 200;
 
 const LONGEST_HASHED: usize = 8;
 const SMALL_BLOCK: usize = 256 << 10;
@@ -29,8 +42,10 @@ pub struct MatchFinder {
     block_len: usize,
     /// The tables know the block up to here. Until the first search, they are not even cleared.
     seen: usize,
-    /// How many bytes the short hash covered in the first search. It must not change after that.
+    /// How many bytes the short hash covers.
     hashed: usize,
+    /// What a literal took in the last search, in sixteenths of a bit.
+    literal_cost: Option<u32>,
     repeats: [u32; 2],
 }
 
@@ -43,40 +58,47 @@ impl MatchFinder {
     /// Blocks go to any thread, so nothing may be left of the block before.
     pub fn start_block(&mut self, len: usize) {
         self.found.remove_first(self.found.len());
-        (self.block_len, self.seen, self.repeats) = (len, 0, [1; 2]);
+        (self.block_len, self.seen, self.repeats, self.literal_cost) = (len, 0, [1; 2], None);
     }
 
-    /// Appends the matches of `block[stretch]`, in which a literal takes about `literal_cost`
-    /// sixteenths of a bit.
+    /// Appends the matches of `block[stretch]`, whose bytes take about `byte_cost` sixteenths of a
+    /// bit each with no model. Returns about how many bits the literals take.
     pub fn search(
         &mut self,
         kernel: &dyn Kernel,
         params: MatchParams,
         block: &[u8],
         stretch: Range<usize>,
-        literal_cost: u32,
-    ) {
+        byte_cost: u32,
+    ) -> u64 {
+        let hashed = self.paying_len(params, byte_cost);
         if self.seen == 0 {
-            // The cheaper the literals, the longer a match must be to pay for its offset.
-            let paying_len = (16 * params.hashed_bits).div_ceil(literal_cost.max(1)) as usize;
-            // Offsets in a small block are short, so there a long hash can be a byte shorter.
-            let paying_len =
-                paying_len - usize::from(self.block_len <= SMALL_BLOCK && paying_len > 6);
-            self.hashed = paying_len.clamp(params.shortest, LONGEST_HASHED);
             self.clear_tables(params);
+        }
+        // A new hash misses all that the table holds, so it must be well worth it.
+        if self.seen == 0 || hashed + 1 < self.hashed {
+            self.hashed = hashed;
         }
         let search = Search {
             bytes: &block[..stretch.end],
             start: stretch.start,
             repeats: self.repeats,
             hashed: self.hashed,
-            literal_cost,
-            skip_shift: if literal_cost < NOISY_FROM {
+            prices: Prices {
+                literal: self.literal_cost.unwrap_or(byte_cost.max(LEAST_FIRST_LITERAL_COST))
+                    as i32,
+                byte: match self.literal_cost {
+                    Some(measured) => measured.min(byte_cost + MOST_BYTE_PREMIUM),
+                    None => byte_cost.max(LEAST_FIRST_BYTE_COST),
+                } as i32,
+            },
+            skip_shift: if byte_cost < NOISY_FROM {
                 params.skip_shift
             } else {
                 params.noisy_skip_shift
             },
         };
+        let before = self.found.len();
         let skipped = Search { bytes: &block[..stretch.start], start: self.seen, ..search };
         match params.strategy {
             Strategy::Greedy => {
@@ -91,9 +113,26 @@ impl MatchFinder {
             }
         }
         self.seen = stretch.end;
-        if let [.., before, last] = *self.found.first(self.found.len()).offsets {
+        let found = self.found.between(before, self.found.len());
+        if let [.., before, last] = *found.offsets {
             self.repeats = [last, before];
         }
+        let literal_bits = stream_bits(kernel, found.literals);
+        if found.literals.len() >= FEWEST_MEASURED {
+            self.literal_cost = Some((16 * literal_bits / found.literals.len() as u64) as u32);
+        }
+        literal_bits
+    }
+
+    /// How many bytes the short hash should cover. The cheaper they are, the longer a match must
+    /// be to pay for its offset.
+    fn paying_len(&self, params: MatchParams, byte_cost: u32) -> usize {
+        let len = (16 * params.hashed_bits).div_ceil(byte_cost.max(1)) as usize;
+        // Offsets in a small block are short, so there a hash can be a byte shorter.
+        let is_small = self.block_len <= SMALL_BLOCK;
+        let shortest =
+            params.shortest - usize::from(is_small && params.strategy != Strategy::Greedy);
+        (len - usize::from(is_small && len > 6)).clamp(shortest, LONGEST_HASHED)
     }
 
     fn clear_tables(&mut self, params: MatchParams) {
@@ -106,10 +145,8 @@ impl MatchFinder {
             }
             Strategy::Lazy(_) => {
                 let [short, long] = params.entries.map(|entries| entries.min(2 * most) / ROW);
-                // Two tables with the same hash would offer the same matches twice.
-                let is_same = self.hashed == LONGEST_HASHED;
-                self.short_len = if is_same { short.max(long) } else { short };
-                reset(&mut self.rows, if is_same { self.short_len } else { short + long });
+                self.short_len = short;
+                reset(&mut self.rows, short + long);
             }
         }
     }

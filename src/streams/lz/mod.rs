@@ -11,7 +11,7 @@ mod probe;
 mod read;
 mod write;
 
-pub use estimate::estimate;
+pub use estimate::match_bits;
 pub use finder::MatchFinder;
 pub use header::{MatchesHeader, STREAM_NAMES};
 pub use probe::Probe;

@@ -6,12 +6,14 @@
 //! - Positions are looked up a batch at a time, and the first hit is picked without a branch. No
 //!   CPU could predict which one it is.
 //! - After a match, one comparison shows where in the next 32 bytes a recent offset fits again.
-//!   Such a repeat costs few bits, so it is taken unless the table has a match well before it.
+//!   Such a repeat costs few bits, so it is taken unless the table has a match that is worth more.
 //! - With a second table that hashes eight bytes, a hit there wins over any in the first.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::sequences::{LITERAL_COPY, Recorder, Sequences};
+use super::worth::{NO_REPEAT, Prices, starts_of_runs};
 use super::{Hasher, POSITION_BITS, Search, TAG_SHIFT, WORD, Window, len_before};
 use crate::kernel::simd::{COMPARED, SimdOps};
 
@@ -28,8 +30,12 @@ const _: () = assert!(BATCH <= 1 << (TAG_SHIFT - POSITION_BITS));
 /// No shorter match is taken.
 const SHORTEST: usize = 4;
 
-/// A repeat wins over a hit that starts up to this many bytes before it.
-const REPEAT_LEAD: usize = 2;
+/// A match that starts so few bytes before a repeat is not looked for.
+const REPEAT_LEAD: usize = 1;
+
+/// A run takes the place of a repeat if it is this much longer. A recent offset that fits as far
+/// is more likely to fit again after it.
+const RUN_GAIN: usize = 8;
 
 /// A round that starts at some position reads no further than this beyond it, except through
 /// checked calls. The furthest is the comparison at a repeat that starts a comparison later.
@@ -77,6 +83,7 @@ struct Finder<'a> {
     repeats: [usize; 2],
     position: usize,
     skip_shift: u32,
+    prices: Prices,
     recorder: Recorder<'a>,
 }
 
@@ -112,6 +119,7 @@ fn find_with<'a>(
         repeats: repeats.map(|offset| (offset as usize).clamp(1, position)),
         position,
         skip_shift,
+        prices: search.prices,
         recorder: out.recorder(bytes, start),
     };
     finder.run(Window::<_, false> { cpu, bytes }, bytes.len().saturating_sub(REACH));
@@ -127,12 +135,11 @@ impl Finder<'_> {
         assert!(CHECKED || limit <= window.bytes.len().saturating_sub(REACH));
         while self.position < limit {
             // SAFETY: the position is below the limit.
-            let Some((start, offset, len)) = (unsafe { self.next_match(window, limit) }) else {
+            let Some((Range { start, end }, offset)) = (unsafe { self.next_match(window, limit) })
+            else {
                 return;
             };
-            let back = len_before(window.bytes, start, offset, start - self.recorder.anchor());
-            let end = start + len;
-            self.recorder.push(start - back, end, offset);
+            self.recorder.push(start, end, offset);
             let [last, before] = self.repeats;
             self.repeats = [offset, select_unpredictable(offset == last, before, last)];
             self.position = end;
@@ -166,7 +173,7 @@ impl Finder<'_> {
         }
     }
 
-    /// The start, offset and length of the next match, unless the search reaches `limit` first.
+    /// The bytes and the offset of the next match, unless the search reaches `limit` first.
     ///
     /// # Safety
     ///
@@ -176,18 +183,33 @@ impl Finder<'_> {
         &mut self,
         window: Window<impl SimdOps, CHECKED>,
         limit: usize,
-    ) -> Option<(usize, usize, usize)> {
+    ) -> Option<(Range<usize>, usize)> {
         let (from, [last, before]) = (self.position, self.repeats);
         // SAFETY: `from` is below the limit, and no repeat is over it.
         let fits = unsafe {
             [starts_of_runs(window.equal(from, last)), starts_of_runs(window.equal(from, before))]
         };
         let gap = (fits[0] | fits[1]).trailing_zeros();
-        let repeat = select_unpredictable(fits[0].trailing_zeros() == gap, last, before);
-        let repeat_start = select_unpredictable(gap == u32::BITS, usize::MAX, from + gap as usize);
+        let mut repeat_offset = select_unpredictable(fits[0].trailing_zeros() == gap, last, before);
+        let mut repeat = NO_REPEAT;
+        if gap < u32::BITS {
+            let start = from + gap as usize;
+            // SAFETY: a repeat starts less than a comparison past `from`.
+            repeat = start..start + unsafe { window.match_len(start, repeat_offset) };
+            // Any offset fits some of a run, so that of 1 would never be found again once lost.
+            if repeat_offset != 1
+                && window.bytes[start..start + SHORTEST] == [window.bytes[start]; SHORTEST]
+            {
+                // SAFETY: the window is checked, and `start` is not zero.
+                let run = unsafe { window.next_repeat(start, 1) };
+                if run.start <= start + 1 && run.end >= repeat.end + RUN_GAIN {
+                    (repeat, repeat_offset) = (run, 1);
+                }
+            }
+        }
 
         let (places, step) = if self.long.is_none() { SPARSE } else { DENSE };
-        while self.position + REPEAT_LEAD < repeat_start {
+        while self.position + REPEAT_LEAD < repeat.start {
             let position = self.position;
             let mut words = [0; 4];
             for (word, place) in words.iter_mut().zip(places) {
@@ -201,14 +223,19 @@ impl Finder<'_> {
             }
             let (hit, offset) = (position + (key >> POSITION_BITS), key % (1 << POSITION_BITS));
             if key < 1 << TAG_SHIFT && offset.wrapping_sub(1) < hit {
-                let is_repeat = repeat_start <= hit + REPEAT_LEAD;
-                let start = select_unpredictable(is_repeat, repeat_start, hit);
-                let offset = select_unpredictable(is_repeat, repeat, offset);
-                // SAFETY: `start` is at most a batch and the lead past a position below the limit,
-                // and neither kind of offset is over it.
-                let len = unsafe { window.match_len(start, offset) };
-                if len >= SHORTEST {
-                    return Some((start, offset, len));
+                // SAFETY: `hit` is less than a batch past a position below the limit, and the
+                // offset is not over it.
+                let end = hit + unsafe { window.match_len(hit, offset) };
+                let start =
+                    hit - len_before(window.bytes, hit, offset, hit - self.recorder.anchor());
+                // The byte that a run needs before it is the run's own, and so is cheap.
+                let repeated = repeat.start - usize::from(repeat_offset == 1)..repeat.end;
+                // These are branches, so that the next match need not wait for the answer.
+                if end - start >= SHORTEST && self.prices.seems_worth(start..end, offset, repeated)
+                {
+                    return Some((start..end, offset));
+                } else if end > repeat.start {
+                    break;
                 }
             }
             self.position += step + ((position - self.recorder.anchor()) >> self.skip_shift);
@@ -216,16 +243,8 @@ impl Finder<'_> {
                 return None;
             }
         }
-        // SAFETY: a repeat starts less than a comparison past `from`.
-        Some((repeat_start, repeat, unsafe { window.match_len(repeat_start, repeat) }))
+        Some((repeat, repeat_offset))
     }
-}
-
-/// The mask of the places at which [`SHORTEST`] set bits start.
-#[inline(always)]
-fn starts_of_runs(equal: u32) -> u32 {
-    let pairs = equal & equal >> 1;
-    pairs & pairs >> (SHORTEST - 2)
 }
 
 #[inline(always)]

@@ -11,6 +11,7 @@
 use std::hint::select_unpredictable;
 
 use super::sequences::Sequences;
+use super::worth::{BIT, REPEAT_COST, match_cost};
 use super::{Hasher, POSITION_BITS, Search, WORD, Window, len_before, word_at};
 use crate::kernel::ops::copy::MIN_MATCH;
 use crate::kernel::simd::{ROW, SimdOps};
@@ -32,11 +33,11 @@ pub struct LazyParams {
     pub recorded_ends: usize,
 }
 
-// Costs are in sixteenths of a bit.
-const BIT: i32 = 16;
-/// The two lengths and the class of a match, besides the bits of its offset, and those of a repeat.
-const MATCH_COST: i32 = 7 * BIT;
-const REPEAT_COST: i32 = 6 * BIT;
+/// Candidates are ranked as if a new offset took this much less. One that is found is often used
+/// again, and [`Finder::is_worth`] has the last word.
+const REUSE_CREDIT: i32 = 2 * BIT;
+/// A match that breaks the rhythm of repeats makes all lengths a little dearer to code.
+const IRREGULARITY: i32 = BIT;
 /// What a match must gain for each byte that it starts later, since that byte becomes a literal.
 const DELAY_COST: i32 = 5 * BIT / 2;
 /// A byte that one match leaves is often taken by the next, so it is never worth a dear literal.
@@ -92,13 +93,15 @@ struct Finder<'a, Cpu> {
     /// The last offsets that differ. None is over the position of a search.
     repeats: [usize; 3],
     literal_cost: i32,
+    /// What a byte more in a match is worth.
+    byte_value: i32,
     params: LazyParams,
 }
 
 #[inline(always)]
 pub fn find(
     cpu: impl SimdOps,
-    Search { bytes, start, repeats, hashed, literal_cost, skip_shift }: Search,
+    Search { bytes, start, repeats, hashed, prices, skip_shift }: Search,
     params: LazyParams,
     short: &mut [Row],
     long: &mut [Row],
@@ -111,7 +114,8 @@ pub fn find(
         long: (!long.is_empty()).then(|| Rows::new(long, WORD)),
         next: start,
         repeats: [repeats[0], repeats[1], 1].map(|offset| (offset as usize).clamp(1, position)),
-        literal_cost: literal_cost.min(MOST_LITERAL_COST) as i32,
+        literal_cost: prices.byte,
+        byte_value: prices.byte.min(MOST_LITERAL_COST as i32),
         params,
     };
     let limit = bytes.len().saturating_sub(WORD);
@@ -121,7 +125,7 @@ pub fn find(
     while position < limit {
         let here = finder.best_at(position);
         let delay = if best.gain > 0 { DELAY_COST * (position - best_start) as i32 } else { 0 };
-        if here.gain > best.gain + delay {
+        if here.gain > best.gain + delay && finder.is_worth(position, here, recorder.anchor()) {
             (best, best_start) = (here, position);
         }
         let looks_on = position < best_start + params.lookahead && best.len < params.enough;
@@ -162,6 +166,27 @@ impl<Cpu: SimdOps> Finder<'_, Cpu> {
         best
     }
 
+    /// Whether `found` beats literals together with the repeats of each recent offset.
+    #[inline(always)]
+    fn is_worth(&self, position: usize, found: Candidate, anchor: usize) -> bool {
+        let Candidate { len, offset, .. } = found;
+        let start = position - len_before(self.window.bytes, position, offset, position - anchor);
+        let cost = IRREGULARITY
+            + if self.repeats.contains(&offset) { REPEAT_COST } else { match_cost(offset) };
+        for recent in self.repeats {
+            // SAFETY: no recent offset is over the position, nor so over where it repeats.
+            let pays = recent == offset
+                || unsafe {
+                    let repeat = (recent, self.window.next_repeat(position, recent));
+                    self.window.is_worth(start..position + len, cost, repeat, self.literal_cost)
+                };
+            if !pays {
+                return false;
+            }
+        }
+        true
+    }
+
     /// Records the positions inside the last match, or only those near its ends if it is long.
     #[inline(always)]
     fn catch_up(&mut self, position: usize) {
@@ -188,7 +213,7 @@ impl<Cpu: SimdOps> Finder<'_, Cpu> {
             }
             let offset = entry.wrapping_sub(row[tagged.trailing_zeros() as usize % ROW]) as usize;
             tagged &= tagged - 1;
-            self.offer(position, offset, MATCH_COST + BIT * (offset | 1).ilog2() as i32, best);
+            self.offer(position, offset, match_cost(offset) - REUSE_CREDIT, best);
         }
     }
 
@@ -197,7 +222,7 @@ impl<Cpu: SimdOps> Finder<'_, Cpu> {
         // SAFETY: the window is checked, and neither a repeat nor an offset that `just_below` let
         // through is over the position.
         let len = unsafe { self.window.match_len(position, offset) };
-        let gain = len as i32 * self.literal_cost - cost;
+        let gain = len as i32 * self.byte_value - cost;
         let is_better = (gain > best.gain) & (len >= MIN_MATCH);
         best.len = select_unpredictable(is_better, len, best.len);
         best.offset = select_unpredictable(is_better, offset, best.offset);

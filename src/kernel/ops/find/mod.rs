@@ -7,7 +7,9 @@ pub mod greedy;
 pub mod lazy;
 pub mod probe;
 pub mod sequences;
+pub mod worth;
 
+use self::worth::Prices;
 use crate::kernel::simd::{COMPARED, SimdOps, Word};
 
 /// What a finder is asked to do.
@@ -20,8 +22,7 @@ pub struct Search<'a> {
     pub repeats: [u32; 2],
     /// How many bytes the short hash covers: 4 to 8.
     pub hashed: usize,
-    /// About what a literal costs, in sixteenths of a bit.
-    pub literal_cost: u32,
+    pub prices: Prices,
     /// The stride grows by one for each 2 to this power of literals in a row.
     pub skip_shift: u32,
 }
