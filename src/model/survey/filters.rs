@@ -1,7 +1,7 @@
 //! Choosing a filter from the content alone: reshape a sample each way, and estimate its size.
 
 use crate::filter::{FILTERS, Filter, FilterParams, MAX_STRIDE, WordTransform};
-use crate::huffman::estimate::section_bits;
+use crate::huffman::estimate::{section_bits, stream_bits};
 use crate::kernel::{Kernel, ensure_len};
 use crate::params::FilterSearch;
 use crate::streams::planes::{Scratch, reshape};
@@ -26,6 +26,8 @@ const PLANE_DELTA_GAIN: u64 = 64;
 const STRIDE_GAIN: u32 = 48;
 /// How far an estimate may drift before the data is taken to have changed its kind.
 const DRIFT: u64 = 64;
+/// Planes that shrink to this are mostly runs, whose rare strays a small sample misses.
+const NEARLY_FREE: u64 = 32;
 /// How far behind the leader a finalist may be.
 const FINALIST_GAP: u64 = 4;
 /// Estimates are a little rough, and on text some filter would win by chance.
@@ -86,7 +88,7 @@ impl FilterChooser {
                 let (_, choice) = self
                     .last
                     .filter(still_fits)
-                    .unwrap_or_else(|| (stride, trial.quick_choice(stride)));
+                    .unwrap_or_else(|| (stride, trial.quick_choice(stride, span)));
                 self.last = Some((stride, choice));
                 return choice;
             }
@@ -145,8 +147,21 @@ impl<'a> Trial<'a> {
     }
 
     /// Guesses where words start, and so tries only a few filters.
-    fn quick_choice(&mut self, stride: usize) -> FilterChoice {
+    fn quick_choice(&mut self, stride: usize, span: &'a [u8]) -> FilterChoice {
         let (planes, plane_bits) = self.planes(stride);
+        let is_nearly_free = planes.bits < 8 * self.size as u64 / NEARLY_FREE;
+        if is_nearly_free && stride == 1 {
+            let bits = stream_bits(self.kernel, span);
+            return FilterChoice { filter: planes.filter, bits, plain_bits: bits };
+        } else if is_nearly_free && stride.is_power_of_two() {
+            // In a counter, no plane shows where words start, and a sample can miss every carry.
+            let delta = self.best_details(FilterParams::new(stride, WordTransform::Delta));
+            let plain_bits = self.judge(FilterParams::PLAIN).bits;
+            self.bytes = span;
+            let Candidate { filter, bits } =
+                cheapest([planes, delta].map(|one| self.judge(one.filter)));
+            return FilterChoice { filter, bits, plain_bits };
+        }
         // Bytes grow more predictable towards the top of a word, so the steepest rise in cost is
         // where the next word starts.
         let rise = |plane: &usize| {
