@@ -8,6 +8,7 @@ pub const BEST_LEVEL: u8 = 9;
 
 /// The most that huff 1.0 reads, which every other level is a multiple of.
 pub const LEVEL_0_BLOCK_SIZE: usize = MAX_SHORT_BLOCK;
+pub const LEVEL_1_BLOCK_SIZE: usize = 2 * LEVEL_0_BLOCK_SIZE;
 
 /// All that the encoder needs to know of its level.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -22,8 +23,6 @@ pub struct Params {
     pub matches: Option<MatchParams>,
     pub records: RecordParams,
     pub streams: StreamParams,
-    /// Whether a model that has lost is passed over while the data stays the same.
-    pub skips_losers: bool,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
     pub rival_level: Option<u8>,
 }
@@ -66,8 +65,6 @@ pub enum Strategy {
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct RecordParams {
-    /// How many runs of records a layout is judged by.
-    pub runs: usize,
     /// A record length is passed over if a rough guess puts it above this many quarters of what
     /// matches take. The guess is far too high for decimals, so levels that have the time allow more.
     pub guess_slack: u64,
@@ -126,8 +123,14 @@ impl SectionParams {
 }
 
 impl MatchParams {
-    /// Level 1 gives up half a per cent in size, to decode a tenth faster.
+    /// Its one table fits the second-level cache of any recent CPU, beside some of the block. It
+    /// gives up half a per cent in size, to decode a tenth faster.
     const FASTEST: Self = Self {
+        entries: [1 << 16, 0],
+        shortest: 6,
+        skip_shift: 6,
+        noisy_skip_shift: 4,
+        least_gain: Some(16),
         literals: SectionParams {
             cut_bits: 8 * 192,
             nudged_from: 4 << 10,
@@ -141,15 +144,15 @@ impl MatchParams {
         ..Self::GREEDY
     };
 
-    /// Its table fits the second-level cache of any recent CPU, beside some of the block.
     const GREEDY: Self = Self {
         strategy: Strategy::Greedy,
-        entries: [1 << 15, 0],
-        hashed_bits: 30,
-        shortest: 6,
-        skip_shift: 6,
-        noisy_skip_shift: 4,
-        least_gain: Some(16),
+        entries: [1 << 16, 1 << 15],
+        // About what a far match takes. With fewer, a finder that cannot compare takes too many.
+        hashed_bits: 26,
+        shortest: 5,
+        skip_shift: 7,
+        noisy_skip_shift: 7,
+        least_gain: Some(48),
         // Literals drift faster than lengths and offsets do. Most streams are short, so they are
         // counted in full, and even the shortest decode faster in node order.
         literals: SectionParams {
@@ -169,14 +172,19 @@ impl MatchParams {
         sparse_literals: SectionParams::QUICK,
     };
 
-    const fn lazy(entries: [usize; 2], [candidates, lookahead, recorded_ends]: [usize; 3]) -> Self {
+    const fn lazy(
+        entries: [usize; 2],
+        candidates: usize,
+        lookahead: usize,
+        recorded_ends: usize,
+    ) -> Self {
         let strategy =
             Strategy::Lazy(LazyParams { candidates, lookahead, recorded_ends, enough: 128 });
         Self {
             strategy,
             entries,
             hashed_bits: 20,
-            shortest: 4,
+            shortest: 5,
             skip_shift: 8,
             noisy_skip_shift: 8,
             least_gain: Some(128),
@@ -186,8 +194,8 @@ impl MatchParams {
 }
 
 impl RecordParams {
-    const QUICK: Self = Self { runs: 32, guess_slack: 12, least_gain: 256, tries_taps: false };
-    const THOROUGH: Self = Self { runs: 96, guess_slack: 12, least_gain: 1024, tries_taps: true };
+    const QUICK: Self = Self { guess_slack: 12, least_gain: 256, tries_taps: false };
+    const THOROUGH: Self = Self { guess_slack: 12, least_gain: 1024, tries_taps: true };
 }
 
 impl StreamParams {
@@ -207,62 +215,53 @@ impl Params {
         matches: None,
         records: RecordParams::QUICK,
         streams: StreamParams::QUICK,
-        skips_losers: true,
         rival_level: None,
     };
 
-    /// docs/algorithm.md has this table in words.
-    pub fn of_level(level: u8) -> Self {
-        use MatchParams as Matches;
+    /// Each level is the one below it with some effort added. docs/algorithm.md has them in words.
+    const LEVELS: [Self; BEST_LEVEL as usize + 1] = {
         const MIB: usize = 1 << 20;
-        let with = |block_size, matches| Self {
-            block_size,
+        let greedy = MatchParams::GREEDY;
+        let one = Self {
+            block_size: LEVEL_1_BLOCK_SIZE,
             has_index: true,
-            matches: Some(matches),
-            streams: StreamParams { matches, ..StreamParams::QUICK },
-            ..Self::HUFFMAN_ONLY
+            records: RecordParams { guess_slack: 5, ..RecordParams::QUICK },
+            ..Self::HUFFMAN_ONLY.with(MatchParams::FASTEST)
         };
-        let greedy = |entries, hashed_bits| Matches {
-            entries,
-            hashed_bits,
-            shortest: 5,
-            skip_shift: 7,
-            noisy_skip_shift: 7,
-            least_gain: Some(48),
-            ..Matches::GREEDY
+        let two = Self { block_size: 2 * MIB, records: RecordParams::QUICK, ..one.with(greedy) };
+        let three = two.with(MatchParams { entries: [1 << 16, 1 << 17], ..greedy });
+        let four = three.with(MatchParams::lazy([1 << 18, 0], 3, 1, 4));
+        let five = four.with(MatchParams::lazy([1 << 18, 0], 4, 1, 4));
+        let six = five.with(MatchParams::lazy([1 << 18, 0], 5, 1, 6));
+        let seven = Self {
+            block_size: 4 * MIB,
+            ..six.with(MatchParams::lazy([1 << 18, 1 << 19], 5, 1, 16))
         };
-        match level {
-            0 => Self::HUFFMAN_ONLY,
-            1 => Self {
-                records: RecordParams { guess_slack: 5, ..RecordParams::QUICK },
-                ..with(MIB, Matches::FASTEST)
-            },
-            2 => with(2 * MIB, greedy([1 << 15, 1 << 15], 24)),
-            3 => with(2 * MIB, greedy([1 << 16, 1 << 17], 20)),
-            4 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [2, 0, 4]) }),
-            5 => with(2 * MIB, Matches { shortest: 5, ..Matches::lazy([1 << 18, 0], [3, 1, 4]) }),
-            6 => with(2 * MIB, Matches::lazy([1 << 18, 0], [5, 1, 6])),
-            7 => with(4 * MIB, Matches::lazy([1 << 18, 1 << 19], [4, 1, 16])),
-            8 => with(4 * MIB, Matches::lazy([1 << 19, 1 << 19], [8, 2, 32])),
-            BEST_LEVEL.. => {
-                let streams = SectionParams { node_order_from: 512, ..SectionParams::THOROUGH };
-                let matches = Matches {
-                    least_gain: None,
-                    literals: streams,
-                    sequences: streams,
-                    sparse_literals: streams,
-                    ..Matches::lazy([1 << 18, 1 << 20], [16, 2, 32])
-                };
-                Self {
-                    filters: FilterSearch::Exhaustive,
-                    planes: SectionParams::THOROUGH,
-                    records: RecordParams::THOROUGH,
-                    streams: StreamParams { shortest_bin: 1 << 10, sections: streams, matches },
-                    skips_losers: false,
-                    rival_level: Some(DEFAULT_LEVEL),
-                    ..with(4 * MIB, matches)
-                }
-            }
-        }
+        let eight = seven.with(MatchParams::lazy([1 << 19, 1 << 19], 8, 2, 32));
+        let sections = SectionParams { node_order_from: 512, ..SectionParams::THOROUGH };
+        let matches = MatchParams {
+            least_gain: None,
+            literals: sections,
+            sequences: sections,
+            sparse_literals: sections,
+            ..MatchParams::lazy([1 << 18, 1 << 20], 16, 2, 32)
+        };
+        let nine = Self {
+            filters: FilterSearch::Exhaustive,
+            planes: SectionParams::THOROUGH,
+            records: RecordParams::THOROUGH,
+            streams: StreamParams { shortest_bin: 2 << 10, sections, matches },
+            rival_level: Some(DEFAULT_LEVEL),
+            ..eight.with(matches)
+        };
+        [Self::HUFFMAN_ONLY, one, two, three, four, five, six, seven, eight, nine]
+    };
+
+    const fn with(self, matches: MatchParams) -> Self {
+        Self { matches: Some(matches), streams: StreamParams { matches, ..self.streams }, ..self }
+    }
+
+    pub fn of_level(level: u8) -> &'static Self {
+        &Self::LEVELS[usize::from(level)]
     }
 }

@@ -43,15 +43,15 @@ pub fn independent_blocks(
     // The rival's blocks end at fixed offsets, which is what a file for rsync must not depend on.
     let Some(rival) = params.rival_level.filter(|_| !options.rsyncable).map(Params::of_level)
     else {
-        return write(&params, (offset, bytes), out);
+        return write(params, (offset, bytes), out);
     };
     // The rival is only measured, because keeping both would take too much memory.
     let mut rival_len = 0;
     for piece in cut(offset, bytes, rival.block_size) {
-        write(&rival, piece, out);
+        write(rival, piece, out);
         rival_len += out.drain(start..).len();
     }
-    let blocks = write(&params, (offset, bytes), out);
+    let blocks = write(params, (offset, bytes), out);
     // Other blocks make another index, so a gain must cover the most that its entries could add.
     let may_be_indexed = offset > 0 || bytes.len() == params.block_size;
     let index_cost = if may_be_indexed { (blocks.len() + 1) * index::MAX_ENTRY } else { 0 };
@@ -59,7 +59,7 @@ pub fn independent_blocks(
         return blocks;
     }
     out.truncate(start);
-    cut(offset, bytes, rival.block_size).flat_map(|piece| write(&rival, piece, out)).collect()
+    cut(offset, bytes, rival.block_size).flat_map(|piece| write(rival, piece, out)).collect()
 }
 
 /// Cuts `bytes`, which start at `offset`, at the multiples of `size`.

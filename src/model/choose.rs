@@ -29,6 +29,10 @@ const FAR: u64 = 4;
 const SAME_PRICE: u64 = 10;
 const SAME_REPEATS: usize = 4;
 
+/// The price of a KiB may always move by a quarter of a bit a byte. In data that shrinks so far, a
+/// tenth is chance, and asking takes as long as coding does.
+const LEAST_SLACK: u64 = 256;
+
 /// Writes the spans of a block. Returns its CRC, which is taken stretch by stretch, while each is in
 /// the cache.
 pub fn write_spans(
@@ -83,7 +87,7 @@ impl Chooser<'_, '_, '_> {
             self.close();
         }
         if is_close {
-            self.running = self.write_smallest(stretch, &offers);
+            self.write_smallest(stretch, &offers);
         } else {
             self.running = best;
             let span =
@@ -104,9 +108,7 @@ impl Chooser<'_, '_, '_> {
         for index in [self.running].into_iter().chain(others) {
             let to_beat = offers.first().map(|(_, best)| best.price());
             let look = to_beat.map(|price| Look::of(&self.block, stretch, price));
-            if self.losses[index].zip(look).is_some_and(|(losses, look)| losses.settle(look))
-                && self.block.params.skips_losers
-            {
+            if self.losses[index].zip(look).is_some_and(|(losses, look)| losses.settle(look)) {
                 continue;
             }
             let open = self.open.as_ref().filter(|_| index == self.running);
@@ -124,8 +126,8 @@ impl Chooser<'_, '_, '_> {
         offers
     }
 
-    /// Writes a stretch as a span by itself, in every way that may be the best. Returns the winner.
-    fn write_smallest(&mut self, stretch: Range<usize>, offers: &[Offer]) -> usize {
+    /// Writes a stretch as a span by itself, in every way that may be the best.
+    fn write_smallest(&mut self, stretch: Range<usize>, offers: &[Offer]) {
         let (start, (mut winner, mut best)) = (self.sections.mark(), offers[0]);
         self.models[winner].write(&mut self.block, stretch.clone(), self.sections);
         for &(index, estimate) in &offers[1..] {
@@ -139,7 +141,7 @@ impl Chooser<'_, '_, '_> {
                 (winner, best) = (index, estimate);
             }
         }
-        winner
+        self.running = winner;
     }
 
     /// Writes the open span, if there is one.
@@ -169,13 +171,13 @@ fn may_beat(estimate: Estimate, price: u64) -> bool {
 struct Look {
     /// The best price of a KiB.
     price: u64,
-    /// None are known unless some model has needed a survey.
-    repeats: usize,
+    /// Unknown unless some model has needed a survey.
+    repeats: Option<usize>,
 }
 
 impl Look {
     fn of(block: &Block, stretch: &Range<usize>, price: u64) -> Self {
-        let repeats = block.known_survey(stretch).map_or(0, |survey| survey.repeats);
+        let repeats = block.known_survey(stretch).map(|survey| survey.repeats);
         Self { price: 1024 * price / stretch.len() as u64, repeats }
     }
 }
@@ -184,9 +186,9 @@ impl Look {
 struct Losses {
     least_price: u64,
     most_price: u64,
-    most_repeats: usize,
+    most_repeats: Option<usize>,
     /// A model that made no offer may have missed its kind of data in the sample, above all where
-    /// one kind gives way to another. So that must happen twice.
+    /// one kind gives way to another. So it gets a second chance, if a survey is at hand.
     is_sure: bool,
 }
 
@@ -207,13 +209,14 @@ impl Losses {
     }
 
     fn are_like(self, look: Look) -> bool {
+        let slack = |price: u64| (price / SAME_PRICE).max(LEAST_SLACK);
         let (least, most) = (self.least_price, self.most_price);
-        (least - least / SAME_PRICE..=most + most / SAME_PRICE).contains(&look.price)
-            && look.repeats <= self.most_repeats + self.most_repeats / SAME_REPEATS
+        (least.saturating_sub(slack(least))..=most + slack(most)).contains(&look.price)
+            && look.repeats <= self.most_repeats.map(|most| most + most / SAME_REPEATS)
     }
 
     /// Whether the model would only lose again.
     fn settle(self, look: Look) -> bool {
-        self.is_sure && self.are_like(look)
+        (self.is_sure || look.repeats.is_none()) && self.are_like(look)
     }
 }

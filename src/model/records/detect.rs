@@ -31,7 +31,7 @@ const FIELD_BITS: u64 = 256;
 impl Detector<'_> {
     /// The best layout for a stretch if it shows any, and the bits that it would take.
     pub fn find(self, stretch: Range<usize>, hints: Hints) -> Option<(Layout, u64)> {
-        if stretch.len() < SHORTEST {
+        if stretch.len() < SHORTEST || hints.is_settled() {
             return None;
         }
         let quick = Self { runs: self.runs / 4, ..self };

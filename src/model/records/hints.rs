@@ -13,6 +13,9 @@ const NOISY_GAIN: u64 = 8;
 /// that look better in a sample than they turn out.
 const ROUGH_GAIN: u64 = 3;
 
+/// In bits a byte. Scanned pages and screenshots are below this, and photographs above.
+const SETTLED_BITS: u64 = 2;
+
 #[derive(Clone, Copy)]
 pub struct Hints {
     pub survey: Survey,
@@ -21,6 +24,14 @@ pub struct Hints {
 }
 
 impl Hints {
+    /// Whether the stretch is mostly one byte, and a rival leaves under two bits of each. Then any
+    /// length of record looks likely, and trying them takes several times as long as the rival did.
+    pub fn is_settled(self) -> bool {
+        let len = self.survey.len as u64;
+        self.rival_bits.is_some_and(|bits| bits < SETTLED_BITS * len)
+            && self.survey.words.plain_bits < (SETTLED_BITS + 1) * len
+    }
+
     /// Whether records at this price are worth an offer.
     pub fn pays(self, bits: u64) -> bool {
         bits < self.words_to_beat(DOUBT)

@@ -29,9 +29,13 @@ use super::interface::{Estimate, Model, Outline, Request};
 use super::survey::{Block, STRETCH};
 use crate::format::body::BodyReader;
 use crate::format::span::SpanHeader;
-use crate::params::RecordParams;
+use crate::params::{LEVEL_1_BLOCK_SIZE, RecordParams};
 use crate::sections::{SectionReader, SectionWriter};
 use crate::{Filter, Result};
+
+/// How many runs of records a layout is judged by. It is the same at every level, since another
+/// sample may find a worse layout as well as a better.
+const RUNS: usize = 32;
 
 /// A span of this many records has paid for its tables, and its columns still fit the cache.
 const RECORDS_PER_SPAN: usize = 128 << 10;
@@ -41,6 +45,10 @@ const ROWS_PER_SPAN: usize = 128;
 
 /// One stretch may be all sky or all background, so rows are looked for again at these ages.
 const ROWS_RETRIED_AT: [usize; 3] = [1, 4, 12];
+
+/// A layout is looked for afresh wherever level 1 starts a block, so that a level with longer blocks
+/// has all the chances that it has.
+const SEARCHED_EVERY: usize = LEVEL_1_BLOCK_SIZE;
 
 // Margins, each as "one part in so many".
 /// How far the survey's price may move from one stretch to the next, and how much worse than at
@@ -73,8 +81,8 @@ struct Plan {
 }
 
 fn detector<'a>(block: &Block<'a>) -> Detector<'a> {
-    let RecordParams { runs, guess_slack, .. } = block.params.records;
-    Detector { kernel: block.kernel, block: block.bytes, runs, guess_slack }
+    let RecordParams { guess_slack, .. } = block.params.records;
+    Detector { kernel: block.kernel, block: block.bytes, runs: RUNS, guess_slack }
 }
 
 impl Records {
@@ -83,7 +91,7 @@ impl Records {
         let words_bits = hints.survey.words.bits;
         let (cost, ratio) =
             (WHOLE * words_bits / stretch.len() as u64, |bits| WHOLE * bits / words_bits);
-        let mut in_hand = None;
+        let (is_due, mut in_hand) = (stretch.start.is_multiple_of(SEARCHED_EVERY), None);
         if let Some(plan) = &mut self.plan {
             // A layout that is far ahead can be checked more roughly.
             let runs = detector.runs / if plan.ratio < WHOLE / 2 { 2 } else { 1 };
@@ -91,7 +99,8 @@ impl Records {
             in_hand.take_if(|_| plan.layout.is_just_planes());
             let before = std::mem::replace(&mut plan.last_cost, cost);
             let still_fits = |&bits: &u64| {
-                cost.abs_diff(before) <= before / DRIFT
+                !is_due
+                    && cost.abs_diff(before) <= before / DRIFT
                     && ratio(bits) <= plan.ratio + plan.ratio / DECAY
             };
             if let Some(bits) = in_hand.filter(still_fits) {
@@ -109,7 +118,8 @@ impl Records {
         let is_better = |(layout, bits): &(Layout, u64)| {
             !layout.is_just_planes()
                 && hints.pays(*bits)
-                && in_hand.is_none_or(|old| *bits < old - old / REPLACEMENT_GAIN)
+                && in_hand
+                    .is_none_or(|old| *bits < old - if is_due { 0 } else { old / REPLACEMENT_GAIN })
         };
         let Some((layout, bits)) = detector.find(stretch.clone(), hints).filter(is_better) else {
             return in_hand;
@@ -148,7 +158,7 @@ impl Model for Records {
         };
         let mut layout = layout.expect("its estimate left a layout").clone();
         // A longer span repays a larger sample.
-        let runs = block.params.records.runs * (1 + span.len().div_ceil(STRETCH) / 2);
+        let runs = RUNS * (1 + span.len().div_ceil(STRETCH) / 2);
         Detector { runs, ..detector(block) }.fit(&mut layout, span.clone());
         let header = RecordsHeader { grid: layout.grid(span.clone()), fields: layout.fields };
         write::write(sections, block.params, header, &block.bytes[span], &mut self.writing);
