@@ -53,7 +53,7 @@ impl std::fmt::Debug for Cancel {
 }
 
 impl Options {
-    /// Block mode at level 1 with automatic filters, on the calling thread, with no limit on output.
+    /// Block mode at level 3 with automatic filters, on the calling thread, with no limit on output.
     pub const fn new() -> Self {
         Self {
             mode: Mode::Blocks,
@@ -75,7 +75,7 @@ impl Options {
 
     /// Sets how hard to search, from 0 to 9; more is taken as 9. Block mode only.
     ///
-    /// Level 1, the default, is the fastest that finds repeated strings. Higher levels are smaller
+    /// The default is 3. Level 1 is the fastest that finds repeated strings. Higher levels are smaller
     /// and slower to compress. Level 0 only filters and Huffman-codes, and huff 1.0 reads its files.
     pub fn level(self, level: u8) -> Self {
         Self { level: level.min(BEST_LEVEL), ..self }

@@ -3,7 +3,7 @@
 use crate::format::block::MAX_SHORT_BLOCK;
 use crate::kernel::LazyParams;
 
-pub const DEFAULT_LEVEL: u8 = 1;
+pub const DEFAULT_LEVEL: u8 = 3;
 pub const BEST_LEVEL: u8 = 9;
 
 /// The most that huff 1.0 reads, which every other level is a multiple of.

@@ -3,7 +3,10 @@
 import operator
 from typing import SupportsIndex
 
-DEFAULT_LEVEL = 1
+DEFAULT_LEVEL = 3
+
+# What a stored codec setting means if it names no level. That must not move with the default.
+UNSTATED_LEVEL = 1
 _BEST_LEVEL = 9
 # As in zlib and gzip.
 _MEANS_DEFAULT = -1

@@ -1,10 +1,10 @@
 """The numcodecs codec "huff", which Zarr's format 2 also uses. Each chunk is a .huf file."""
 
-from typing import Any, SupportsIndex
+from typing import Any, Self, SupportsIndex
 
 from numcodecs.abc import Codec
 
-from ._level import DEFAULT_LEVEL, resolve_level
+from ._level import DEFAULT_LEVEL, UNSTATED_LEVEL, resolve_level
 from ._memory import compress, decompress
 from ._native import size_of
 
@@ -14,6 +14,10 @@ class Huff(Codec):  # type: ignore[misc]
 
     def __init__(self, level: SupportsIndex = DEFAULT_LEVEL) -> None:
         self.level = resolve_level(level)
+
+    @classmethod
+    def from_config(cls, config: dict[str, Any]) -> Self:
+        return cls(**{"level": UNSTATED_LEVEL, **config})
 
     def encode(self, buf: Any) -> bytes:
         return compress(buf, self.level)

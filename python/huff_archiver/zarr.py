@@ -10,7 +10,7 @@ from zarr.core.array_spec import ArraySpec
 from zarr.core.buffer import Buffer
 from zarr.core.common import JSON, parse_named_configuration
 
-from ._level import DEFAULT_LEVEL, resolve_level
+from ._level import DEFAULT_LEVEL, UNSTATED_LEVEL, resolve_level
 from ._memory import compress, decompress
 
 
@@ -26,7 +26,7 @@ class HuffCodec(BytesBytesCodec):
     @classmethod
     def from_dict(cls, data: dict[str, JSON]) -> Self:
         _, configuration = parse_named_configuration(data, "huff", require_configuration=False)
-        settings: dict[str, Any] = configuration or {}
+        settings: dict[str, Any] = {"level": UNSTATED_LEVEL, **(configuration or {})}
         return cls(**settings)
 
     def to_dict(self) -> dict[str, JSON]:

@@ -40,8 +40,11 @@ def test_codecs_pickle_and_check_their_level(kind):
         kind(level=10)
 
 
-def test_the_configuration_may_be_left_out():
-    assert HuffCodec.from_dict({"name": "huff"}) == HuffCodec()
+def test_a_stored_setting_with_no_level_still_means_level_1():
+    assert HuffCodec.from_dict({"name": "huff"}) == HuffCodec(level=1)
+    assert Huff.from_config({}) == Huff(level=1)
+    assert HuffCodec().to_dict()["configuration"] == {"level": 3}
+    assert Huff.from_config({"level": 3}) == Huff()
 
 
 def test_numcodecs_decodes_into_out(field):

@@ -149,7 +149,7 @@ fn a_verbose_listing_shows_what_was_chosen() {
     );
     sandbox.write("log", &samples::log(5 * samples::MIB));
     assert_has(
-        sandbox.ok("huff <log | huff l -v").text(),
+        sandbox.ok("huff -1 <log | huff l -v").text(),
         &[
             "long, offset 1048576",
             " matches, ",

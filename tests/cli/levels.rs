@@ -26,7 +26,7 @@ fn every_spelling_gives_the_bytes_of_its_level() {
         check(&format!("-{level}"), level);
         check(&format!("--level {level}"), level);
     }
-    let named = [("", 1), ("--fast", 1), ("--best", 9), ("-H", 0), ("--huffman", 0)];
+    let named = [("", 3), ("--fast", 1), ("--best", 9), ("-H", 0), ("--huffman", 0)];
     let last_wins = [
         ("-9 -1", 1),
         ("-1 -9", 9),

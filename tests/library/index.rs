@@ -11,7 +11,7 @@ use crate::samples::{self, MIB};
 static ORIGINAL: LazyLock<Vec<u8>> =
     LazyLock::new(|| [samples::noise(30_000), vec![0; 4 * MIB / 9]].concat().repeat(100));
 static PACKED: LazyLock<Vec<u8>> =
-    LazyLock::new(|| huff::compress(&ORIGINAL, &Options::new()).unwrap());
+    LazyLock::new(|| huff::compress(&ORIGINAL, &Options::new().level(1)).unwrap());
 
 /// Counts its reads.
 struct Counting<'a>(Cursor<&'a [u8]>, &'a Cell<usize>);
@@ -96,7 +96,7 @@ fn a_range_survives_a_damaged_or_missing_index() {
 #[test]
 fn every_prefix_and_every_flipped_bit_of_an_index_is_refused() {
     let original = [samples::noise(9000), vec![0; MIB - 9000]].concat().repeat(5);
-    let mut packed = crate::round_trip(&original, &Options::new());
+    let mut packed = crate::round_trip(&original, &Options::new().level(1));
     // Seeking to the end reads the same headers and end record as decoding, in far less time.
     let size = |bytes: &[u8]| {
         Decoder::new(Cursor::new(bytes), &Options::new()).unwrap().seek(SeekFrom::End(0))

@@ -8,13 +8,13 @@ use crate::samples::{self, BLOCK, MIB};
 use crate::{round_trip, size_at};
 
 #[test]
-fn the_default_is_level_1_and_best_is_level_9() {
+fn the_default_is_level_3_and_best_is_level_9() {
     let original = samples::text(100_000);
     let packed = |options: Options| huff::compress(&original, &options).unwrap();
     let level = |level| packed(Options::new().level(level));
-    assert!(packed(Options::new()) == level(1));
+    assert!(packed(Options::new()) == level(3));
     assert!(packed(Options::new().best(true)) == level(9) && level(255) == level(9));
-    assert!(packed(Options::new().best(true).best(false)) == level(1));
+    assert!(packed(Options::new().best(true).best(false)) == level(3));
     assert!(packed(Options::new().level(4).best(false)) == level(4));
 }
 

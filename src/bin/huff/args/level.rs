@@ -13,7 +13,7 @@ const DIGITS: [&str; MAX_LEVEL as usize + 1] = ["0", "1", "2", "3", "4", "5", "6
 
 /// The long flags that stand for a level: name, letter, level and help.
 const NAMED: [(&str, Option<char>, u8, &str); 3] = [
-    ("fast", None, 1, "Level 1, the default"),
+    ("fast", None, 1, "Level 1: the fastest that finds repeats"),
     ("best", None, MAX_LEVEL, "Level 9: the smallest files, and the slowest to compress"),
     (
         "huffman",
@@ -24,7 +24,7 @@ const NAMED: [(&str, Option<char>, u8, &str); 3] = [
 ];
 
 const HELP: &str = "The level, also written -0 to -9: higher is smaller and slower to compress, \
-                    and decompression is about as fast up to level 8 [default: 1]";
+                    and decompression is about as fast up to level 8 [default: 3]";
 
 /// The level that was given last, if any was.
 #[derive(Clone, Copy)]

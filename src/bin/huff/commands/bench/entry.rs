@@ -7,7 +7,7 @@ use huff::{Filter, Mode, Options};
 
 use crate::args::{Bench, MAX_LEVEL};
 
-const DEFAULT_LEVEL: u8 = 1;
+const DEFAULT_LEVEL: u8 = 3;
 
 /// One item of `--compare`.
 #[derive(Clone, PartialEq)]
@@ -28,7 +28,8 @@ impl Entry {
         let text = text.trim();
         let own = match text.strip_prefix("huff:").unwrap_or(text).trim_start_matches('-') {
             "" => return Err("expected a level, classic, adaptive, or a program".to_owned()),
-            "huff" | "fast" => Method::Level(DEFAULT_LEVEL),
+            "huff" => Method::Level(DEFAULT_LEVEL),
+            "fast" => Method::Level(1),
             "best" => Method::Level(MAX_LEVEL),
             "huffman" => Method::Level(0),
             "classic" => Method::Classic,
