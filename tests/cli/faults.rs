@@ -219,7 +219,8 @@ fn a_file_that_shrinks_is_an_ordinary_error() {
                     && (message.contains("shrank") || message.contains("changed")),
                 "{message}"
             );
-            assert!(huff::decompress(&packed, &huff::Options::new()).is_err());
+            let decoded = huff::decompress(&packed, &huff::Options::new());
+            assert!(matches!(decoded, Err(huff::Error::Truncated { .. })));
         }
     }
     let sandbox =

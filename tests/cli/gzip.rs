@@ -39,7 +39,7 @@ fn an_abbreviation_means_what_it_does_to_gzip() {
     sandbox.ok("huff --qu --ke --be a
                 huff --q --fo --fa --k a
                 huff --std --na a | huff --lis --js | grep '\"name\":\"a\"'
-                huff --to --na --no a | cmp - a.huf
+                huff --to --na --no --fa a | cmp - a.huf
                 for start in d de dec u; do huff --$start --st a.huf | cmp - a; done
                 huff --te a.huf
                 huff --rs --su=.x --lev 9 a

@@ -88,20 +88,20 @@ fn a_signal_that_does_not_interrupt_the_wait_is_noticed() {
     let script = "mkfifo pipe
                   exec 3<>pipe
                   cat archive >&3
-                  strace -o /dev/null -e inject=poll:retval=0:signal=TERM:when=3 huff d -o out <&3";
+                  exec strace -o /dev/null -e inject=poll:retval=0:signal=TERM:when=3 huff d -o out <&3";
     let ran = sandbox.spawn(script).wait();
-    assert!(!ran.status.success(), "{}", ran.transcript);
+    assert_eq!(ran.status.signal(), Some(SIGTERM as i32), "{}", ran.transcript);
     assert_eq!(sandbox.names(), ["archive", "pipe", "tree"]);
 }
 
 #[test]
 fn an_error_is_not_held_up_by_a_silent_pipe() {
     let original = samples::text(4 * MIB);
-    let mut packed = huff::compress(&original, &huff::Options::new()).unwrap();
+    let mut packed = huff::compress(&original, &huff::Options::new().level(1)).unwrap();
     packed.truncate(packed.len() / 3);
     packed[5000] ^= 1;
     for (command, input) in [
-        ("huff c -T2 >/dev/full", &original[..MIB + 9]),
+        ("huff c -1 -T2 >/dev/full", &original[..MIB + 9]),
         ("huff d -T2", &packed),
         ("huff t -T2", &packed),
     ] {

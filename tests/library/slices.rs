@@ -115,7 +115,8 @@ fn a_reused_context_writes_the_same_bytes_whatever_it_did_before() {
             context.compress_into(original, &mut packed, &options).unwrap();
             assert!(packed == fresh[..len]);
             // Nor does a failure leave anything behind.
-            assert!(context.decompress_to_slice(&packed[..len - 1], &mut fresh, &options).is_err());
+            let cut = context.decompress_to_slice(&packed[..len - 1], &mut fresh, &options);
+            assert!(matches!(cut, Err(huff::Error::Truncated { .. })));
             context.decompress_into(&packed, &mut restored, &options).unwrap();
             assert!(restored == *original);
         }

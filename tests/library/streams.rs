@@ -119,7 +119,7 @@ fn an_encoder_goes_on_after_a_reader_or_writer_was_not_ready() {
         retry(|| encoder.flush());
         retry(|| encoder.try_finish());
         retry(|| encoder.try_finish());
-        assert!(encoder.write(b"late").is_err());
+        assert_eq!(encoder.write(b"late").unwrap_err().to_string(), "the file has been finished");
         assert!(huff::decompress(&packed, &options).unwrap() == original, "{options:?}");
     }
 }
@@ -236,7 +236,7 @@ fn a_failed_read_or_write_is_never_success() {
                 encoder.copy_from(Awkward::new(&original[..], lasts)),
                 Err(Error::Read(_))
             ));
-            assert!(encoder.finish().is_err());
+            assert!(matches!(encoder.finish(), Err(Error::Write(_))));
 
             let mut encoder = Encoder::new(Awkward::new(Vec::new(), lasts), &options).unwrap();
             assert!(matches!(
@@ -246,7 +246,7 @@ fn a_failed_read_or_write_is_never_success() {
 
             let mut decoder = Decoder::new(Awkward::new(&packed[..], lasts), &options).unwrap();
             assert!(matches!(decoder.copy_to(io::sink()), Err(Error::Read(_))));
-            assert!(decoder.read(&mut [0]).is_err());
+            assert!(decoder.read(&mut [0]).unwrap_err().to_string().contains("earlier error"));
 
             let result = Decoder::new(&packed[..], &options)
                 .unwrap()
@@ -290,7 +290,7 @@ fn a_seek_decodes_only_what_is_read() {
     let mut packed = huff::compress(&original, &Options::new()).unwrap();
     packed[1000] ^= 1;
     let mut decoder = Decoder::new(Cursor::new(packed), &Options::new()).unwrap();
-    assert!(decoder.read(&mut [0]).is_err());
+    assert!(decoder.read(&mut [0]).unwrap_err().to_string().contains("checksum"));
     decoder.seek(SeekFrom::Start(BLOCK as u64 + 9)).unwrap();
     let mut rest = Vec::new();
     decoder.copy_to(&mut rest).unwrap();
