@@ -44,6 +44,9 @@ pub struct MatchParams {
     /// `shortest` of them.
     pub hashed_bits: u32,
     pub shortest: usize,
+    /// How many bits fewer that is for each halving of the block. A match then needs a bit less for
+    /// its offset, and a short one is half as likely to hide a longer.
+    pub bits_per_halving: u32,
     /// The search takes longer strides after each 2 to this power of literals in a row.
     pub skip_shift: u32,
     /// The same in bytes that look like noise.
@@ -96,6 +99,9 @@ pub struct SectionParams {
     pub nudged_from: usize,
     /// Below this size, the padding of each node outweighs what node order gains.
     pub node_order_from: usize,
+    /// Bytes of which at most one in this many differ become runs. From 56 on that is smaller than a
+    /// code, but each stray takes as long to decode as hundreds of coded bytes.
+    pub run_per_stray: u32,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -113,9 +119,15 @@ impl SectionParams {
         speed_from: 16 << 10,
         nudged_from: usize::MAX,
         node_order_from: 2048,
+        run_per_stray: 256,
     };
-    const THOROUGH: Self =
-        Self { piece: 2 << 10, cut_bits: 8 * 16, speed_from: usize::MAX, ..Self::QUICK };
+    const THOROUGH: Self = Self {
+        piece: 2 << 10,
+        cut_bits: 8 * 16,
+        speed_from: usize::MAX,
+        run_per_stray: 56,
+        ..Self::QUICK
+    };
 
     pub fn priority(self, stream_len: usize) -> Priority {
         if stream_len >= self.speed_from { Priority::Speed } else { Priority::Size }
@@ -128,6 +140,8 @@ impl MatchParams {
     const FASTEST: Self = Self {
         entries: [1 << 16, 0],
         shortest: 6,
+        // With no second table, it must find the long matches too.
+        bits_per_halving: 0,
         skip_shift: 6,
         noisy_skip_shift: 4,
         least_gain: Some(16),
@@ -150,6 +164,7 @@ impl MatchParams {
         // About what a far match takes. With fewer, a finder that cannot compare takes too many.
         hashed_bits: 26,
         shortest: 5,
+        bits_per_halving: 2,
         skip_shift: 7,
         noisy_skip_shift: 7,
         least_gain: Some(48),
@@ -161,6 +176,7 @@ impl MatchParams {
             speed_from: usize::MAX,
             nudged_from: usize::MAX,
             node_order_from: 256,
+            run_per_stray: 56,
         },
         sequences: SectionParams {
             piece: 16 << 10,
@@ -168,6 +184,7 @@ impl MatchParams {
             speed_from: 16 << 10,
             nudged_from: usize::MAX,
             node_order_from: 256,
+            run_per_stray: 56,
         },
         sparse_literals: SectionParams::QUICK,
     };
@@ -230,9 +247,9 @@ impl Params {
         };
         let two = Self { block_size: 2 * MIB, records: RecordParams::QUICK, ..one.with(greedy) };
         let three = two.with(MatchParams { entries: [1 << 16, 1 << 17], ..greedy });
-        let four = three.with(MatchParams::lazy([1 << 18, 0], 3, 1, 4));
-        let five = four.with(MatchParams::lazy([1 << 18, 0], 4, 1, 4));
-        let six = five.with(MatchParams::lazy([1 << 18, 0], 5, 1, 6));
+        let four = three.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 2));
+        let five = four.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 4));
+        let six = five.with(MatchParams::lazy([1 << 17, 1 << 18], 3, 1, 4));
         let seven = Self {
             block_size: 4 * MIB,
             ..six.with(MatchParams::lazy([1 << 18, 1 << 19], 5, 1, 16))
@@ -250,7 +267,7 @@ impl Params {
             filters: FilterSearch::Exhaustive,
             planes: SectionParams::THOROUGH,
             records: RecordParams::THOROUGH,
-            streams: StreamParams { shortest_bin: 2 << 10, sections, matches },
+            streams: StreamParams { shortest_bin: 1 << 10, sections, matches },
             rival_level: Some(DEFAULT_LEVEL),
             ..eight.with(matches)
         };

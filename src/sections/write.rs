@@ -6,7 +6,6 @@ use crate::Table;
 use crate::coder::{node_order, symbol_order};
 use crate::format::body::{self, BodyWriter, Spans};
 use crate::format::section::{CodeSource, Coding, REMEMBERED_CODES, SectionHeader};
-use crate::huffman::estimate::is_nearly_a_run;
 use crate::huffman::{Code, english};
 use crate::kernel::{Kernel, SAMPLE_STEP, Summary};
 use crate::params::{Priority, SectionParams};
@@ -156,7 +155,7 @@ impl<'a> SectionWriter<'a> {
             self.kernel.count_missing(bytes, &mut weights);
         }
         let Summary { top, total, .. } = self.kernel.summarize(&weights);
-        if is_nearly_a_run(top, total) {
+        if total - top <= total / params.run_per_stray {
             let value = weights.iter().position(|&weight| weight == top).unwrap_or(0);
             return runs::write(bytes, value as u8, &mut self.body);
         }

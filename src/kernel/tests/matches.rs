@@ -201,7 +201,7 @@ fn search(kernel: &dyn Kernel, finder: usize, bytes: &[u8], cut: usize) -> [Vec<
             start,
             repeats: [1, 77],
             hashed: 5,
-            prices: Prices { literal: 80, byte: 80 },
+            prices: Prices { literal: 80, byte: 80, surprise: 0 },
             skip_shift: 6,
         };
         let ([short, long], [short_rows, long_rows]) = (&mut entries, &mut rows);

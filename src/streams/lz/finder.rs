@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::huffman::estimate::stream_bits;
-use crate::kernel::{Kernel, Prices, ROW, Row, Search, Sequences};
+use crate::kernel::{Kernel, Prices, REPEATS, ROW, Row, Search, Sequences, offset_number};
 use crate::params::{MatchParams, Strategy};
 
 /// Of a stretch that was not searched, one position in this many is recorded. That is enough to
@@ -22,11 +22,24 @@ const MOST_BYTE_PREMIUM: u32 = 16;
 const LEAST_FIRST_LITERAL_COST: u32 = 5 * 16;
 const LEAST_FIRST_BYTE_COST: u32 = 3 * 16;
 
+/// Where no more than one of the last so many offsets was new, their classes are a run that costs
+/// nothing. A new one breaks that twice, and is priced at this much more.
+const STEADY_OFFSETS: usize = 64;
+const SURPRISE: i32 = 16 * 16;
+
+/// Bytes that cost under a bit and a half are mostly runs, whose offsets are taken to start steady.
+const RUNS_BELOW: u32 = 16 + 8;
+
 /// Of fewer literals, the table is most of the cost.
 const FEWEST_MEASURED: usize = 200;
 
 const LONGEST_HASHED: usize = 8;
-const SMALL_BLOCK: usize = 256 << 10;
+
+/// The size of block that `hashed_bits` is meant for.
+const FAR_BLOCK: usize = 2 << 20;
+
+/// In a block of up to this size, a finder that compares can use a hash that is a byte shorter.
+const SMALL_BLOCK: usize = 32 << 10;
 
 /// A small block clears only a small part of each table.
 const FEWEST_ENTRIES: usize = 256;
@@ -47,6 +60,7 @@ pub struct MatchFinder {
     /// What a literal took in the last search, in sixteenths of a bit.
     literal_cost: Option<u32>,
     repeats: [u32; 2],
+    are_offsets_steady: bool,
 }
 
 fn reset<T: Clone + Default>(table: &mut Vec<T>, len: usize) {
@@ -74,6 +88,7 @@ impl MatchFinder {
         let hashed = self.paying_len(params, byte_cost);
         if self.seen == 0 {
             self.clear_tables(params);
+            self.are_offsets_steady = byte_cost < RUNS_BELOW;
         }
         // A new hash misses all that the table holds, so it must be well worth it.
         if self.seen == 0 || hashed + 1 < self.hashed {
@@ -91,6 +106,7 @@ impl MatchFinder {
                     Some(measured) => measured.min(byte_cost + MOST_BYTE_PREMIUM),
                     None => byte_cost.max(LEAST_FIRST_BYTE_COST),
                 } as i32,
+                surprise: if self.are_offsets_steady { SURPRISE } else { 0 },
             },
             skip_shift: if byte_cost < NOISY_FROM {
                 params.skip_shift
@@ -117,6 +133,10 @@ impl MatchFinder {
         if let [.., before, last] = *found.offsets {
             self.repeats = [last, before];
         }
+        let recent = found.offsets.windows(REPEATS + 1).rev().take(STEADY_OFFSETS);
+        let is_new = |offsets: &&[u32]| offset_number(offsets) >= REPEATS as u32;
+        self.are_offsets_steady =
+            recent.len() == STEADY_OFFSETS && recent.filter(is_new).nth(1).is_none();
         let literal_bits = stream_bits(kernel, found.literals);
         if found.literals.len() >= FEWEST_MEASURED {
             self.literal_cost = Some((16 * literal_bits / found.literals.len() as u64) as u32);
@@ -127,12 +147,11 @@ impl MatchFinder {
     /// How many bytes the short hash should cover. The cheaper they are, the longer a match must
     /// be to pay for its offset.
     fn paying_len(&self, params: MatchParams, byte_cost: u32) -> usize {
-        let len = (16 * params.hashed_bits).div_ceil(byte_cost.max(1)) as usize;
-        // Offsets in a small block are short, so there a hash can be a byte shorter.
-        let is_small = self.block_len <= SMALL_BLOCK;
-        let shortest =
-            params.shortest - usize::from(is_small && params.strategy != Strategy::Greedy);
-        (len - usize::from(is_small && len > 6)).clamp(shortest, LONGEST_HASHED)
+        let halvings = FAR_BLOCK.ilog2().saturating_sub(self.block_len.max(1).ilog2());
+        let bits = params.hashed_bits.saturating_sub(params.bits_per_halving * halvings);
+        let len = (16 * bits).div_ceil(byte_cost.max(1)) as usize;
+        let is_careful = self.block_len <= SMALL_BLOCK && params.strategy != Strategy::Greedy;
+        len.clamp(params.shortest - usize::from(is_careful), LONGEST_HASHED)
     }
 
     fn clear_tables(&mut self, params: MatchParams) {

@@ -11,7 +11,7 @@
 use std::hint::select_unpredictable;
 
 use super::sequences::Sequences;
-use super::worth::{BIT, REPEAT_COST, match_cost};
+use super::worth::{BIT, Prices, REPEAT_COST, match_cost};
 use super::{Hasher, POSITION_BITS, Search, WORD, Window, len_before, word_at};
 use crate::kernel::ops::copy::MIN_MATCH;
 use crate::kernel::simd::{ROW, SimdOps};
@@ -92,7 +92,7 @@ struct Finder<'a, Cpu> {
     next: usize,
     /// The last offsets that differ. None is over the position of a search.
     repeats: [usize; 3],
-    literal_cost: i32,
+    prices: Prices,
     /// What a byte more in a match is worth.
     byte_value: i32,
     params: LazyParams,
@@ -114,7 +114,7 @@ pub fn find(
         long: (!long.is_empty()).then(|| Rows::new(long, WORD)),
         next: start,
         repeats: [repeats[0], repeats[1], 1].map(|offset| (offset as usize).clamp(1, position)),
-        literal_cost: prices.byte,
+        prices,
         byte_value: prices.byte.min(MOST_LITERAL_COST as i32),
         params,
     };
@@ -172,13 +172,17 @@ impl<Cpu: SimdOps> Finder<'_, Cpu> {
         let Candidate { len, offset, .. } = found;
         let start = position - len_before(self.window.bytes, position, offset, position - anchor);
         let cost = IRREGULARITY
-            + if self.repeats.contains(&offset) { REPEAT_COST } else { match_cost(offset) };
+            + if self.repeats.contains(&offset) {
+                REPEAT_COST
+            } else {
+                match_cost(offset) + self.prices.surprise
+            };
         for recent in self.repeats {
             // SAFETY: no recent offset is over the position, nor so over where it repeats.
             let pays = recent == offset
                 || unsafe {
                     let repeat = (recent, self.window.next_repeat(position, recent));
-                    self.window.is_worth(start..position + len, cost, repeat, self.literal_cost)
+                    self.window.is_worth(start..position + len, cost, repeat, self.prices.byte)
                 };
             if !pays {
                 return false;

@@ -30,13 +30,15 @@ pub fn match_cost(offset: usize) -> i32 {
     MATCH_COST + BIT * (offset | 1).ilog2() as i32
 }
 
-/// What bytes take if no match covers them.
+/// What bytes take if no match covers them, and what a match does.
 #[derive(Clone, Copy)]
 pub struct Prices {
     /// One that stops a repeat, and so is a surprise.
     pub literal: i32,
     /// Any other. What a further match would take is mostly the common bytes.
     pub byte: i32,
+    /// What a new offset takes beyond the usual, where nearly all are repeats.
+    pub surprise: i32,
 }
 
 impl Prices {
@@ -46,7 +48,7 @@ impl Prices {
         let before = found.end.min(repeat.start) as i32 - found.start as i32;
         let after = found.end as i32 - repeat.end as i32;
         let covered = select_unpredictable(after >= 0, after * self.byte + REPEAT_COST, 0);
-        before * self.literal + covered > match_cost(offset)
+        before * self.literal + covered > match_cost(offset) + self.surprise
     }
 }
 
