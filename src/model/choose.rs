@@ -11,7 +11,9 @@
 use std::ops::Range;
 
 use super::interface::{Estimate, Model, Request};
+use super::losses::{Doubt, Look, Losses};
 use super::planes;
+use super::survey::texture::Texture;
 use super::survey::{Block, stretches};
 use crate::format::wire::crc;
 use crate::params::LEVEL_0_BLOCK_SIZE;
@@ -25,13 +27,6 @@ const FALLBACK: usize = 0;
 const CLOSE: u64 = 10;
 /// A span that is this much larger than its estimate was misjudged.
 const FAR: u64 = 4;
-/// How far the best price may move, and the repeats grow, while the data is of the same kind.
-const SAME_PRICE: u64 = 10;
-const SAME_REPEATS: usize = 4;
-
-/// The price of a KiB may always move by a quarter of a bit a byte. In data that shrinks so far, a
-/// tenth is chance, and asking takes as long as coding does.
-const LEAST_SLACK: u64 = 256;
 
 /// Writes the spans of a block. Returns its CRC, which is taken stretch by stretch, while each is in
 /// the cache.
@@ -42,7 +37,8 @@ pub fn write_spans(
 ) -> u32 {
     models.iter_mut().for_each(|model| model.start_block(&block));
     let (bytes, losses) = (block.bytes, vec![None; models.len()]);
-    let mut chooser = Chooser { models, block, sections, losses, running: FALLBACK, open: None };
+    let mut chooser =
+        Chooser { models, block, sections, losses, texture: None, running: FALLBACK, open: None };
     let mut original_crc = 0;
     for (start, part) in (0..).step_by(LEVEL_0_BLOCK_SIZE).zip(bytes.chunks(LEVEL_0_BLOCK_SIZE)) {
         // Holes are common, and need no survey.
@@ -66,6 +62,8 @@ struct Chooser<'a, 'b, 'c> {
     sections: &'a mut SectionWriter<'b>,
     /// For each model, what the stretches that it has lost in a row were like.
     losses: Vec<Option<Losses>>,
+    /// That of the stretch which those started with.
+    texture: Option<Texture>,
     /// The model that won the last stretch, and its span if that is not written yet.
     running: usize,
     open: Option<OpenSpan>,
@@ -104,11 +102,15 @@ impl Chooser<'_, '_, '_> {
     /// The offers for a stretch, cheapest first. There is at least one.
     fn ask(&mut self, stretch: &Range<usize>) -> Vec<Offer> {
         let (mut offers, mut asked) = (Vec::<Offer>::new(), Vec::new());
+        let texture = Texture::of(&self.block.bytes[stretch.clone()]);
+        let mut is_change = !self.texture.get_or_insert(texture).is_like(texture);
         let others = (0..self.models.len()).filter(|&index| index != self.running);
         for index in [self.running].into_iter().chain(others) {
             let to_beat = offers.first().map(|(_, best)| best.price());
             let look = to_beat.map(|price| Look::of(&self.block, stretch, price));
-            if self.losses[index].zip(look).is_some_and(|(losses, look)| losses.settle(look)) {
+            if !is_change
+                && self.losses[index].zip(look).is_some_and(|(losses, look)| losses.settle(look))
+            {
                 continue;
             }
             let open = self.open.as_ref().filter(|_| index == self.running);
@@ -120,8 +122,25 @@ impl Chooser<'_, '_, '_> {
             asked.push((index, estimate.is_some()));
         }
         let look = Look::of(&self.block, stretch, offers[0].1.price());
+        // What was lost to one model says nothing of the data that another wins.
+        is_change |= offers[0].0 != self.running && stretch.start > 0;
+        if is_change {
+            self.texture = Some(texture);
+            self.losses.fill(None);
+        }
         for (index, has_offered) in asked {
-            self.losses[index] = Some(Losses::add(self.losses[index], look, has_offered));
+            let first = Losses::new(
+                look,
+                if is_change {
+                    Doubt::Much
+                } else if has_offered {
+                    Doubt::None
+                } else {
+                    Doubt::Some
+                },
+            );
+            self.losses[index] =
+                Some(self.losses[index].map_or(first, |before| before.and(look, has_offered)));
         }
         offers
     }
@@ -164,59 +183,4 @@ impl Chooser<'_, '_, '_> {
 /// Whether an estimate is so near `price` that only writing it out can tell.
 fn may_beat(estimate: Estimate, price: u64) -> bool {
     estimate.price() < price + price / CLOSE
-}
-
-/// What a stretch looks like, for telling whether the data has changed its kind.
-#[derive(Clone, Copy)]
-struct Look {
-    /// The best price of a KiB.
-    price: u64,
-    /// Unknown unless some model has needed a survey.
-    repeats: Option<usize>,
-}
-
-impl Look {
-    fn of(block: &Block, stretch: &Range<usize>, price: u64) -> Self {
-        let repeats = block.known_survey(stretch).map(|survey| survey.repeats);
-        Self { price: 1024 * price / stretch.len() as u64, repeats }
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Losses {
-    least_price: u64,
-    most_price: u64,
-    most_repeats: Option<usize>,
-    /// A model that made no offer may have missed its kind of data in the sample, above all where
-    /// one kind gives way to another. So it gets a second chance, if a survey is at hand.
-    is_sure: bool,
-}
-
-impl Losses {
-    fn add(before: Option<Self>, Look { price, repeats }: Look, has_offered: bool) -> Self {
-        let first = Self {
-            least_price: price,
-            most_price: price,
-            most_repeats: repeats,
-            is_sure: has_offered,
-        };
-        before.map_or(first, |before| Self {
-            least_price: before.least_price.min(price),
-            most_price: before.most_price.max(price),
-            most_repeats: before.most_repeats.max(repeats),
-            is_sure: has_offered || before.are_like(Look { price, repeats }),
-        })
-    }
-
-    fn are_like(self, look: Look) -> bool {
-        let slack = |price: u64| (price / SAME_PRICE).max(LEAST_SLACK);
-        let (least, most) = (self.least_price, self.most_price);
-        (least.saturating_sub(slack(least))..=most + slack(most)).contains(&look.price)
-            && look.repeats <= self.most_repeats.map(|most| most + most / SAME_REPEATS)
-    }
-
-    /// Whether the model would only lose again.
-    fn settle(self, look: Look) -> bool {
-        (self.is_sure || look.repeats.is_none()) && self.are_like(look)
-    }
 }

@@ -6,6 +6,7 @@
 mod choose;
 mod edges;
 mod interface;
+mod losses;
 mod matches;
 mod planes;
 mod records;

@@ -100,13 +100,14 @@ impl Records {
             let before = std::mem::replace(&mut plan.last_cost, cost);
             let still_fits = |&bits: &u64| {
                 !is_due
+                    && hints.pays(bits)
+                    && hints.rival_bits.is_none_or(|rival| bits < rival)
                     && cost.abs_diff(before) <= before / DRIFT
                     && ratio(bits) <= plan.ratio + plan.ratio / DECAY
             };
             if let Some(bits) = in_hand.filter(still_fits) {
                 // The fields stay as they are, so an open span can take the new rows too.
-                if hints.pays(bits)
-                    && ROWS_RETRIED_AT.contains(&((stretch.start - plan.start) / STRETCH))
+                if ROWS_RETRIED_AT.contains(&((stretch.start - plan.start) / STRETCH))
                     && let Some((layout, _)) = detector.with_other_rows(&plan.layout, stretch)
                 {
                     plan.layout = layout;

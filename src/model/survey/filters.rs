@@ -27,7 +27,7 @@ const STRIDE_GAIN: u32 = 48;
 /// How far an estimate may drift before the data is taken to have changed its kind.
 const DRIFT: u64 = 64;
 /// Planes that shrink to this are mostly runs, whose rare strays a small sample misses.
-const NEARLY_FREE: u64 = 32;
+const NEARLY_FREE: u64 = 24;
 /// How far behind the leader a finalist may be.
 const FINALIST_GAP: u64 = 4;
 /// Estimates are a little rough, and on text some filter would win by chance.

@@ -1,6 +1,7 @@
 //! A cheap look at each stretch of a block, which the chooser and all models share.
 
 mod filters;
+pub mod texture;
 
 use std::ops::Range;
 
