@@ -9,7 +9,8 @@ use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use huff::internal::listing;
 use huff::{Decoder, Options, Table};
 
-const LIMIT: usize = 150_000;
+/// Enough for several blocks of level 0, and for several stretches of any.
+const LIMIT: usize = 1_200_000;
 const TABLE: &[u8] = include_bytes!("../../../testdata/golden/readings.table");
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {

@@ -30,11 +30,23 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     // Repeating the seed, or each of its bytes, reaches sizes that need samples, chunks and spans.
     let times = (1 << stretch.saturating_sub(245)).min(1 + 150_000 / seed.len().max(1));
-    let original: Vec<u8> = match (flag(2), flag(5)) {
-        (false, true) => seed.repeat(times),
-        (false, false) => seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect(),
-        (true, as_decimals) => records(seed, times, 1 + usize::from(level / 10), as_decimals),
+    let shape = |kind: u8, times: usize| match kind % 4 {
+        0 => seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect(),
+        1 => seed.repeat(times),
+        kind => records(seed, times, 1 + usize::from(level / 10), kind == 3),
     };
+    let kind = 2 * u8::from(flag(2)) + u8::from(flag(5));
+    let mut original = shape(kind, times);
+    // One input in 128 goes on for several blocks, in parts whose shapes call for other models.
+    if stretch / 2 == 100 && modes[usize::from(flags % 4)] == Mode::Blocks {
+        let len = if level % 10 < 2 { 1_200_000 } else { 2_300_000 };
+        for (&byte, kind) in seed.iter().cycle().take(40).zip(kind..) {
+            original.extend(shape(kind, 1 + 1000 * (60 + usize::from(byte)) / seed.len()));
+            if original.len() > len {
+                break;
+            }
+        }
+    }
 
     let name = seed.get(..9).filter(|_| flag(6)).map(<[u8]>::to_vec);
     let mut header = FrameHeader::default();
