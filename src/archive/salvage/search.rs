@@ -239,7 +239,9 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                         return Ok(crashed.or(found));
                     }
                     // The old frame goes on, so any that broke off was inside it.
-                    (Chain::Sound, false) => return Ok(found),
+                    (Chain::Sound, false) if crashed.is_none() || self.is_no_chance(at)? => {
+                        return Ok(found);
+                    }
                     _ => {}
                 }
             }
@@ -281,6 +283,16 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         Ok(match last {
             Some(Record::Block(_)) => Chain::BreaksOff { last_block: last_start },
             _ => Chain::Stray,
+        })
+    }
+
+    /// About one crash in 256 ends in bytes that read as a record, and lead up to the next frame.
+    fn is_no_chance(&mut self, position: u64) -> Result<bool> {
+        Ok(match self.record_at(position)? {
+            Some((Record::End(EndRecord { size, .. }), _)) => {
+                self.failed.is_some_and(|(block, _)| size == block.offset + block.size)
+            }
+            _ => self.verified_block(position)?.is_some(),
         })
     }
 
