@@ -27,8 +27,9 @@ const LEAST_FIRST_BYTE_COST: u32 = 3 * 16;
 const STEADY_OFFSETS: usize = 64;
 const SURPRISE: i32 = 16 * 16;
 
-/// Bytes that cost under a bit and a half are mostly runs, whose offsets are taken to start steady.
-const RUNS_BELOW: u32 = 16 + 8;
+/// Bytes that cost less are one value nineteen times in twenty. Their matches are runs, whose offsets
+/// are taken to start steady.
+const RUNS_BELOW: u32 = 16 + 6;
 
 /// Of fewer literals, the table is most of the cost.
 const FEWEST_MEASURED: usize = 200;

@@ -44,6 +44,10 @@ const DELAY_COST: i32 = 5 * BIT / 2;
 const MOST_LITERAL_COST: u32 = 5 * BIT as u32;
 const _: () = assert!((MOST_LITERAL_COST as u64) << POSITION_BITS < i32::MAX as u64 / 2);
 
+/// With longer strides through noise, it is luck whether the text after it is noticed. A prime meets
+/// every place in a record.
+const LONGEST_STRIDE: usize = 13;
+
 /// A row is fetched this many positions before it is used.
 const PREFETCHED: usize = 8;
 
@@ -130,7 +134,7 @@ pub fn find(
         }
         let looks_on = position < best_start + params.lookahead && best.len < params.enough;
         if best.gain == 0 {
-            position += 1 + ((position - recorder.anchor()) >> skip_shift);
+            position += (1 + ((position - recorder.anchor()) >> skip_shift)).min(LONGEST_STRIDE);
             finder.next = position;
         } else if looks_on && position + 1 < limit {
             position += 1;
