@@ -143,6 +143,39 @@ macro_rules! with_operations {
             /// zigzag residuals.
             fn residual_widths(runs: &[Run]) -> (u32, [u32; MAX_ORDER + 1])
                 = survey::residual_widths;
+
+            /// Writes the places from `start` on that are `wanted` of the bytes in `set`, and counts them.
+            fn find_positions(
+                set: &ByteSet, wanted: Wanted, bytes: &[u8], start: usize, out: &mut Vec<u32>
+            ) -> usize = scan::positions;
+            /// Writes the integer that the digits of each token spell, and how they spell it.
+            fn parse_numbers(
+                text: &[u8], tokens: &[Token], pictures: &mut Pictures, values: &mut [u64],
+                spellings: &mut [u16]
+            ) = parse::parse;
+            /// Copies `template`, less its last `FILL_SLACK` bytes, with a value for each marker.
+            /// `buffer` has slots for each source, and then the texts of all lists.
+            fn fill_template(
+                template: &[u8], sources: &mut [Source], buffer: &mut [u8], out: &mut [u8]
+            ) -> Result<(), Damage> = fill::fill;
+            /// Writes each value less its `reference`, if there is one, and with `above_first` less the
+            /// one above. Returns the least and the greatest.
+            fn subtract_prediction(
+                values: &[u64], reference: &[u64], above_first: Option<u64>, out: &mut [u64]
+            ) -> [i64; 2] = integers::residuals;
+            /// Replaces each residual by its number of steps from the base.
+            fn to_steps(scaling: Scaling, residuals: &mut [u64]) = integers::to_steps;
+            /// Undoes those two, in place.
+            fn restore_values(scaling: Scaling, reference: &[u64], values: &mut [u64])
+                = integers::restore;
+            /// As `split_numbers`, for up to 64 bits.
+            fn split_integers(integers: &[u64], classes: &mut [u8], raw: &mut [u8]) -> usize
+                = integers::split;
+            /// Undoes that. Returns how many raw bits it took, or nothing if a class is too large.
+            fn join_integers(classes: &[u8], raw: &[u8], integers: &mut [u64]) -> Option<usize>
+                = integers::join;
+            /// Makes an integer of each byte.
+            fn widen(bytes: &[u8], integers: &mut [u64]) = integers::widen;
         }
     };
 }
@@ -159,9 +192,14 @@ pub(super) mod names {
     pub use crate::kernel::ops::find::probe::Density;
     pub use crate::kernel::ops::find::sequences::Sequences;
     pub use crate::kernel::ops::find::{Search, greedy, lazy, probe};
+    pub use crate::kernel::ops::integers::Scaling;
     pub use crate::kernel::ops::node_order::Split;
     pub use crate::kernel::ops::planes::WordTransform;
     pub use crate::kernel::ops::survey::{POINTS_AT_ONCE, Run};
+    pub use crate::kernel::ops::text::fill::Source;
+    pub use crate::kernel::ops::text::parse::Pictures;
+    pub use crate::kernel::ops::text::scan::Wanted;
+    pub use crate::kernel::ops::text::{Token, fill, parse, scan};
     pub use crate::kernel::ops::*;
-    pub use crate::kernel::simd::{GROUP, Group, LANES, Lanes};
+    pub use crate::kernel::simd::{ByteSet, GROUP, Group, LANES, Lanes};
 }

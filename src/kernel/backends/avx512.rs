@@ -7,7 +7,7 @@ use super::avx2::{self, Avx2};
 use super::shuffle16::cast;
 use crate::kernel::dispatch::{Kernel, impl_kernel};
 use crate::kernel::simd::{
-    ByteSet, COMPARED, GROUP, Group, LANES, Lanes, Mask, PERIOD_PLACES, RAW_WINDOW, ROW,
+    ByteSet, COMPARED, GROUP, Group, LANES, Lane, Lanes, Mask, PERIOD_PLACES, RAW_WINDOW, ROW,
     SHUFFLED_PERIOD, SimdOps, Word, low_bits,
 };
 
@@ -288,6 +288,11 @@ impl SimdOps for Avx512 {
             let start = _mm512_broadcast_i32x4(_mm_loadu_si128(start.as_ptr().cast()));
             _mm512_shuffle_epi8(start, vector(PERIOD_PLACES[period]))
         })
+    }
+
+    #[inline(always)]
+    fn shuffle_halves(self, halves: [Lane; 2], picks: [Lane; 2]) -> [Lane; 2] {
+        self.avx2().shuffle_halves(halves, picks)
     }
 
     #[inline(always)]

@@ -4,9 +4,7 @@
 //! eight bits of the mask into the indices for a shuffle.
 
 use crate::kernel::simd::{GROUP, Group, Mask, PERIOD_PLACES, Word};
-
-pub const LANE: usize = 16;
-pub type Lane = [u8; LANE];
+pub use crate::kernel::simd::{LANE, Lane};
 
 /// What a CPU can do to 16 bytes.
 pub trait Shuffle: Copy {
@@ -253,6 +251,11 @@ macro_rules! shared_ops {
         #[inline(always)]
         fn repeat_period(self, start: Lane, period: usize) -> Group {
             shuffle16::repeat_period(self, start, period)
+        }
+
+        #[inline(always)]
+        fn shuffle_halves(self, halves: [Lane; 2], picks: [Lane; 2]) -> [Lane; 2] {
+            self.shuffle_both(halves, picks)
         }
     };
 }

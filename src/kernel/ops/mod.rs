@@ -8,12 +8,14 @@ pub mod copy;
 pub mod count;
 pub mod decimals;
 pub mod find;
+pub mod integers;
 pub mod node_order;
 pub mod numbers;
 pub mod planes;
 pub mod repeats;
 pub mod residuals;
 pub mod survey;
+pub mod text;
 pub mod words;
 
 /// Input and output are fetched this far ahead, so that the next chunk finds them in the cache.

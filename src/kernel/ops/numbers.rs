@@ -11,7 +11,7 @@
 //! | 12 to 15 | 16, 20, 24, 28 and up | 2 |
 
 use super::padded;
-use crate::kernel::simd::{LANES, Lanes, RAW_WINDOW, SimdOps, Word};
+use crate::kernel::simd::{LANES, Lanes, RAW_WINDOW, SimdOps, Word, raw_width};
 
 /// The numbers that stand for offsets are below 2 to this power.
 pub const NUMBER_BITS: u32 = 24;
@@ -33,6 +33,13 @@ pub fn classify(number: u32) -> (u8, u32) {
     let high = number >> 2 | 1;
     let width = (((high & !(high >> 1)) as i32 as f32).to_bits() >> 23) - 127;
     ((4 * width + number.wrapping_shr(width)) as u8, width)
+}
+
+/// The same for one of up to 64 bits.
+#[inline(always)]
+pub fn classify_wide(number: u64) -> (u8, u32) {
+    let width = (number | 4).ilog2() - 2;
+    ((4 * width + (number >> width) as u32) as u8, width)
 }
 
 /// Writes a low-first bit string. The buffer needs eight bytes to spare.
@@ -68,13 +75,21 @@ impl<'a> BitPacker<'a> {
 
     /// Takes up to 63 bits.
     #[inline(always)]
-    pub fn push_wide(&mut self, bits: u64, width: u64) {
+    fn push_wide(&mut self, bits: u64, width: u64) {
         if width <= Self::MOST_AT_ONCE {
             self.push(bits, width);
         } else {
             self.push(bits & 0xFF, 8);
             self.push(bits >> 8, width - 8);
         }
+    }
+
+    /// Takes the raw bits of a number, and returns its class.
+    #[inline(always)]
+    pub fn push_number(&mut self, number: u64) -> u8 {
+        let (class, width) = classify_wide(number);
+        self.push_wide(number & !(u64::MAX << width), width.into());
+        class
     }
 }
 
@@ -140,6 +155,16 @@ pub(super) fn join_lanes(
     let (numbers, width) = cpu.join_numbers(classes, window, *position % 8);
     *position += width;
     numbers
+}
+
+/// The same for one number of up to 64 bits.
+#[inline(always)]
+pub(super) fn join_wide(class: u8, raw: &[u8], position: &mut usize) -> u64 {
+    let (width, rest) = (raw_width(class), raw.get(*position / 8..).unwrap_or_default());
+    let window = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
+    let bits = (u128::from_le_bytes(window) >> (*position % 8)) as u64;
+    *position += width as usize;
+    (u64::from(class) - 4 * u64::from(width)) << width | bits & !(u64::MAX << width)
 }
 
 #[inline(always)]

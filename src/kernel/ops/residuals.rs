@@ -6,7 +6,7 @@
 use super::columns::FieldShape;
 use super::numbers::{self, BATCH, BitPacker};
 use super::padded;
-use crate::kernel::simd::{GROUP, Group, LANES, SimdOps, Word, raw_width};
+use crate::kernel::simd::{GROUP, Group, LANES, SimdOps, Word};
 
 #[inline(always)]
 pub fn split(
@@ -46,9 +46,7 @@ pub fn split(
         _ => {
             for (slot, residual) in classes.iter_mut().zip(column.as_chunks().0) {
                 let number = ((i64::from_le_bytes(*residual) >> shift) as u64).zigzag();
-                let width = (number | 4).ilog2() - 2;
-                *slot = (4 * width + (number >> width) as u32) as u8;
-                packer.push_wide(number & !(u64::MAX << width), width.into());
+                *slot = packer.push_number(number);
             }
         }
     }
@@ -87,13 +85,8 @@ pub fn join(
         }
         _ => {
             for (slot, &class) in column.as_chunks_mut().0.iter_mut().zip(classes) {
-                let (width, rest) = (raw_width(class), raw.get(position / 8..).unwrap_or_default());
-                let window = rest.first_chunk().copied().unwrap_or_else(|| padded(rest));
-                let bits = (u128::from_le_bytes(window) >> (position % 8)) as u64;
-                let top = u64::from(class) - 4 * u64::from(width);
-                let number = top << width | bits & !(u64::MAX << width);
+                let number = numbers::join_wide(class, raw, &mut position);
                 *slot = (number.unzigzag() << shift).to_le_bytes();
-                position += width as usize;
             }
         }
     }

@@ -33,3 +33,7 @@ pub fn ensure_groups(buffer: &mut Vec<u8>, groups: usize) -> &mut [Group] {
     let skip = bytes.as_ptr().addr().wrapping_neg() % GROUP;
     &mut bytes[skip..].as_chunks_mut().0[..groups]
 }
+
+/// The bytes that one shuffle reaches on every CPU.
+pub const LANE: usize = 16;
+pub type Lane = [u8; LANE];

@@ -2,7 +2,7 @@
 
 use std::array;
 
-use super::group::{GROUP, Group, LANES, Lanes};
+use super::group::{GROUP, Group, LANE, LANES, Lane, Lanes};
 use super::operands::*;
 use super::slide::Slide;
 use super::word::{Word, map_in_place};
@@ -209,6 +209,15 @@ pub trait SimdOps: Copy + Sync {
     #[inline(always)]
     fn repeat_period(self, start: [u8; SHUFFLED_PERIOD], period: usize) -> Group {
         PERIOD_PLACES[period].map(|place| start[usize::from(place) % SHUFFLED_PERIOD])
+    }
+
+    /// Picks bytes of each half by its own `picks`, which are below [`LANE`], or 128 for a zero.
+    #[inline(always)]
+    fn shuffle_halves(self, halves: [Lane; 2], mut picks: [Lane; 2]) -> [Lane; 2] {
+        for (half, picks) in halves.iter().zip(&mut picks) {
+            *picks = picks.map(|pick| half[usize::from(pick) % LANE] & (pick >> 7).wrapping_sub(1));
+        }
+        picks
     }
 
     /// The mask of the places at which `a` and `b` agree.
