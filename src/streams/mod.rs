@@ -5,11 +5,12 @@
 //! of `lz` if it is mostly one byte or repeats itself.
 
 pub mod header;
+pub mod integers;
 pub mod lz;
 pub mod planes;
 mod read;
 mod sorted;
 mod write;
 
-pub use read::{ReadScratch, read};
-pub use write::{Content, WriteScratch, write};
+pub use read::{ReadScratch, read, read_padded};
+pub use write::{Content, WriteScratch, estimate_text, write};

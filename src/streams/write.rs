@@ -3,13 +3,16 @@
 use super::header::{Form, StreamHeader};
 use super::lz::{self, MatchFinder, Probe};
 use super::sorted::{self, Scale};
-use crate::huffman::estimate::{is_nearly_a_run, section_bits};
+use crate::huffman::estimate::{is_nearly_a_run, section_bits, stream_bits};
 use crate::kernel::{GROUP, Kernel, Summary};
 use crate::params::{MatchParams, StreamParams};
 use crate::sections::SectionWriter;
 
 /// Shorter streams cannot pay for several codes.
 const SHORTEST_MODELLED: usize = 2 << 10;
+
+/// Matches have a header of about this size.
+const SHORTEST_TEXT: usize = 48;
 
 /// A stream that has shrunk to one part in this many is not worth a search for matches.
 const SMALL_ALREADY: usize = 64;
@@ -27,6 +30,8 @@ const PROBED_FROM: u32 = 4 * 16;
 pub enum Content {
     Residuals,
     Classes,
+    /// Words and phrases, which nearly always repeat.
+    Text,
     /// Bytes with no such order.
     Other,
     /// Bytes that are not worth a look.
@@ -50,7 +55,12 @@ pub fn write(
     scratch: &mut WriteScratch,
 ) {
     let (size, start, search) = (stream.len(), sections.mark(), params.matches);
-    let is_modelled = size >= SHORTEST_MODELLED && content != Content::Noise;
+    if content == Content::Text && matches_pay(sections.kernel, search, stream, &mut scratch.finder)
+    {
+        return write_matches(sections, search, size, scratch);
+    }
+    let is_modelled =
+        size >= SHORTEST_MODELLED && !matches!(content, Content::Noise | Content::Text);
     let scale = match content {
         Content::Residuals if is_modelled => Some(Scale::Linear),
         Content::Classes if is_modelled => Some(Scale::Classes),
@@ -67,13 +77,94 @@ pub fn write(
     }
     let has_room_to_gain = sections.len_since(start) > size / SMALL_ALREADY;
     if is_modelled && has_room_to_gain && find_matches(sections.kernel, search, stream, scratch) {
-        let found = scratch.finder.found.first(scratch.finder.found.len());
-        sections.try_instead(start, 1, |sections| {
-            lz::write(sections, search, 0..size, found, &mut scratch.matches, |body, header| {
-                body.header(|out| StreamHeader { size, form: Form::Matches(header) }.write(out));
-            });
-        });
+        sections.try_instead(start, 1, |sections| write_matches(sections, search, size, scratch));
     }
+}
+
+/// About how many bits a text of `len` bytes would take that starts with `sample`. The rest is taken
+/// to go on as the sample's second half does, which has something to match.
+pub fn estimate_text(
+    kernel: &dyn Kernel,
+    params: StreamParams,
+    sample: &[u8],
+    len: usize,
+    scratch: &mut WriteScratch,
+) -> u64 {
+    let plain_bits = stream_bits(kernel, sample);
+    let scaled = |bits: u64, from: usize, to: usize| bits * to as u64 / from.max(1) as u64;
+    if sample.len() < SHORTEST_TEXT {
+        return scaled(plain_bits, sample.len(), len);
+    }
+    let (finder, search, middle) =
+        (&mut scratch.finder, with_small_tables(params.matches), sample.len() / 2);
+    finder.start_block(sample.len());
+    let [first, second] = [0..middle, middle..sample.len()].map(|half| {
+        let (before, byte_cost) = (finder.found.len(), scaled(plain_bits, sample.len(), 16) as u32);
+        let literal_bits = finder.search(kernel, search, sample, half.clone(), byte_cost);
+        let found = finder.found.between(before, finder.found.len());
+        literal_bits
+            + if finder.found.len().matches > before.matches {
+                lz::match_bits(kernel, half.start, found)
+            } else {
+                0
+            }
+    });
+    (first + scaled(second, sample.len() - middle, len - middle)).min(scaled(
+        plain_bits,
+        sample.len(),
+        len,
+    ))
+}
+
+fn with_small_tables(search: MatchParams) -> MatchParams {
+    MatchParams { entries: search.entries.map(|entries| entries.min(MOST_ENTRIES)), ..search }
+}
+
+/// Writes a stream of `size` bytes with the matches that the finder holds.
+fn write_matches(
+    sections: &mut SectionWriter,
+    search: MatchParams,
+    size: usize,
+    scratch: &mut WriteScratch,
+) {
+    let found = scratch.finder.found.first(scratch.finder.found.len());
+    lz::write(sections, search, 0..size, found, &mut scratch.matches, |body, header| {
+        body.header(|out| StreamHeader { size, form: Form::Matches(header) }.write(out));
+    });
+}
+
+/// Searches a text, and tells from estimates alone whether it is smaller with its matches.
+fn matches_pay(
+    kernel: &dyn Kernel,
+    search: MatchParams,
+    text: &[u8],
+    finder: &mut MatchFinder,
+) -> bool {
+    if text.len() < SHORTEST_TEXT {
+        return false;
+    }
+    let plain_bits = stream_bits(kernel, text);
+    let literal_bits =
+        search_all(kernel, search, text, (16 * plain_bits / text.len() as u64) as u32, finder);
+    let found = finder.found.len();
+    found.matches > 0
+        && literal_bits + lz::match_bits(kernel, 0, finder.found.first(found)) < plain_bits
+}
+
+/// Leaves the matches of a whole stream in `finder`. Returns about how many bits its literals take.
+fn search_all(
+    kernel: &dyn Kernel,
+    search: MatchParams,
+    stream: &[u8],
+    byte_cost: u32,
+    finder: &mut MatchFinder,
+) -> u64 {
+    let search = with_small_tables(search);
+    finder.start_block(stream.len());
+    let pieces = (0..stream.len())
+        .step_by(SEARCHED_AT_ONCE)
+        .map(|start| start..stream.len().min(start + SEARCHED_AT_ONCE));
+    pieces.map(|piece| finder.search(kernel, search, stream, piece, byte_cost)).sum()
 }
 
 /// Searches a stream that shows promise. Returns whether there are matches to try.
@@ -92,17 +183,12 @@ fn find_matches(
     if !is_dominated && literal_cost < PROBED_FROM {
         return false;
     }
-    let search =
-        MatchParams { entries: search.entries.map(|entries| entries.min(MOST_ENTRIES)), ..search };
-    finder.start_block(stream.len());
     probe.start_block(stream.len());
-    if is_dominated
-        || probe.count(kernel, stream, 0..stream.len(), literal_cost) > stream.len() / GROUP / 8
+    if !is_dominated
+        && probe.count(kernel, stream, 0..stream.len(), literal_cost) <= stream.len() / GROUP / 8
     {
-        for start in (0..stream.len()).step_by(SEARCHED_AT_ONCE) {
-            let piece = start..stream.len().min(start + SEARCHED_AT_ONCE);
-            finder.search(kernel, search, stream, piece, literal_cost);
-        }
+        return false;
     }
+    search_all(kernel, search, stream, literal_cost, finder);
     finder.found.len().matches > 0
 }
