@@ -22,6 +22,8 @@ pub struct Params {
     /// Absent if planes are the only model.
     pub matches: Option<MatchParams>,
     pub records: RecordParams,
+    /// Absent if text is not cut into columns.
+    pub columns: Option<ColumnParams>,
     pub streams: StreamParams,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
     pub rival_level: Option<u8>,
@@ -75,6 +77,16 @@ pub struct RecordParams {
     pub least_gain: u64,
     /// Whether linear prediction is tried.
     pub tries_taps: bool,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct ColumnParams {
+    /// Columns take twice as long as matches, and longer with more values. So each value must save so
+    /// many bits, and all together one part in `least_gain` besides.
+    pub toll_per_value: u64,
+    pub least_gain: Option<u64>,
+    /// A text is priced if a glance finds a byte of values for each so many bits that it now takes.
+    pub bits_per_value_byte: u64,
 }
 
 /// How a stream with a header of its own is modelled once more.
@@ -231,6 +243,7 @@ impl Params {
         planes: SectionParams::QUICK,
         matches: None,
         records: RecordParams::QUICK,
+        columns: None,
         streams: StreamParams::QUICK,
         rival_level: None,
     };
@@ -246,8 +259,18 @@ impl Params {
             ..Self::HUFFMAN_ONLY.with(MatchParams::FASTEST)
         };
         let two = Self { block_size: 2 * MIB, records: RecordParams::QUICK, ..one.with(greedy) };
-        let three = two.with(MatchParams { entries: [1 << 16, 1 << 17], ..greedy });
-        let four = three.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 2));
+        let three = Self {
+            columns: Some(ColumnParams {
+                toll_per_value: 1,
+                least_gain: Some(16),
+                bits_per_value_byte: 32,
+            }),
+            ..two.with(MatchParams { entries: [1 << 16, 1 << 17], ..greedy })
+        };
+        // With a toll, better matches could win by that alone, and come out larger than level 3.
+        let columns =
+            Some(ColumnParams { toll_per_value: 0, least_gain: None, bits_per_value_byte: 128 });
+        let four = Self { columns, ..three.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 2)) };
         let five = four.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 4));
         let six = five.with(MatchParams::lazy([1 << 17, 1 << 18], 3, 1, 4));
         let seven = Self {

@@ -11,7 +11,7 @@ use crate::format::frame::{EndRecord, FrameHeader, Record};
 use crate::format::section::{CodeSource, Coding};
 use crate::huffman::Lengths;
 pub use crate::model::Fact;
-use crate::model::{Models, Outline, StreamOutline};
+use crate::model::{ColumnOutline, Models, Outline, StreamOutline};
 use crate::streams::header::StreamHeader;
 use crate::{Options, Result};
 
@@ -46,6 +46,13 @@ pub enum Item {
         /// The model's header, in words and as data.
         summary: String,
         facts: Vec<(&'static str, Fact)>,
+    },
+    /// What the sections since the last column or span belong to, and what they take with their headers.
+    Column {
+        name: String,
+        about: String,
+        values: usize,
+        bytes: usize,
     },
     Index {
         position: u64,
@@ -168,7 +175,8 @@ fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>
         let Outline { model, summary, facts, streams } =
             models.of(span)?.outline(span, &mut reader)?;
         visit(Item::Span { size: span.size, model, summary, facts })?;
-        for (number, StreamOutline { name, size }) in streams.into_iter().enumerate() {
+        let mut column_start = reader.position();
+        for (number, StreamOutline { name, size, ends_column }) in streams.into_iter().enumerate() {
             if let Some(size) = size {
                 visit_stream(&mut reader, number, name, size, visit)?;
                 continue;
@@ -179,6 +187,11 @@ fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>
             for (part, size) in header.parts() {
                 let name = part.map_or_else(|| name.clone(), |part| format!("{name} ({part})"));
                 visit_stream(&mut reader, number, Some(name), size, visit)?;
+            }
+            if let Some(ColumnOutline { name, about, values }) = ends_column {
+                let bytes =
+                    reader.position() - std::mem::replace(&mut column_start, reader.position());
+                visit(Item::Column { name, about, values, bytes })?;
             }
         }
     }

@@ -13,8 +13,8 @@ use std::ops::Range;
 use super::interface::{Estimate, Model, Request};
 use super::losses::{Doubt, Look, Losses};
 use super::planes;
+use super::survey::Block;
 use super::survey::texture::Texture;
-use super::survey::{Block, stretches};
 use crate::format::wire::crc;
 use crate::params::LEVEL_0_BLOCK_SIZE;
 use crate::sections::SectionWriter;
@@ -47,8 +47,10 @@ pub fn write_spans(
             planes::write_run(chooser.sections, part);
             continue;
         }
-        for stretch in stretches(start..start + part.len()) {
-            original_crc = crc(original_crc, &bytes[stretch.clone()]);
+        let mut position = start;
+        while position < start + part.len() {
+            let stretch = chooser.block.stretch_at(position);
+            (position, original_crc) = (stretch.end, crc(original_crc, &bytes[stretch.clone()]));
             chooser.add(stretch);
         }
     }
@@ -80,7 +82,7 @@ impl Chooser<'_, '_, '_> {
     fn add(&mut self, stretch: Range<usize>) {
         let offers = self.ask(&stretch);
         let (best, estimate) = offers[0];
-        let is_close = offers.get(1).is_some_and(|(_, next)| may_beat(*next, estimate.price()));
+        let is_close = offers.get(1).is_some_and(|(_, next)| may_beat(*next, estimate.bits));
         if is_close || best != self.running || estimate.starts_span {
             self.close();
         }
@@ -102,7 +104,7 @@ impl Chooser<'_, '_, '_> {
     /// The offers for a stretch, cheapest first. There is at least one.
     fn ask(&mut self, stretch: &Range<usize>) -> Vec<Offer> {
         let (mut offers, mut asked) = (Vec::<Offer>::new(), Vec::new());
-        let texture = Texture::of(&self.block.bytes[stretch.clone()]);
+        let texture = self.block.texture(stretch);
         let mut is_change = !self.texture.get_or_insert(texture).is_like(texture);
         let others = (0..self.models.len()).filter(|&index| index != self.running);
         for index in [self.running].into_iter().chain(others) {

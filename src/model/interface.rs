@@ -83,4 +83,14 @@ pub struct StreamOutline {
     pub name: Option<String>,
     /// Absent if the stream has a header of its own.
     pub size: Option<usize>,
+    /// The column that it is the last stream of.
+    pub ends_column: Option<ColumnOutline>,
+}
+
+/// Some streams in a row that a reader thinks of as one thing.
+pub struct ColumnOutline {
+    pub name: String,
+    /// How it is coded, in words.
+    pub about: String,
+    pub values: usize,
 }

@@ -4,6 +4,7 @@
 //! one, write its folder and put it in the list below.
 
 mod choose;
+mod columns;
 mod edges;
 mod interface;
 mod losses;
@@ -15,7 +16,7 @@ mod survey;
 mod tests;
 
 pub use choose::write_spans;
-pub use interface::{Fact, Model, Outline, StreamOutline};
+pub use interface::{ColumnOutline, Fact, Model, Outline, StreamOutline};
 pub use survey::{Block, Surveyor};
 
 use crate::Result;
@@ -32,6 +33,7 @@ impl Default for Models {
             Box::new(planes::Planes::default()),
             Box::new(matches::Matches::default()),
             Box::new(records::Records::default()),
+            Box::new(columns::Columns::default()),
         ])
     }
 }

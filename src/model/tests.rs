@@ -30,7 +30,7 @@ fn with_block<T>(bytes: &[u8], code: impl FnOnce(Block, &mut SectionWriter) -> T
 fn assert_near(mut model: impl Model, bytes: &[u8], per_cent: u64) {
     let (estimate, bits) = with_block(bytes, |mut block, sections| {
         model.start_block(&block);
-        let request = Request { stretch: 0..bytes.len(), span_start: 0, to_beat: None };
+        let request = Request { stretch: block.stretch_at(0), span_start: 0, to_beat: None };
         let estimate = model.estimate(&mut block, request).expect("the data is of its kind");
         model.write(&mut block, 0..bytes.len(), sections);
         estimate.bits
@@ -58,6 +58,13 @@ fn matches_take_what_they_say() {
 fn records_take_what_they_say() {
     for bytes in [samples::prices(STRETCH / 12), samples::walk(STRETCH, 3, 900.0)] {
         assert_near(records::Records::default(), &bytes, 10);
+    }
+}
+
+#[test]
+fn columns_take_what_they_say() {
+    for bytes in [samples::log(STRETCH), samples::digests(STRETCH), samples::table(STRETCH)] {
+        assert_near(columns::Columns::default(), &bytes, 10);
     }
 }
 

@@ -4,8 +4,8 @@
 
 use super::classes::{raw_bit_count, read_number};
 use super::read::{Bits, Bytes, bit_is_set, little_endian, undo_zigzag};
-use super::record_stream::read_stream;
 use super::section::Body;
+use super::stream::read_stream;
 use super::{Result, require};
 
 const MAX_PLACES: u8 = 22;

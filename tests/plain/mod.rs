@@ -8,6 +8,8 @@
 mod adaptive;
 mod classes;
 mod code;
+mod column_values;
+mod columns;
 mod crc;
 mod field;
 mod frame;
@@ -16,10 +18,10 @@ mod matches;
 mod node_order;
 mod planes;
 mod read;
-mod record_stream;
 mod records;
 pub mod section;
 pub mod span;
+mod stream;
 mod symbol_order;
 
 /// An error says which rule the file breaks.

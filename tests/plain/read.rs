@@ -41,15 +41,19 @@ impl<'a> Bytes<'a> {
         Ok(little_endian(self.take(8)?))
     }
 
-    /// Every varint counts something in memory here, so one too big for a `usize` is refused.
+    /// A varint that counts something in memory, so that one too big for a `usize` is refused.
     pub fn varint(&mut self) -> Result<usize> {
+        usize::try_from(self.wide_varint()?).map_err(|_| "a varint is too big")
+    }
+
+    pub fn wide_varint(&mut self) -> Result<u64> {
         let mut number = 0u128;
         for shift in (0..64).step_by(7) {
             let byte = self.byte()?;
             number |= u128::from(byte & 0x7F) << shift;
             if !bit_is_set(byte, 7) {
                 require(byte != 0 || shift == 0, "a varint has a shorter form")?;
-                return usize::try_from(number).map_err(|_| "a varint is too big");
+                return u64::try_from(number).map_err(|_| "a varint is too big");
             }
         }
         Err("a varint is too long")

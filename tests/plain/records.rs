@@ -2,8 +2,8 @@
 
 use super::field::Field;
 use super::read::Bytes;
-use super::record_stream::read_stream;
 use super::section::Body;
+use super::stream::read_stream;
 use super::{Result, require};
 
 const MAX_SPAN_SIZE: usize = 1_048_576;

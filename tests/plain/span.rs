@@ -3,15 +3,17 @@
 use super::planes::{self, Filter};
 use super::read::{Bytes, bit_is_set};
 use super::section::Body;
-use super::{Result, matches, records, require};
+use super::{Result, columns, matches, records, require};
 
 const MATCHES: u8 = 0x40;
 const RECORDS: u8 = 0x41;
+const COLUMNS: u8 = 0x42;
 
 enum Model {
     Planes(Filter),
     Matches,
     Records,
+    Columns,
 }
 
 struct SpanHeader {
@@ -32,6 +34,7 @@ pub fn read_spans(body: &mut Body, block_size: usize, is_long: bool) -> Result<V
             Model::Planes(filter) => block.extend(planes::read_span(body, &filter, size, is_last)?),
             Model::Matches => matches::read_span(body, size, is_last, &mut block)?,
             Model::Records => block.extend(records::read_span(body, size)?),
+            Model::Columns => block.extend(columns::read_span(body, size)?),
         }
         if !is_planes {
             // "Of any other span: all its bytes", which take the place of its headers.
@@ -49,6 +52,7 @@ fn read_span_header(body: &mut Body, rest_of_block: usize) -> Result<SpanHeader>
     let model = match byte & 0x7F {
         MATCHES => Model::Matches,
         RECORDS => Model::Records,
+        COLUMNS => Model::Columns,
         other => {
             Model::Planes(Filter::from_model(other).ok_or("unknown model: made by a newer huff")?)
         }

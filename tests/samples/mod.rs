@@ -121,3 +121,77 @@ pub fn mixed(len: usize) -> Vec<u8> {
     ];
     parts.concat()[..len].to_vec()
 }
+
+/// Runs of zeros of up to `longest` bytes, with `between` other bytes at most between two.
+pub fn zero_runs(len: usize, longest: usize, between: usize) -> Vec<u8> {
+    let (mut random, mut bytes) = (Rng::with_seed(9), Vec::new());
+    while bytes.len() < len {
+        bytes.resize(bytes.len() + random.usize(1..=longest), 0);
+        let others = random.usize(1..=between);
+        bytes.extend(std::iter::repeat_with(|| random.u8(1..)).take(others));
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// JSON lines that are half made of hex digests.
+pub fn digests(len: usize) -> Vec<u8> {
+    let mut random = Rng::with_seed(10);
+    let lines = (0..).map(|id| {
+        let (high, low, size) = (random.u128(..), random.u128(..), random.u32(..1_000_000));
+        format!("{{\"id\": {id}, \"sha256\": \"{high:032x}{low:032x}\", \"size\": {size}}}\n")
+    });
+    lines.flat_map(String::into_bytes).take(len).collect()
+}
+
+/// Integers of `width` bytes that count up by `step`.
+pub fn counter(len: usize, width: usize, step: u64) -> Vec<u8> {
+    (0u64..).flat_map(|n| (n * step).to_le_bytes().into_iter().take(width)).take(len).collect()
+}
+
+/// A capture of a few flows: headers with times and counts, and payloads of text, noise or nothing.
+pub fn packets(len: usize) -> Vec<u8> {
+    let (mut random, mut bytes, mut time) = (Rng::with_seed(11), Vec::new(), 1u64 << 50);
+    let (words, mut sent) = (text(50_000), [0u32; 6].map(|_| random.u32(..)));
+    while bytes.len() < len {
+        let (flow, start, size) =
+            (random.usize(..6), random.usize(..49_000), random.usize(40..900));
+        let payload = match random.u8(..8) {
+            0 => std::iter::repeat_with(|| random.u8(..)).take(size).collect(),
+            1..4 => Vec::new(),
+            _ => words[start..start + size].to_vec(),
+        };
+        (time, sent[flow]) = (time + random.u64(..600), sent[flow].wrapping_add(size as u32));
+        bytes.extend(time.to_le_bytes());
+        bytes.extend((payload.len() as u32).to_le_bytes().repeat(2));
+        bytes.extend(b"\0\x1b\x21\x3a\x4f\x01\0\x50\x56\x9a\x11\x22\x08\0\x45\0\x40\x06");
+        bytes.extend([random.u8(..), random.u8(..), 10, 0, 0, flow as u8, 10, 0, 1, 1, 1, 187]);
+        bytes.extend(sent[flow].to_be_bytes());
+        bytes.extend(payload);
+    }
+    bytes.truncate(len);
+    bytes
+}
+
+/// Whole lines of CSV: times, places, and what was measured there.
+pub fn table(len: usize) -> Vec<u8> {
+    const PLACES: [&str; 5] = ["Oslo,NO", "Lyon,FR", "Porto,PT", "Nantes,FR", "Bergen,NO"];
+    let (mut random, mut text) =
+        (Rng::with_seed(12), "time,town,country,hpa,change,count\n".to_owned());
+    let (mut time, mut pressure) = (0, 101_325);
+    loop {
+        let change = random.i32(-40..=40);
+        (time, pressure) = (time + random.u32(1..9), pressure + change);
+        let (day, hour, minute, second) =
+            (1 + time / 86_400, time / 3600 % 24, time / 60 % 60, time % 60);
+        let (place, count) = (random.choice(PLACES).unwrap(), 25 * random.u32(..400));
+        let [pressure, change] = [pressure, change].map(|hundredths| f64::from(hundredths) / 100.0);
+        let line = format!(
+            "2024-03-{day:02} {hour:02}:{minute:02}:{second:02},{place},{pressure},{change:.2},{count}\n"
+        );
+        if text.len() + line.len() > len {
+            return text.into_bytes();
+        }
+        text += &line;
+    }
+}

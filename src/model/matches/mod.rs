@@ -120,7 +120,11 @@ impl Model for Matches {
             summary: format!("{matches} matches, {literals} literals, {bits_len} raw bytes"),
             facts: facts.map(|(key, number)| (key, Fact::Number(number))).into(),
             streams: streams
-                .map(|(name, size)| StreamOutline { name: Some(name.to_owned()), size: Some(size) })
+                .map(|(name, size)| StreamOutline {
+                    name: Some(name.to_owned()),
+                    size: Some(size),
+                    ends_column: None,
+                })
                 .collect(),
         })
     }

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::edges;
 use super::interface::{Estimate, Fact, Model, Outline, Request, StreamOutline};
-use super::survey::{Block, stretches};
+use super::survey::Block;
 use crate::filter::{FilterParams, MAX_STRIDE, WordTransform};
 use crate::format::body::BodyReader;
 use crate::format::span::SpanHeader;
@@ -31,8 +31,10 @@ impl Model for Planes {
     }
 
     /// The survey is the plan, so any stretch can be written.
-    fn write(&mut self, block: &mut Block, span: Range<usize>, sections: &mut SectionWriter) {
-        for stretch in stretches(span) {
+    fn write(&mut self, block: &mut Block, mut span: Range<usize>, sections: &mut SectionWriter) {
+        while !span.is_empty() {
+            let stretch = block.stretch_at(span.start);
+            span.start = stretch.end;
             let bytes = &block.bytes[stretch.clone()];
             let filter = if is_bare(block) {
                 FilterParams::PLAIN
@@ -81,7 +83,11 @@ impl Model for Planes {
             ("lead", Fact::Number(filter.lead)),
             ("delta_planes", Fact::Numbers(deltas)),
         ];
-        let plane = |_| StreamOutline { name: None, size: Some(words.len() / filter.stride) };
+        let plane = |_| StreamOutline {
+            name: None,
+            size: Some(words.len() / filter.stride),
+            ends_column: None,
+        };
         Ok(Outline {
             model: "planes",
             summary,

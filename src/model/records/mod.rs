@@ -162,7 +162,13 @@ impl Model for Records {
         let runs = RUNS * (1 + span.len().div_ceil(STRETCH) / 2);
         Detector { runs, ..detector(block) }.fit(&mut layout, span.clone());
         let header = RecordsHeader { grid: layout.grid(span.clone()), fields: layout.fields };
-        write::write(sections, block.params, header, &block.bytes[span], &mut self.writing);
+        write::write(
+            sections,
+            block.params,
+            header,
+            &block.bytes[span],
+            (&mut self.writing, block.streams()),
+        );
     }
 
     fn has_tag(&self, tag: u8) -> bool {

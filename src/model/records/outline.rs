@@ -9,7 +9,11 @@ pub fn of(header: &RecordsHeader) -> Outline {
         ("record_bytes", Fact::Number(header.grid.record_len)),
         ("layout", Fact::Text(summary.clone())),
     ];
-    let streams = stream_names(header).map(|name| StreamOutline { name: Some(name), size: None });
+    let streams = stream_names(header).map(|name| StreamOutline {
+        name: Some(name),
+        size: None,
+        ends_column: None,
+    });
     Outline { model: "records", summary, facts, streams: streams.collect() }
 }
 

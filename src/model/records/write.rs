@@ -18,7 +18,6 @@ pub struct Scratch {
     columns: Vec<u8>,
     classes: Vec<u8>,
     raw: Vec<u8>,
-    streams: streams::WriteScratch,
 }
 
 /// What a decimal field needs besides its integers.
@@ -34,7 +33,7 @@ pub fn write(
     params: &Params,
     RecordsHeader { grid, mut fields }: RecordsHeader,
     bytes: &[u8],
-    scratch: &mut Scratch,
+    (scratch, work): (&mut Scratch, &mut streams::WriteScratch),
 ) {
     let (kernel, range) = (sections.kernel, grid.range());
     let mut records = &bytes[range.clone()];
@@ -66,7 +65,7 @@ pub fn write(
     sections.body.header(|out| RecordsHeader { grid, fields: fields.clone() }.write(out));
     edges::write(&mut sections.body, bytes, range);
     let mut write_stream = |stream: &[u8], content| {
-        streams::write(sections, params.streams, stream, content, &mut scratch.streams);
+        streams::write(sections, params.streams, stream, content, work);
     };
     if grid.padding > 0 {
         write_stream(&scratch.padding, Content::Other);

@@ -8,13 +8,15 @@ use std::ops::Range;
 pub use filters::FilterChoice;
 
 use self::filters::FilterChooser;
+use self::texture::{Texture, text_edges};
 use crate::Filter;
 use crate::filter::WordTransform;
 use crate::kernel::Kernel;
 use crate::params::{LEVEL_0_BLOCK_SIZE, Params};
+use crate::streams::WriteScratch;
 use crate::streams::lz::Probe;
 
-/// The model is chosen for each stretch of this many bytes. That is enough to pay for a survey and
+/// The model is chosen for each stretch of this many bytes, or fewer where text starts or ends. That is enough to pay for a survey and
 /// for tables, and stays in the second-level cache from the first look to the last.
 pub const STRETCH: usize = 128 << 10;
 
@@ -54,13 +56,20 @@ impl Survey {
     }
 }
 
+struct Stretch {
+    range: Range<usize>,
+    texture: Texture,
+    survey: Option<Survey>,
+}
+
 /// Buffers that surveys reuse.
 #[derive(Default)]
 pub struct Surveyor {
     filters: FilterChooser,
     probe: Probe,
-    /// For each stretch of the block, if it has been surveyed.
-    surveys: Vec<Option<Survey>>,
+    stretches: Vec<Stretch>,
+    /// No model needs these between its calls, so all share them.
+    streams: WriteScratch,
 }
 
 /// The block that is being encoded, and how.
@@ -81,13 +90,38 @@ impl<'a> Block<'a> {
         surveyor: &'a mut Surveyor,
     ) -> Self {
         surveyor.filters.forget();
-        surveyor.surveys.clear();
-        surveyor.surveys.resize(bytes.len().div_ceil(STRETCH), None);
+        surveyor.stretches.clear();
         let block = Self { kernel, params, wanted, bytes, surveyor };
-        if block.may_match() {
+        let has_choice = block.may_match();
+        if has_choice {
             block.surveyor.probe.start_block(bytes.len());
         }
+        for (first, whole) in (0..).step_by(STRETCH).zip(bytes.chunks(STRETCH)) {
+            let (looked_at, mut start) = (if has_choice { whole } else { &[] }, 0);
+            for end in text_edges(looked_at).into_iter().chain([whole.len()]) {
+                let texture = Texture::of(looked_at.get(start..end).unwrap_or_default());
+                block.surveyor.stretches.push(Stretch {
+                    range: first + start..first + end,
+                    texture,
+                    survey: None,
+                });
+                start = end;
+            }
+        }
         block
+    }
+
+    /// The stretch that starts at `start`, which is where the block does or another ends.
+    pub fn stretch_at(&self, start: usize) -> Range<usize> {
+        self.surveyor.stretches[self.index_of(start)].range.clone()
+    }
+
+    fn index_of(&self, start: usize) -> usize {
+        self.surveyor.stretches.partition_point(|stretch| stretch.range.start < start)
+    }
+
+    pub fn texture(&self, stretch: &Range<usize>) -> Texture {
+        self.surveyor.stretches[self.index_of(stretch.start)].texture
     }
 
     /// A forced filter leaves only planes, except that `none` leaves the bytes fit for matches.
@@ -100,8 +134,8 @@ impl<'a> Block<'a> {
         if let Some(survey) = self.known_survey(&stretch) {
             return survey;
         }
-        let (may_match, Surveyor { filters, probe, surveys }) =
-            (self.may_match(), &mut *self.surveyor);
+        let (may_match, index, Surveyor { filters, probe, stretches, .. }) =
+            (self.may_match(), self.index_of(stretch.start), &mut *self.surveyor);
         // Starting afresh where level 0 does, planes do as well as there.
         if stretch.start.is_multiple_of(LEVEL_0_BLOCK_SIZE) {
             filters.forget();
@@ -117,22 +151,22 @@ impl<'a> Block<'a> {
             survey.repeats =
                 probe.count(self.kernel, self.bytes, stretch.clone(), survey.literal_cost());
         }
-        *surveys[stretch.start / STRETCH].insert(survey)
+        *stretches[index].survey.insert(survey)
     }
 
     /// That of the stretch or of the nearest before it, for a model that is running and would
     /// sooner not wait for a new one.
     pub fn latest_survey(&mut self, stretch: &Range<usize>) -> Survey {
-        let mut known = self.surveyor.surveys[..=stretch.start / STRETCH].iter().flatten();
-        known.next_back().copied().unwrap_or_else(|| self.survey(stretch.clone()))
+        let earlier = &self.surveyor.stretches[..=self.index_of(stretch.start)];
+        let known = earlier.iter().rev().find_map(|stretch| stretch.survey);
+        known.unwrap_or_else(|| self.survey(stretch.clone()))
+    }
+
+    pub fn streams(&mut self) -> &mut WriteScratch {
+        &mut self.surveyor.streams
     }
 
     pub fn known_survey(&self, stretch: &Range<usize>) -> Option<Survey> {
-        self.surveyor.surveys[stretch.start / STRETCH]
+        self.surveyor.stretches[self.index_of(stretch.start)].survey
     }
-}
-
-/// Cuts `span`, which starts where a stretch does, into its stretches.
-pub fn stretches(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
-    span.clone().step_by(STRETCH).map(move |start| start..span.end.min(start + STRETCH))
 }

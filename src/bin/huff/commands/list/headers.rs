@@ -21,6 +21,15 @@ pub fn describe(item: Item, detail: Detail) -> String {
             )
         }
         Item::Span { size, summary, .. } => format!("    span: size {size}, {summary}"),
+        Item::Column { name, about, values: 0, bytes } => {
+            format!("     {name}: {bytes} bytes for {about}")
+        }
+        Item::Column { name, about, values, bytes } => {
+            let bits = 8.0 * bytes as f64 / values as f64;
+            format!(
+                "     {name}: {bytes} bytes for {values} values, {bits:.1} bits each, as {about}"
+            )
+        }
         Item::Index { position, entries_bytes } => {
             format!("  index at {position}: entries in {entries_bytes} bytes")
         }
@@ -65,6 +74,9 @@ pub fn to_json(item: Item) -> Value {
                 };
             }
             object
+        }
+        Item::Column { name, about, values, bytes } => {
+            json!({ "type": "column", "name": name, "about": about, "values": values, "bytes": bytes })
         }
         Item::Index { position, entries_bytes } => {
             json!({ "type": "index", "position": position, "entries_bytes": entries_bytes })

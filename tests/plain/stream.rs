@@ -1,4 +1,6 @@
-//! "Streams of records": a stream with a header of its own.
+//! "Streams with headers".
+
+use std::ops::RangeInclusive;
 
 use super::planes::undo_delta;
 use super::section::Body;
@@ -10,10 +12,15 @@ const MATCHES: u8 = 2;
 
 const BUNDLE_SIZE: usize = 32;
 
-/// Reads a stream that must have `size` bytes. "No section of a span of records" is marked last.
+/// Reads a stream that must have `size` bytes.
 pub fn read_stream(body: &mut Body, size: usize) -> Result<Vec<u8>> {
-    let form = body.input.byte()?;
-    require(body.input.varint()? == size, "a stream of records has the wrong size")?;
+    read_within(body, size..=size)
+}
+
+/// "No section in a span of records or columns" is marked last.
+pub fn read_within(body: &mut Body, sizes: RangeInclusive<usize>) -> Result<Vec<u8>> {
+    let (form, size) = (body.input.byte()?, body.input.varint()?);
+    require(sizes.contains(&size), "a stream has the wrong size")?;
     match form {
         PLAIN => body.read_stream(size, false),
         SORTED => read_sorted(body, size),
