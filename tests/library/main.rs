@@ -1,5 +1,6 @@
 //! The library, through its public API. Set `HUFF_BACKEND` to test another back end.
 
+mod columns;
 mod crafted;
 mod damage;
 mod filters;

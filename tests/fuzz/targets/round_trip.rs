@@ -30,12 +30,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     }
     // Repeating the seed, or each of its bytes, reaches sizes that need samples, chunks and spans.
     let times = (1 << stretch.saturating_sub(245)).min(1 + 150_000 / seed.len().max(1));
-    let shape = |kind: u8, times: usize| match kind % 4 {
+    let shape = |kind: u8, times: usize| match kind % 5 {
         0 => seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect(),
         1 => seed.repeat(times),
+        4 => table(seed, times, 1 + usize::from(level / 10) % 8),
         kind => records(seed, times, 1 + usize::from(level / 10), kind == 3),
     };
-    let kind = 2 * u8::from(flag(2)) + u8::from(flag(5));
+    let kind = if filter >= 128 { 4 } else { 2 * u8::from(flag(2)) + u8::from(flag(5)) };
     let mut original = shape(kind, times);
     // One input in 128 goes on for several blocks, in parts whose shapes call for other models.
     if stretch / 2 == 100 && modes[usize::from(flags % 4)] == Mode::Blocks {
@@ -82,4 +83,29 @@ fn records(seed: &[u8], times: usize, record_len: usize, as_decimals: bool) -> V
     }
     bytes.truncate(200_000);
     bytes
+}
+
+/// Rows of `width` numbers that move by the bytes of `seed`. Its higher bytes spoil their cells.
+fn table(seed: &[u8], times: usize, width: usize) -> Vec<u8> {
+    let (mut text, mut values) = (Vec::new(), vec![0i64; width]);
+    let separator = b",\t; "[seed.len() % 4];
+    for (index, &step) in seed.iter().cycle().take(seed.len() * times / 8 + seed.len()).enumerate()
+    {
+        let (column, value) = (index % width, &mut values[index % width]);
+        *value += i64::from(step) - 100 + (index % 7) as i64;
+        let cell = match column % 4 {
+            0 => format!("{value}"),
+            1 => format!("{}", *value as f64 / 1000.0),
+            2 => format!("x{:02}:{:02}", value.unsigned_abs() / 60, value.unsigned_abs() % 60),
+            _ => format!("{:.17}", *value as f64 / 7.0),
+        };
+        text.extend(cell.bytes());
+        if step >= 240 {
+            let at = text.len() - usize::from(step % 4).min(cell.len());
+            text.splice(at..at, seed[index % seed.len()..].iter().copied().skip(1).take(3));
+        }
+        text.push(if column + 1 == width { b'\n' } else { separator });
+    }
+    text.truncate(200_000);
+    text
 }

@@ -1,6 +1,7 @@
 //! Streams built by hand, under valid checksums: some that must be refused, and some that are
 //! valid though the encoder never writes them.
 
+mod columns;
 mod index;
 mod matches;
 mod random_records;

@@ -66,7 +66,7 @@ pub fn run_section(byte: u8, size: usize) -> Vec<u8> {
 }
 
 /// A plain stream, stored.
-fn stream(bytes: &[u8]) -> Vec<u8> {
+pub fn stream(bytes: &[u8]) -> Vec<u8> {
     let sections = if bytes.is_empty() { vec![] } else { stored_section(bytes) };
     [vec![0], varint(bytes.len() as u64), sections].concat()
 }
