@@ -21,12 +21,52 @@ fn the_default_is_level_3_and_best_is_level_9() {
 #[test]
 fn higher_levels_are_smaller_on_text_and_logs() {
     let (text, log) = (samples::text(600_000), samples::log(600_000));
-    // Levels 3 and 6 search in different ways, and on so few words either may win.
-    let orders = [(&text, [0, 1, 3, 9]), (&text, [0, 1, 6, 9]), (&log, [0, 1, 6, 9])];
+    let orders = [(&text, [0, 1, 3, 6, 9]), (&log, [0, 1, 3, 6, 9])];
     for (original, levels) in orders {
         let sizes: Vec<usize> = levels.iter().map(|&level| size_at(original, level)).collect();
         assert!(sizes.is_sorted_by(|a, b| a > b), "{sizes:?}");
         assert!(sizes[1] < sizes[0] * 3 / 4, "{sizes:?}");
+    }
+}
+
+#[test]
+fn no_level_is_over_a_hundredth_larger_than_any_below_it() {
+    const LEN: usize = 1_200_000;
+    let kinds = [
+        ("text", samples::text(LEN)),
+        ("log", samples::log(LEN)),
+        ("table", samples::table(LEN)),
+        ("digests", samples::digests(LEN)),
+        ("packets", samples::packets(LEN)),
+        ("long runs", samples::zero_runs(3 * LEN, 2000, 1)),
+        ("short runs", samples::zero_runs(LEN, 200, 8)),
+        ("sparse", samples::zero_runs(LEN, 600, 4)),
+        ("counter", samples::counter(LEN, 4, 1)),
+        ("steps", samples::counter(LEN, 8, 1001)),
+        ("prices", samples::prices(LEN / 12)),
+        ("walk", samples::walk(LEN, 2, 30.0)),
+        ("mixed", samples::mixed(2 * LEN)),
+        ("short text", samples::text(20_000)),
+        ("short log", samples::log(20_000)),
+    ];
+    let mut disordered = Vec::new();
+    for (name, original) in kinds {
+        let size = |level| huff::compress(&original, &Options::new().level(level)).unwrap().len();
+        let sizes: Vec<usize> = (1..=9).map(size).collect();
+        let is_ordered =
+            |(at, size): (usize, &usize)| sizes[..at].iter().all(|lower| 100 * size <= 101 * lower);
+        if !sizes.iter().enumerate().all(is_ordered) || sizes[8] > sizes[2] {
+            disordered.push((name, sizes));
+        }
+    }
+    assert!(disordered.is_empty(), "{disordered:?}");
+}
+
+#[test]
+fn the_default_finds_a_counter() {
+    for (width, step) in [(4, 1), (4, 7), (8, 1), (2, 1), (8, 1_000_003)] {
+        let size = size_at(&samples::counter(4_000_000, width, step), 3);
+        assert!(size < 2000, "{width} bytes, by {step}: {size}");
     }
 }
 
