@@ -10,10 +10,10 @@ use crate::measure::Rounds;
 use crate::table::{measure_files, print_header};
 
 /// The chart has more levels than the table has room for.
-const IN_TABLE: [&str; 5] = ["huff -1", "zstd -1", "zstd -3", "gzip -6", "lz4"];
+const IN_TABLE: [&str; 6] = ["huff -3", "huff -1", "zstd -1", "zstd -3", "gzip -6", "lz4"];
 
 pub fn run(chart: Option<&Path>, paths: &[PathBuf]) -> Result<()> {
-    let mut entrants = Vec::from([0, 1, 6, 9].map(Entrant::huff));
+    let mut entrants = Vec::from([0, 1, 3, 6, 9].map(Entrant::huff));
     entrants.extend([1, 3, 9].map(Entrant::zstd));
     entrants.extend([1, 6].map(Entrant::gzip));
     entrants.push(Entrant::new("lz4", Lz4::default()));
