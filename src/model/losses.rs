@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::survey::Block;
+use super::survey::{Block, STRETCH};
 
 /// How far the best price may move, and the repeats grow, while the data is of the same kind,
 /// each as "one part in so many".
@@ -13,6 +13,10 @@ const SAME_REPEATS: usize = 4;
 /// tenth is chance, and asking takes as long as coding does.
 const LEAST_SLACK: u64 = 256;
 
+/// In smooth numbers, what prediction gains on planes drifts while their price does not. So while
+/// planes win those, all are asked again after so many bytes.
+const SMOOTH_RETRIED_EVERY: usize = 4 * STRETCH;
+
 /// What a stretch looks like, for telling whether the data has changed its kind.
 #[derive(Clone, Copy)]
 pub struct Look {
@@ -20,12 +24,19 @@ pub struct Look {
     price: u64,
     /// Unknown unless some model has needed a survey.
     repeats: Option<usize>,
+    is_due_a_retry: bool,
 }
 
 impl Look {
     pub fn of(block: &Block, stretch: &Range<usize>, price: u64) -> Self {
-        let repeats = block.known_survey(stretch).map(|survey| survey.repeats);
-        Self { price: 1024 * price / stretch.len() as u64, repeats }
+        let survey = block.known_survey(stretch);
+        let is_due_a_retry = stretch.start.is_multiple_of(SMOOTH_RETRIED_EVERY)
+            && survey.is_some_and(|survey| survey.is_smooth() && price >= survey.words.bits);
+        Self {
+            price: 1024 * price / stretch.len() as u64,
+            repeats: survey.map(|survey| survey.repeats),
+            is_due_a_retry,
+        }
     }
 }
 
@@ -49,7 +60,7 @@ pub enum Doubt {
 }
 
 impl Losses {
-    pub fn new(Look { price, repeats }: Look, doubt: Doubt) -> Self {
+    pub fn new(Look { price, repeats, .. }: Look, doubt: Doubt) -> Self {
         Self { least_price: price, most_price: price, most_repeats: repeats, doubt }
     }
 
@@ -73,6 +84,6 @@ impl Losses {
     pub fn settle(self, look: Look) -> bool {
         let is_sure =
             self.doubt == Doubt::None || self.doubt == Doubt::Some && look.repeats.is_none();
-        is_sure && self.are_like(look)
+        is_sure && !look.is_due_a_retry && self.are_like(look)
     }
 }
