@@ -25,6 +25,9 @@ pub struct Params {
     /// Absent if text is not cut into columns.
     pub columns: Option<ColumnParams>,
     pub streams: StreamParams,
+    /// Large blocks and tables leave no room for the buffers of every model at once, and a slow level
+    /// has the time to make them anew for each span.
+    pub frees_buffers: bool,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
     pub rival_level: Option<u8>,
 }
@@ -245,6 +248,7 @@ impl Params {
         records: RecordParams::QUICK,
         columns: None,
         streams: StreamParams::QUICK,
+        frees_buffers: false,
         rival_level: None,
     };
 
@@ -275,6 +279,7 @@ impl Params {
         let six = five.with(MatchParams::lazy([1 << 17, 1 << 18], 3, 1, 4));
         let seven = Self {
             block_size: 4 * MIB,
+            frees_buffers: true,
             ..six.with(MatchParams::lazy([1 << 18, 1 << 19], 5, 1, 16))
         };
         let eight = seven.with(MatchParams::lazy([1 << 19, 1 << 19], 8, 2, 32));

@@ -150,15 +150,15 @@ impl Chooser<'_, '_, '_> {
     /// Writes a stretch as a span by itself, in every way that may be the best.
     fn write_smallest(&mut self, stretch: Range<usize>, offers: &[Offer]) {
         let (start, (mut winner, mut best)) = (self.sections.mark(), offers[0]);
-        self.models[winner].write(&mut self.block, stretch.clone(), self.sections);
+        write(&mut *self.models[winner], &mut self.block, stretch.clone(), self.sections);
         for &(index, estimate) in &offers[1..] {
             let price = 8 * self.sections.len_since(start) as u64 + best.toll;
             let gain =
                 (estimate.toll as isize - best.toll as isize) / 8 + isize::from(index > winner);
-            let write = |sections: &mut SectionWriter| {
-                self.models[index].write(&mut self.block, stretch.clone(), sections);
+            let attempt = |sections: &mut SectionWriter| {
+                write(&mut *self.models[index], &mut self.block, stretch.clone(), sections);
             };
-            if may_beat(estimate, price) && self.sections.try_instead(start, gain, write) {
+            if may_beat(estimate, price) && self.sections.try_instead(start, gain, attempt) {
                 (winner, best) = (index, estimate);
             }
         }
@@ -171,14 +171,27 @@ impl Chooser<'_, '_, '_> {
             return;
         };
         let start = self.sections.mark();
-        self.models[self.running].write(&mut self.block, range.clone(), self.sections);
+        write(&mut *self.models[self.running], &mut self.block, range.clone(), self.sections);
         let bits = 8 * self.sections.len_since(start) as u64;
         if self.running != FALLBACK && bits > estimated_bits + estimated_bits / FAR {
             self.losses.fill(None);
             self.sections.try_instead(start, 0, |sections| {
-                self.models[FALLBACK].write(&mut self.block, range, sections);
+                write(&mut *self.models[FALLBACK], &mut self.block, range, sections);
             });
         }
+    }
+}
+
+fn write(
+    model: &mut dyn Model,
+    block: &mut Block,
+    span: Range<usize>,
+    sections: &mut SectionWriter,
+) {
+    model.write(block, span, sections);
+    if block.params.frees_buffers {
+        model.free_buffers();
+        *block.streams() = Default::default();
     }
 }
 

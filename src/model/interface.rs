@@ -20,6 +20,9 @@ pub trait Model: Send + Sync {
     /// Writes one or more stretches in a row, by the plans that their estimates left.
     fn write(&mut self, block: &mut Block, span: Range<usize>, sections: &mut SectionWriter);
 
+    /// Gives back the memory that writing takes, but keeps every plan.
+    fn free_buffers(&mut self) {}
+
     /// Whether spans that start with `tag` are this model's.
     fn has_tag(&self, tag: u8) -> bool;
 

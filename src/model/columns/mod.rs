@@ -24,7 +24,7 @@ mod write;
 
 use std::ops::Range;
 
-use self::header::{MAX_COLUMNS, MAX_SPAN, MAX_VALUES, TAG};
+use self::header::{MAX_COLUMNS, MAX_SPAN, TAG};
 use self::table::Table;
 use super::interface::{Estimate, Model, Outline, Request};
 use super::survey::texture::{Texture, WHOLE};
@@ -38,8 +38,7 @@ use crate::{Filter, Result};
 
 /// A span ends before it would pass this. It has then long paid for its lists and tables, and its
 /// buffers take a few MiB.
-const VALUES_PER_SPAN: usize = 160 << 10;
-const _: () = assert!(VALUES_PER_SPAN + STRETCH / 2 <= MAX_VALUES);
+const VALUES_PER_SPAN: usize = 96 << 10;
 
 /// A shorter text has too few values in any column.
 const SHORTEST: usize = 512;
@@ -178,6 +177,10 @@ impl Model for Columns {
             &mut self.writing,
             block.streams(),
         );
+    }
+
+    fn free_buffers(&mut self) {
+        (self.table, self.writing) = Default::default();
     }
 
     fn has_tag(&self, tag: u8) -> bool {

@@ -8,13 +8,6 @@ use crate::kernel::{FLAG_BITS, Kernel, Pictures, Token, ensure_len};
 /// Another column must save this many sixteenths of a bit on a value, or it may be chance.
 const REFERENCE_GAIN: u64 = 8;
 
-/// Buffers that planning reuses.
-#[derive(Default)]
-pub struct Scratch {
-    spellings: Vec<u16>,
-    pub residuals: Vec<u64>,
-}
-
 pub struct Plan {
     pub kind: Kind,
     /// Which of the references it takes.
@@ -31,10 +24,10 @@ pub fn plan(
     (text, tokens): (&[u8], &[Token]),
     references: &[&[u64]],
     (values, choices): (&mut [u64], &mut [u8]),
-    scratch: &mut Scratch,
+    (spellings, residuals): (&mut Vec<u16>, &mut Vec<u64>),
 ) -> Option<Plan> {
     let (mut pictures, len) = (Pictures::default(), tokens.len());
-    let spellings = ensure_len(&mut scratch.spellings, len);
+    let spellings = ensure_len(spellings, len);
     kernel.parse_numbers(text, tokens, &mut pictures, values, spellings);
     let mut counts = vec![0; pictures.all.len() << FLAG_BITS];
     spellings.iter().for_each(|&spelling| counts[usize::from(spelling)] += 1);
@@ -77,7 +70,7 @@ pub fn plan(
     }
     let (less_above, _, reference) = best;
     let other = reference.map_or(&[][..], |index| references[index]);
-    let (scaling, bits) = predict::fit(kernel, values, other, less_above, &mut scratch.residuals);
+    let (scaling, bits) = predict::fit(kernel, values, other, less_above, residuals);
     if has_gaps && !less_above {
         for place in (0..len).filter(|&place| is_gap(place)) {
             values[place] = scaling.base.wrapping_add(other.get(place).copied().unwrap_or(0));

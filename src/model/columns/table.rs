@@ -49,8 +49,9 @@ pub struct Table {
     pub choices: Vec<u8>,
     pub entries: Vec<Token>,
     by_column: Vec<Token>,
-    picks: Vec<u64>,
-    pub numbers: numbers::Scratch,
+    /// For one column: its residuals, and then its picks.
+    pub picks: Vec<u64>,
+    spellings: Vec<u16>,
     pub lists: list::Scratch,
 }
 
@@ -106,7 +107,7 @@ impl Table {
                     (text, tokens),
                     &number_references,
                     (values, choices),
-                    &mut self.numbers,
+                    (&mut self.spellings, &mut self.picks),
                 )
             })
             .flatten();

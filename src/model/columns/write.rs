@@ -68,7 +68,7 @@ pub fn write(
     sections
         .body
         .header(|out| header::write(table.columns.iter().map(|column| &column.header), out));
-    let mut buffer = std::mem::take(&mut table.numbers.residuals);
+    let mut buffer = std::mem::take(&mut table.picks);
     for (index, column) in table.columns.iter().enumerate() {
         let values = &table.values[column.values.clone()];
         let reference = match column.header.reference {
@@ -118,7 +118,7 @@ pub fn write(
             }
         }
     }
-    table.numbers.residuals = buffer;
+    table.picks = buffer;
     streams::write(
         sections,
         params,

@@ -171,6 +171,10 @@ impl Model for Records {
         );
     }
 
+    fn free_buffers(&mut self) {
+        self.writing = Default::default();
+    }
+
     fn has_tag(&self, tag: u8) -> bool {
         tag == TAG
     }

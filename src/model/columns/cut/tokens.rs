@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::kernel::{MAX_DIGITS, Token};
-use crate::model::columns::header::MAX_VALUES;
+use crate::model::columns::VALUES_PER_SPAN;
 
 /// More columns than this are the random words of something that is no table.
 const MOST_COLUMNS: usize = 2048;
@@ -26,9 +26,9 @@ impl<'a> Tokens<'a> {
         Self { tokens, natures }
     }
 
-    /// Whether one more piece might leave no room for the stray markers.
+    /// Whether the text has so many more values than it seemed to that memory must come first.
     pub fn is_full(&self) -> bool {
-        self.tokens.len() > MAX_VALUES - MAX_VALUES / 4
+        self.tokens.len() > VALUES_PER_SPAN + VALUES_PER_SPAN / 3
     }
 
     pub fn new_column(&mut self, nature: Nature) -> Option<u16> {
