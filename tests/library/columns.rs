@@ -73,6 +73,12 @@ fn a_table_is_as_small_however_it_was_saved() {
 }
 
 #[test]
+fn copies_of_a_table_are_left_to_matches() {
+    let table = samples::table(300_000);
+    assert!(size_at(&table.repeat(6), 3) < 2 * size_at(&table, 3));
+}
+
+#[test]
 fn reads_are_a_table_of_four_lines() {
     let mut random = Rng::with_seed(32);
     let reads = lines(3000, |index| {

@@ -10,6 +10,7 @@
 //! only with a form that prints its very bytes, so no text can be misread.
 
 mod cut;
+mod glance;
 mod header;
 mod list;
 mod numbers;
@@ -24,6 +25,7 @@ mod write;
 
 use std::ops::Range;
 
+use self::glance::Glance;
 use self::header::{MAX_COLUMNS, MAX_SPAN, TAG};
 use self::table::Table;
 use super::interface::{Estimate, Model, Outline, Request};
@@ -32,7 +34,6 @@ use super::survey::{Block, STRETCH};
 use crate::format::body::BodyReader;
 use crate::format::span::SpanHeader;
 use crate::kernel::Kernel;
-use crate::params::ColumnParams;
 use crate::sections::{SectionReader, SectionWriter};
 use crate::{Filter, Result};
 
@@ -40,21 +41,14 @@ use crate::{Filter, Result};
 /// buffers take a few MiB.
 const VALUES_PER_SPAN: usize = 96 << 10;
 
-/// A shorter text has too few values in any column.
-const SHORTEST: usize = 512;
-
-/// So many bytes show whether a text has values at all, and so many price it.
-const GLANCED: usize = 4 << 10;
+/// So many bytes price a text.
 const PRICED: usize = 32 << 10;
 
-// Margins, each as "one part in so many".
-/// How much of the price to beat the tolls may take, and how much of a stretch must be text.
-const MOST_TOLL: u64 = 3;
-const LEAST_TEXT: u32 = 4;
-/// What a filter saves on bytes that are no text.
-const FILTER_GAIN: u64 = 10;
-/// How far its share of digits may move while a text is of the same kind.
+/// A text is of the same kind while its share of digits moves by one part in this many, and by what
+/// chance can do to a sample.
 const DRIFT: u32 = 3;
+const CHANCE: u32 = WHOLE / 64;
+
 #[derive(Default)]
 pub struct Columns {
     /// The last stretch that was priced from its own bytes.
@@ -77,7 +71,7 @@ impl Priced {
         let then = self.texture;
         then.is_text()
             && now.is_text()
-            && then.digits.abs_diff(now.digits) <= then.digits / DRIFT + WHOLE / 64
+            && then.digits.abs_diff(now.digits) <= then.digits / DRIFT + CHANCE
     }
 }
 
@@ -90,58 +84,24 @@ impl Columns {
         template::assign(kernel, text, &markers, &mut self.table);
     }
 
-    fn price(
-        &mut self,
-        block: &mut Block,
-        stretch: Range<usize>,
-        to_beat: Option<u64>,
-        params: ColumnParams,
-    ) -> Option<Priced> {
-        let texture = block.texture(&stretch);
-        let (kernel, words, bytes) =
-            (block.kernel, block.latest_survey(&stretch).words, &block.bytes[stretch]);
-        // Values can be much of what a text costs only if it has enough bytes of them.
-        let needed = to_beat.map_or(0, |bits| bits / params.bits_per_value_byte);
-        let digits = u64::from(texture.digits) * bytes.len() as u64 / u64::from(WHOLE);
-        // A bright picture has no control bytes either. But filters help only text that is all digits.
-        let is_picture = words.bits < words.plain_bits - words.plain_bits / FILTER_GAIN
-            && texture.digits < WHOLE / LEAST_TEXT;
-        (bytes.len() >= SHORTEST
-            && digits > needed / 4
-            && texture.text >= WHOLE / LEAST_TEXT
-            && !is_picture)
-            .then_some(())?;
-        let middle =
-            |len: usize| &bytes[bytes.len().saturating_sub(len) / 2..][..len.min(bytes.len())];
-        // Where text gives way to other data, no part stands for the whole.
-        let text = if texture.is_text() { middle(PRICED) } else { bytes };
-        if texture.is_text()
-            && let Some(to_beat) = to_beat
-        {
-            let glanced = middle(GLANCED);
-            self.table.cutter.cut(kernel, glanced);
-            let tokens = &self.table.cutter.tokens;
-            let scaled = |count: usize| count as u64 * bytes.len() as u64 / glanced.len() as u64;
-            let in_values = scaled(tokens.iter().map(|token| usize::from(token.len)).sum());
-            (in_values > needed
-                && params.toll_per_value * scaled(tokens.len()) < to_beat / MOST_TOLL)
-                .then_some(())?;
-        }
+    fn price(&mut self, block: &mut Block, stretch: Range<usize>) -> Option<Priced> {
+        let (kernel, params, texture) =
+            (block.kernel, block.params.streams, block.texture(&stretch));
+        let bytes = &block.bytes[stretch];
+        // Where text is mingled with other data, no part stands for the whole.
+        let text = if texture.is_text() { glance::middle(bytes, PRICED) } else { bytes };
         self.plan(kernel, text);
-        let (params, values) = (block.params.streams, self.table.columns.last()?.values.end);
+        let values = self.table.columns.last()?.values.end * STRETCH / text.len();
+        let planned = (text, &self.table);
         let bits = write::estimate(
             kernel,
             params,
-            (text, &self.table),
+            planned,
             bytes.len(),
             &mut self.writing,
             block.streams(),
         );
-        Some(Priced {
-            texture,
-            bits: bits * STRETCH as u64 / bytes.len() as u64,
-            values: values * STRETCH / text.len(),
-        })
+        Some(Priced { texture, bits: bits * STRETCH as u64 / bytes.len() as u64, values })
     }
 }
 
@@ -153,9 +113,13 @@ impl Model for Columns {
     fn estimate(&mut self, block: &mut Block, request: Request) -> Option<Estimate> {
         let params = block.params.columns.filter(|_| block.wanted == Filter::Auto)?;
         let Request { stretch, span_start, to_beat } = request;
-        let texture = block.texture(&stretch);
+        // The survey also shows the chooser when a table starts to repeat itself, which no sample can.
+        let (survey, texture) = (block.survey(stretch.clone()), block.texture(&stretch));
         if !self.priced.is_some_and(|priced| priced.holds_for(texture)) {
-            self.priced = self.price(block, stretch.clone(), to_beat, params);
+            let glance =
+                Glance { bytes: &block.bytes[stretch.clone()], survey, texture, params, to_beat };
+            let has_hope = glance.has_hope(block.kernel, &mut self.table.cutter);
+            self.priced = has_hope.then(|| self.price(block, stretch.clone())).flatten();
         }
         let Priced { bits, values, .. } = self.priced?;
         let scaled = |whole: u64| whole * stretch.len() as u64 / STRETCH as u64;
