@@ -23,7 +23,10 @@
 //! | a Huffman code by itself | [`PrefixCode`] |
 //!
 //! To leave out what only the program needs, depend on this crate with `default-features = false`.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, reason = "some items serve only the program"))]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "some items serve only the program")
+)]
 
 #[cfg(feature = "cli")]
 #[allow(missing_docs, reason = "not public API")]
