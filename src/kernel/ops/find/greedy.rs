@@ -209,6 +209,8 @@ impl Finder<'_> {
         }
 
         let (places, step) = if self.long.is_none() { SPARSE } else { DENSE };
+        // With one table, the hash is so long that nearly every hit beats literals.
+        let is_hasty = self.long.is_none() && gap == u32::BITS;
         while self.position + REPEAT_LEAD < repeat.start {
             let position = self.position;
             let mut words = [0; 4];
@@ -231,7 +233,8 @@ impl Finder<'_> {
                 // The byte that a run needs before it is the run's own, and so is cheap.
                 let repeated = repeat.start - usize::from(repeat_offset == 1)..repeat.end;
                 // These are branches, so that the next match need not wait for the answer.
-                if end - start >= SHORTEST && self.prices.seems_worth(start..end, offset, repeated)
+                if end - start >= SHORTEST
+                    && (is_hasty || self.prices.seems_worth(start..end, offset, repeated))
                 {
                     return Some((start..end, offset));
                 } else if end > repeat.start {
