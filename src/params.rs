@@ -25,7 +25,7 @@ pub struct Params {
     /// Absent if text is not cut into columns.
     pub columns: Option<ColumnParams>,
     pub streams: StreamParams,
-    /// Large blocks and tables leave no room for the buffers of every model at once, and a slow level
+    /// Large tables leave no room for the buffers of every model at once, and a slow level
     /// has the time to make them anew for each span.
     pub frees_buffers: bool,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
@@ -274,12 +274,15 @@ impl Params {
         // With a toll, better matches could win by that alone, and come out larger than level 3.
         let columns =
             Some(ColumnParams { toll_per_value: 0, least_gain: None, bits_per_value_byte: 128 });
-        let four = Self { columns, ..three.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 2)) };
+        let four = Self {
+            columns,
+            frees_buffers: true,
+            ..three.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 2))
+        };
         let five = four.with(MatchParams::lazy([1 << 17, 1 << 18], 2, 1, 4));
         let six = five.with(MatchParams::lazy([1 << 17, 1 << 18], 3, 1, 4));
         let seven = Self {
             block_size: 4 * MIB,
-            frees_buffers: true,
             ..six.with(MatchParams::lazy([1 << 18, 1 << 19], 5, 1, 16))
         };
         let eight = seven.with(MatchParams::lazy([1 << 19, 1 << 19], 8, 2, 32));
