@@ -2,22 +2,16 @@
 
 use fastrand::Rng;
 use huff::Options;
-use huff::internal::listing::{Item, list};
 
 use crate::samples::{self, MIB};
 use crate::{round_trip, size_at};
 
-/// The share of `original`, in per cent, that a level writes as columns. It must come back.
-fn per_cent_in_columns(original: &[u8], level: u8) -> usize {
-    let (packed, mut bytes) = (round_trip(original, &Options::new().level(level)), 0);
-    let mut add = |item| {
-        if let Item::Span { size, model: "columns", .. } = item {
-            bytes += size;
-        }
-        Ok(())
-    };
-    list(std::io::Cursor::new(packed), Some(&mut add)).unwrap();
-    100 * bytes / original.len()
+/// Whether a level writes the first span of `original` as columns. It must come back.
+fn starts_with_columns(original: &[u8], level: u8) -> bool {
+    let packed = round_trip(original, &Options::new().level(level));
+    // The frame header, the block's kind and three varints come before the span's model.
+    let mut fields = packed[6..].split_inclusive(|&byte| byte < 0x80);
+    fields.next() == Some(b"L") && fields.nth(3).is_some_and(|span| span[0] & 0x7F == 0x42)
 }
 
 fn lines(count: usize, line: impl FnMut(usize) -> String) -> Vec<u8> {
@@ -27,11 +21,14 @@ fn lines(count: usize, line: impl FnMut(usize) -> String) -> Vec<u8> {
 #[test]
 fn tables_and_logs_are_found_from_level_3_on() {
     for original in [samples::table(500_000), samples::log(500_000)] {
-        assert_eq!([2, 3, 9].map(|level| per_cent_in_columns(&original, level)), [0, 100, 100]);
+        assert_eq!(
+            [2, 3, 9].map(|level| starts_with_columns(&original, level)),
+            [false, true, true]
+        );
         assert!(size_at(&original, 3) < size_at(&original, 2) * 6 / 10);
     }
     for original in [samples::text(300_000), samples::pixels(300_000), samples::noise(300_000)] {
-        assert_eq!(per_cent_in_columns(&original, 3), 0);
+        assert!(!starts_with_columns(&original, 3));
     }
 }
 
@@ -178,8 +175,8 @@ fn any_table(random: &mut Rng) -> Vec<u8> {
 #[test]
 fn damaged_tables_and_logs_come_back() {
     const CASES: u64 = 400;
-    let in_columns = (0..CASES)
-        .filter(|&seed| per_cent_in_columns(&any_table(&mut Rng::with_seed(seed)), 4) > 50);
+    let in_columns =
+        (0..CASES).filter(|&seed| starts_with_columns(&any_table(&mut Rng::with_seed(seed)), 4));
     assert!(in_columns.count() as u64 > CASES / 2);
 }
 

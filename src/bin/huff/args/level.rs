@@ -24,7 +24,7 @@ const NAMED: [(&str, Option<char>, u8, &str); 3] = [
 ];
 
 const HELP: &str = "The level, also written -0 to -9: higher is smaller and slower to compress, \
-                    and decompression is about as fast up to level 8 [default: 3]";
+                    and decompression is about as fast from 3 to 8 [default: 3]";
 
 /// The level that was given last, if any was.
 #[derive(Clone, Copy)]
