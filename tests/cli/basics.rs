@@ -129,6 +129,27 @@ fn the_help_of_reading_commands_says_nothing_of_compressing() {
 }
 
 #[test]
+fn a_verbose_listing_shows_what_each_column_costs() {
+    let sandbox = Sandbox::with("table", &samples::table(200_000));
+    let listing = sandbox.ok("huff -k table; huff l -v table.huf");
+    assert_has(
+        listing.text(),
+        &[
+            "6 columns with",
+            "bits each, as numbers like \"0.00\"",
+            "following column 1",
+            "template: ",
+        ],
+    );
+    let listing = sandbox.ok("huff l -v --json table.huf").json().remove(0);
+    let columns =
+        listing["headers"].as_array().unwrap().iter().filter(|header| header["type"] == "column");
+    let bytes: u64 = columns.map(|column| column["bytes"].as_u64().unwrap()).sum();
+    let body = listing["headers"][1]["body_bytes"].as_u64().unwrap();
+    assert!((body - 200..body).contains(&bytes), "{bytes} of {body}");
+}
+
+#[test]
 fn a_verbose_listing_shows_what_was_chosen() {
     let sandbox = Sandbox::with("data", &[&b"x"[..], &samples::weights(300_000, 4)].concat());
     let listing = sandbox.ok("huff <data | huff list -v");
@@ -160,7 +181,7 @@ fn a_verbose_listing_shows_what_was_chosen() {
             "index at",
         ],
     );
-    let listing = sandbox.ok("huff <log | huff l -v --json").json().remove(0);
+    let listing = sandbox.ok("huff -1 <log | huff l -v --json").json().remove(0);
     let [span, section] = [2, 3].map(|index| &listing["headers"][index]);
     assert_eq!((&span["model"], &span["filter"]), (&"matches".into(), &"none".into()));
     assert_eq!((&section["stream"], &section["plane"]), (&"literals".into(), &0.into()));

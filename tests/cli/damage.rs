@@ -199,7 +199,7 @@ fn salvage_gives_only_verified_bytes_of_the_other_modes() {
 
 #[test]
 fn salvage_goes_on_to_a_stream_that_was_appended_after_a_crash() {
-    let script = "seq 100000 | huff >whole
+    let script = "seq 100000 | huff -1 >whole
                   head -c 20000 whole >log
                   seq 1000000 | huff >>log
                   huff d --salvage -c log >got && exit 9
