@@ -42,13 +42,14 @@ mod kernel;
 mod model;
 mod options;
 mod params;
+mod read_at;
 mod sections;
 mod streams;
 
 pub use archive::context::Context;
 pub use archive::decoder::Decoder;
 pub use archive::encoder::Encoder;
-pub use archive::ranges::{RangeReader, ReadAt};
+pub use archive::ranges::RangeReader;
 pub use archive::salvage::{Salvaged, salvage};
 pub use archive::slices::{
     compress, compress_into, compress_to_slice, decompress, decompress_into, decompress_to_slice,
@@ -60,6 +61,7 @@ pub use format::frame::FrameHeader;
 pub use format::table::Table;
 pub use huffman::prefix_code::PrefixCode;
 pub use options::{Mode, Options};
+pub use read_at::ReadAt;
 
 /// The name of the CPU back end in use: `avx512`, `avx2`, `neon` or `portable`, or a newer one.
 ///
