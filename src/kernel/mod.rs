@@ -22,6 +22,8 @@ use backends::available;
 pub use backends::{active, any};
 pub use dispatch::Kernel;
 pub use float_mode::with_standard_floats;
+pub use ops::anchors::GRAM;
+pub use ops::changes::ordered;
 pub use ops::columns::{FieldPlace, FieldShape, MAX_ORDER, Predictor};
 pub use ops::copy::{Batch, COPY_SLACK, CopyState, ESCAPE, MIN_MATCH};
 pub use ops::count::{LOG_PLACES, SAMPLE_STEP, Summary, log2};

@@ -176,6 +176,22 @@ macro_rules! with_operations {
                 = integers::join;
             /// Makes an integer of each byte.
             fn widen(bytes: &[u8], integers: &mut [u64]) = integers::widen;
+
+            /// Fills `out` with the greatest hash of `GRAM` bytes that start in each group, and in its low
+            /// bits their place in the group. `bytes` go on for `GRAM` more.
+            fn strongest_places(bytes: &[u8], out: &mut [u32]) = anchors::strongest;
+            /// Appends where each run of changed words of `width` (1, 2, 4 or 8) bytes starts and ends. A
+            /// group that is half changed counts as changed throughout.
+            fn find_changes(width: usize, old: &[u8], new: &[u8], edges: &mut Vec<u32>)
+                = changes::find;
+            /// Writes each new word less the old one to a lane of `column`.
+            fn subtract_words(width: usize, old: &[u8], new: &[u8], column: &mut [u8])
+                = changes::subtract;
+            /// Undoes that, in place.
+            fn add_words(width: usize, column: &[u8], words: &mut [u8]) = changes::add;
+            /// Adds to each class `factor` times the bits of its word from `place` up, less the sign.
+            fn add_exponents(width: usize, place: u32, factor: i8, words: &[u8], classes: &mut [u8])
+                = changes::add_exponents;
         }
     };
 }

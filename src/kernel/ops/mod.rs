@@ -3,6 +3,8 @@
 //! Every entry point takes the back end first, and is always inlined, so that it is compiled anew
 //! with that CPU's instructions. Some need no more than that, and ignore the argument.
 
+pub mod anchors;
+pub mod changes;
 pub mod columns;
 pub mod copy;
 pub mod count;
