@@ -62,6 +62,19 @@ pub enum Error {
     #[error("not a usable table: {cause}")]
     #[non_exhaustive]
     BadTable { cause: &'static str },
+    /// The input was compressed against a base, and none was given. The right one has this `size`
+    /// and `name`, as far as the input says.
+    #[error("needs the base that it was compressed against{}", describe_base(*size, name))]
+    #[non_exhaustive]
+    BaseNeeded { size: Option<u64>, name: Option<String> },
+    /// The base, of `given` bytes, differs from the right one where the input uses it.
+    #[error("the base differs from the one that it was compressed against{}; the one given has {given} bytes", describe_base(*size, name))]
+    #[non_exhaustive]
+    BaseDiffers { size: Option<u64>, name: Option<String>, given: u64 },
+    /// Reading the base failed with `cause`.
+    #[error("cannot use the base: {}", describe_bad_base(cause))]
+    #[non_exhaustive]
+    BadBase { cause: Box<Error> },
     /// The input was read twice, and differed.
     #[error("the input changed while it was being read")]
     InputChanged,
@@ -91,7 +104,27 @@ fn describe(found: Option<u64>, allowed: Option<&RangeInclusive<u64>>) -> String
     found.map(|found| format!(" (found {found}{allowed})")).unwrap_or_default()
 }
 
+fn describe_base(size: Option<u64>, name: &Option<String>) -> String {
+    let name = name.as_ref().map(|name| format!("{name}, ")).unwrap_or_default();
+    size.map(|size| format!(" ({name}{size} bytes)")).unwrap_or_default()
+}
+
+fn describe_bad_base(cause: &Error) -> String {
+    match cause {
+        Error::BaseNeeded { size, name } => format!(
+            "it is a .huf file that needs a base itself{}, so decompress it first",
+            describe_base(*size, name)
+        ),
+        other => other.to_string(),
+    }
+}
+
 impl Error {
+    /// Blames the base for an error that was met in it.
+    pub(crate) fn in_base(self) -> Self {
+        Self::BadBase { cause: Box::new(self) }
+    }
+
     /// Places an error found inside the record that starts at `start`.
     pub(crate) fn in_record(mut self, start: u64) -> Self {
         if let Self::Damaged { offset, .. } | Self::Unsupported { offset, .. } = &mut self {

@@ -19,6 +19,7 @@
 //! | many small buffers | a [`Context`] |
 //! | streams of any length | [`Encoder`] and [`Decoder`] |
 //! | parts of a large file | a [`Decoder`] that seeks, or from many threads a [`RangeReader`] |
+//! | a new version of a file | a [`Base`] |
 //! | a damaged file | [`salvage`] |
 //! | a Huffman code by itself | [`PrefixCode`] |
 //!
@@ -43,6 +44,7 @@ mod model;
 mod options;
 mod params;
 mod read_at;
+mod reference;
 mod sections;
 mod streams;
 
@@ -62,6 +64,7 @@ pub use format::table::Table;
 pub use huffman::prefix_code::PrefixCode;
 pub use options::{Mode, Options};
 pub use read_at::ReadAt;
+pub use reference::Base;
 
 /// The name of the CPU back end in use: `avx512`, `avx2`, `neon` or `portable`, or a newer one.
 ///
@@ -77,4 +80,5 @@ pub fn backend() -> Result<&'static str> {
 pub mod internal {
     pub use crate::analysis::{explain, listing};
     pub use crate::filter::FILTERS;
+    pub use crate::format::referring::MAX_WINDOW;
 }

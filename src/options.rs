@@ -2,8 +2,8 @@ use std::num::NonZero;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use crate::params::{BEST_LEVEL, DEFAULT_LEVEL};
-use crate::{Error, Filter, Result, Table};
+use crate::params::{BEST_LEVEL, DEFAULT_LEVEL, DEFAULT_WINDOW};
+use crate::{Base, Error, Filter, Result, Table};
 
 /// How the bytes are coded. A decoder learns this from the file.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -37,6 +37,9 @@ pub struct Options {
     pub(crate) filter: Filter,
     pub(crate) rsyncable: bool,
     pub(crate) table: Option<Table>,
+    pub(crate) base: Option<Base>,
+    /// For far repeats, or zero.
+    pub(crate) window: u64,
     pub(crate) threads: usize,
     pub(crate) max_output: u64,
     pub(crate) single_frame: bool,
@@ -61,6 +64,8 @@ impl Options {
             filter: Filter::Auto,
             rsyncable: false,
             table: None,
+            base: None,
+            window: 0,
             threads: 1,
             max_output: u64::MAX,
             single_frame: false,
@@ -104,6 +109,32 @@ impl Options {
     /// Offers a shared code to the compressor (block mode only), or gives the decompressor one.
     pub fn table(self, table: Table) -> Self {
         Self { table: Some(table), ..self }
+    }
+
+    /// Compresses against `base` (block mode only), or gives the decompressor the same one.
+    pub fn base(self, base: Base) -> Self {
+        Self { base: Some(base), ..self }
+    }
+
+    /// Also finds repeats that are up to 1 GiB apart. Block mode only.
+    ///
+    /// Compressing then holds up to that much of the input, and damage to a block also loses those
+    /// that copy from it. Decompressing needs no option.
+    ///
+    /// ```
+    /// let noise: Vec<u8> = std::iter::repeat_with(|| fastrand::u8(..)).take(3 << 20).collect();
+    /// let packed = huff::compress(&noise.repeat(2), &huff::Options::new().long(true))?;
+    /// assert!(packed.len() < noise.len() + 1000);
+    /// # Ok::<(), huff::Error>(())
+    /// ```
+    pub fn long(self, long: bool) -> Self {
+        self.long_window(if long { DEFAULT_WINDOW } else { 0 })
+    }
+
+    /// Like [`long`](Self::long), but reaches back by `bytes`. Zero turns it off, and with more than
+    /// 16 GiB compressing fails.
+    pub fn long_window(self, bytes: u64) -> Self {
+        Self { window: bytes, ..self }
     }
 
     /// Sets the most threads to use; 0 means one for each core. The output does not depend on it.

@@ -6,6 +6,9 @@ use crate::kernel::LazyParams;
 pub const DEFAULT_LEVEL: u8 = 3;
 pub const BEST_LEVEL: u8 = 9;
 
+/// How far back far repeats are sought. It is what compressing may hold in memory.
+pub const DEFAULT_WINDOW: u64 = 1 << 30;
+
 /// The most that huff 1.0 reads, which every other level is a multiple of.
 pub const LEVEL_0_BLOCK_SIZE: usize = MAX_SHORT_BLOCK;
 pub const LEVEL_1_BLOCK_SIZE: usize = 2 * LEVEL_0_BLOCK_SIZE;

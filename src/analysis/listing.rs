@@ -8,6 +8,7 @@ use crate::archive::source::Buffered;
 use crate::format::block::{BlockHeader, BlockKind, MAX_LONG_BLOCK};
 use crate::format::body::{BodyReader, Section};
 use crate::format::frame::{EndRecord, FrameHeader, Record};
+use crate::format::referring::ReferringBody;
 use crate::format::section::{CodeSource, Coding};
 use crate::huffman::Lengths;
 pub use crate::model::Fact;
@@ -25,6 +26,10 @@ pub struct Summary {
     pub header: FrameHeader,
     /// The mode that wrote the blocks, or `mixed`.
     pub method: &'static str,
+    /// The size and any stored name of the first base that a frame needs.
+    pub base: Option<(u64, Option<String>)>,
+    /// The largest window for far repeats, or zero.
+    pub window: u64,
 }
 
 /// One header's fields.
@@ -39,6 +44,12 @@ pub enum Item {
         offset: u64,
         size: u64,
         body_bytes: u64,
+    },
+    /// The bytes that a block copies, what saying so takes, and the offsets of the blocks that it cites.
+    Copies {
+        size: usize,
+        bytes: usize,
+        cited: Vec<u64>,
     },
     Span {
         size: usize,
@@ -95,6 +106,9 @@ pub fn list(
                     summary.header = header.clone();
                 }
                 summary.frames += 1;
+                let base = header.reach.base_size.map(|size| (size, header.base_name()));
+                summary.base = summary.base.or(base);
+                summary.window = summary.window.max(header.reach.window);
                 visit.as_mut().map_or(Ok(()), |visit| visit(Item::Frame { position, header }))?;
             }
             Record::End(EndRecord { entries_len: None, .. }) => {}
@@ -136,6 +150,7 @@ fn names(kind: BlockKind) -> (&'static str, &'static str) {
         BlockKind::Stored => ("stored", "blocks"),
         BlockKind::Coded => ("coded", "blocks"),
         BlockKind::Long => ("long", "blocks"),
+        BlockKind::Referring => ("referring", "blocks"),
         BlockKind::Classic => ("classic", "classic"),
         BlockKind::Adaptive => ("adaptive", "adaptive"),
     }
@@ -165,6 +180,14 @@ fn visit_body(
         }
         BlockKind::Coded | BlockKind::Long => {
             visit_spans(BodyReader::new(header, framing.block(header)?.body), visit)
+        }
+        BlockKind::Referring => {
+            let body = ReferringBody::read(header, framing.block(header)?.body)?;
+            let (size, bytes) = (header.size as usize - body.own.size, body.references.len());
+            if size > 0 {
+                visit(Item::Copies { size, bytes, cited: body.cited })?;
+            }
+            visit_spans(BodyReader::of_part(body.own.size, body.own.spans), visit)
         }
     }
 }

@@ -2,11 +2,9 @@
 
 use std::fmt;
 use std::io::{self, BufRead, Read, Write};
-use std::sync::Arc;
 
 use super::buffer::{Outbox, write_counting};
 use super::context::Lease;
-use super::seek_map::SeekMap;
 use super::sink::{JobRoom, WriterSink};
 use super::source::Buffered;
 use super::unpack::Unpacker;
@@ -45,7 +43,6 @@ pub struct Decoder<R: Read> {
     pub(super) position: u64,
     /// Set while a step is under way, and after an error that cannot be retried.
     pub(super) broken: bool,
-    pub(super) map: Arc<SeekMap>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -57,7 +54,6 @@ impl<R: Read> Decoder<R> {
             piece: 0..0,
             position: 0,
             broken: false,
-            map: Arc::default(),
         })
     }
 

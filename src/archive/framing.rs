@@ -6,7 +6,7 @@ use super::source::{Buffered, Source};
 use crate::block::decode::Block;
 use crate::error::{require, require_eq};
 use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, WrittenBlock};
-use crate::format::frame::{self, FrameHeader, FrameTotals, Record};
+use crate::format::frame::{self, FrameHeader, FrameTotals, Reach, Record};
 use crate::format::index::{Digest, Trailer};
 use crate::format::wire::{Fields, crc};
 use crate::{Error, Options, Result};
@@ -28,6 +28,11 @@ impl Checkpoint {
         self.totals.map_or(0, FrameTotals::size)
     }
 
+    /// What the blocks of its frame may copy from.
+    pub fn reach(&self) -> Reach {
+        self.totals.map(|totals| totals.reach).unwrap_or_default()
+    }
+
     /// The compressed and the original bytes before its frame, if it is in one.
     pub fn frame_start(&self) -> Option<(u64, u64)> {
         let so_far = self.totals?.so_far;
@@ -41,7 +46,7 @@ impl Checkpoint {
         Some(Self {
             position: position + index.last.position,
             produced,
-            totals: Some(FrameTotals::at(index)),
+            totals: Some(self.totals?.at(index)),
         })
     }
 }

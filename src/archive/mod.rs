@@ -1,6 +1,8 @@
 //! Whole files: readers, writers and slices, on one thread or several.
 
+mod base;
 mod buffer;
+mod citations;
 pub mod classic;
 pub mod context;
 mod cut;

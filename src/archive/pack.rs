@@ -9,11 +9,13 @@ use super::feed::{Drain, Feed};
 use super::pipeline::{self, Threads, lock};
 use super::{Adaptive, classic};
 use crate::block::encode::{adaptive_block, independent_blocks};
+use crate::block::referring::planned_blocks;
 use crate::format::block::{MAX_LONG_BLOCK, WrittenBlock};
-use crate::format::frame::{FrameHeader, FrameTotals};
+use crate::format::frame::{FrameHeader, FrameTotals, Reach};
 use crate::kernel::{self, Kernel};
 use crate::params::Params;
-use crate::{Error, Mode, Options, Result};
+use crate::reference::{History, Plan};
+use crate::{Base, Error, Mode, Options, Result};
 
 /// A frame gets an index if it is over both of these, in original and in compressed bytes. In a
 /// smaller one, a range takes few reads without it.
@@ -26,6 +28,7 @@ pub struct Packer {
     unsent: Vec<u8>,
     frame: FrameSoFar,
     adaptive: Adaptive,
+    history: Option<History>,
 }
 
 /// What the end record needs to know of the blocks.
@@ -45,19 +48,26 @@ impl FrameSoFar {
 struct Job<Held> {
     offset: u64,
     input: Held,
+    plan: Option<Plan>,
     output: Vec<u8>,
     blocks: Vec<WrittenBlock>,
 }
 
 impl Packer {
     pub fn new(header: &FrameHeader, options: &Options) -> Result<Self> {
+        let mut header = header.clone();
+        let base = options.base.as_ref().filter(|_| options.mode == Mode::Blocks);
+        let window = if options.mode == Mode::Blocks { options.window } else { 0 };
+        header.reach = Reach { base_size: base.map(Base::size), window };
+        header.base_name = base.map(|base| base.name.clone()).unwrap_or_default();
         header.check()?;
         Ok(Self {
             kernel: kernel::active()?,
             options: options.clone(),
             unsent: header.to_bytes(),
-            frame: FrameSoFar { totals: FrameTotals::new(header), index: Vec::new() },
+            frame: FrameSoFar { totals: FrameTotals::new(&header), index: Vec::new() },
             adaptive: Adaptive::default(),
+            history: (window > 0).then(|| History::new(window)),
         })
     }
 
@@ -73,7 +83,7 @@ impl Packer {
         mut feed: F,
         drain: &mut impl Drain,
     ) -> Result<()> {
-        let Self { kernel, options, unsent, frame, adaptive } = self;
+        let Self { kernel, options, unsent, frame, adaptive, history } = self;
         let (threads, is_adaptive) =
             (Threads::new(options, feed.len()), options.mode == Mode::Adaptive);
         let (mut offset, drain) = (frame.totals.size(), Mutex::new(drain));
@@ -95,21 +105,28 @@ impl Packer {
                 let model = adaptive.model_at(offset);
                 job.blocks = vec![adaptive_block(model, offset, bytes, &mut job.output)];
             }
+            if let Some(history) = history {
+                // Each block may cite those before it, so they are planned here, in order.
+                let base = options.base.as_ref();
+                job.plan = Some(Plan::new(*kernel, (offset, bytes), base, Some(history))?);
+            }
             (job.offset, offset) = (offset, offset + bytes.len() as u64);
             Ok(bytes.len())
         };
         let work = |job: &mut Job<F::Held>, context: &mut Context| {
-            if !is_adaptive {
-                let (bytes, scratch) = (job.input.as_ref(), &mut context.encoding);
-                job.blocks = independent_blocks(
-                    *kernel,
-                    options,
-                    job.offset,
-                    bytes,
-                    scratch,
-                    &mut job.output,
-                );
+            let (offset, bytes, out) = (job.offset, job.input.as_ref(), &mut job.output);
+            if is_adaptive {
+                return Ok(());
             }
+            let plan = match (job.plan.take(), &options.base) {
+                (None, Some(base)) => Some(Plan::new(*kernel, (offset, bytes), Some(base), None)?),
+                (plan, _) => plan,
+            };
+            let scratch = &mut context.encoding;
+            job.blocks = match plan {
+                Some(plan) => planned_blocks(*kernel, options, (&plan, bytes), scratch, out)?,
+                None => independent_blocks(*kernel, options, offset, bytes, scratch, out),
+            };
             Ok(())
         };
         let write = |job: &mut Job<F::Held>| {

@@ -61,8 +61,8 @@ impl<S: ReadAt> RangeReader<S> {
     }
 
     fn decoder(&self) -> Result<Decoder<Cursor<'_, S>>> {
-        let mut decoder = Decoder::new(Cursor::new(&self.source, 0), &self.options)?;
-        decoder.map = self.map.clone();
+        let mut decoder = Decoder::seekable(Cursor::new(&self.source, 0), &self.options)?;
+        decoder.unpacker.map = self.map.clone();
         Ok(decoder)
     }
 }

@@ -1,15 +1,9 @@
-//! Seeking in the original bytes, by the index if there is one, and then from header to header.
+//! Seeking in the original bytes.
 
 use std::io::{self, Read, Seek, SeekFrom};
 
 use super::Adaptive;
-use super::index::Indexes;
-use crate::format::block::BlockKind;
-use crate::format::frame::Record;
-use crate::{Decoder, Result};
-
-/// A shorter way takes fewer reads to hop than an index takes to fetch.
-const INDEX_FROM: u64 = 2 << 20;
+use crate::{Decoder, Options, Result};
 
 impl<R: Read + Seek> Seek for Decoder<R> {
     /// As with a file, a position past the end is allowed, and reads nothing.
@@ -32,6 +26,15 @@ impl<R: Read + Seek> Seek for Decoder<R> {
 }
 
 impl<R: Read + Seek> Decoder<R> {
+    /// Like [`new`](Self::new), but it takes less memory for a file with [far repeats](Options::long).
+    /// It reads again the blocks that later ones copy from, where any other decoder keeps all that are
+    /// within the window, as they are compressed, until its first seek.
+    pub fn seekable(input: R, options: &Options) -> Result<Self> {
+        let mut decoder = Self::new(input, options)?;
+        decoder.unpacker.framing.source.allow_seeks();
+        Ok(decoder)
+    }
+
     /// The size of the original, or `limit` if that is less. It decodes nothing, needs no header
     /// beyond `limit`, and leaves the position as it is.
     pub fn size_up_to(&mut self, limit: u64) -> Result<u64> {
@@ -54,47 +57,15 @@ impl<R: Read + Seek> Decoder<R> {
         Ok(())
     }
 
-    /// Goes to the last place at or before `target` that decoding can start from. Returns where
-    /// the block that holds `target` ends, or the size of the original if there is none.
+    /// Moves the decoder as [`SeekMap::hop`](super::seek_map::SeekMap::hop) says.
     fn hop_to(&mut self, target: u64) -> Result<u64> {
         self.broken = false;
         let reached = self.guarded(|decoder| {
-            let Self { unpacker, map, .. } = decoder;
+            let unpacker = &mut decoder.unpacker;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
-            let framing = &mut unpacker.framing;
-            let mut start = map.before(target);
-            if map.indexes.get().is_none() && target - start.produced >= INDEX_FROM {
-                let indexes = Indexes::read(framing)?;
-                map.indexes.get_or_init(|| indexes);
-            }
-            start = map.jump(start, target);
-            framing.return_to(start)?;
-
-            // After an adaptive block, the rest of the frame depends on it.
-            let mut depends = false;
-            let reached = loop {
-                match framing.next()? {
-                    None => break framing.checkpoint.produced,
-                    Some(Record::Frame(_)) => {
-                        depends = false;
-                        framing.return_to(map.jump(framing.checkpoint, target))?;
-                    }
-                    Some(Record::End(_)) => {}
-                    Some(Record::Block(header)) => {
-                        let end = framing.checkpoint.produced + header.size;
-                        if end > target {
-                            break end;
-                        }
-                        depends |= header.kind == BlockKind::Adaptive;
-                        framing.skip_block(header, header.body_len)?;
-                    }
-                }
-                if !depends {
-                    start = framing.checkpoint;
-                    map.offer(start);
-                }
-            };
-            framing.return_to(start)?;
+            unpacker.framing.source.allow_seeks();
+            let reached = unpacker.map.hop(&mut unpacker.framing, target)?;
+            let start = unpacker.framing.checkpoint;
             decoder.piece = start.produced..start.produced;
             Ok(reached)
         });

@@ -9,7 +9,7 @@ use super::framing::Framing;
 use super::pack::Packer;
 use super::sink::SliceRoom;
 use super::unpack::Unpacker;
-use crate::format::block::CHECKSUM_LEN;
+use crate::format::block::{CHECKSUM_LEN, REFERRING_SLACK};
 use crate::format::frame::Record;
 use crate::format::{index, lengths};
 use crate::{Error, FrameHeader, Mode, Options, Result};
@@ -70,13 +70,18 @@ pub fn compress_to_slice(original: &[u8], packed: &mut [u8], options: &Options) 
 
 /// The most bytes that [`compress`] can make of `len` with these options.
 ///
-/// In block mode that is under 0.04 % and 150 bytes more than `len`. It saturates at `usize::MAX`.
+/// In block mode that is under 0.04 % and 150 bytes more than `len`, besides the name of a base. With
+/// [`Options::long`] it is about twice `len`. It saturates at `usize::MAX`.
 pub fn max_compressed_size(len: usize, options: &Options) -> usize {
     /// The frame's header and its end record, with all of an index but the entries.
     const PER_FRAME: usize = 6 + 15 + 5 + index::Trailer::LEN;
     /// A block's header, its checksum, its last byte of code bits, and its entry in the index.
     const PER_BLOCK: usize = 1 + 3 * 9 + CHECKSUM_LEN + 1 + index::MAX_ENTRY;
     let code = match options.mode {
+        // The spare bytes of one block also cover the window's field.
+        Mode::Blocks if options.window > 0 => {
+            len.saturating_add((most_blocks(options, len) + 1) * REFERRING_SLACK)
+        }
         // A block that would be larger is stored.
         Mode::Blocks => 0,
         // The optimal code is no worse than eight bits a byte.
@@ -87,7 +92,9 @@ pub fn max_compressed_size(len: usize, options: &Options) -> usize {
             len / 8 + (len / crate::coder::adaptive::LIFETIME as usize + 1) * 256 * 34
         }
     };
-    len.saturating_add(code).saturating_add(most_blocks(options, len) * PER_BLOCK + PER_FRAME)
+    let base = options.base.as_ref().map_or(0, |base| 10 + 2 + base.name.len());
+    let headers = most_blocks(options, len) * PER_BLOCK + PER_FRAME + base;
+    len.saturating_add(code).saturating_add(headers)
 }
 
 /// The size that [`decompress`] would give, from the headers alone.

@@ -1,16 +1,22 @@
 //! The one driver that decodes a stream's records into original bytes, a piece at a time.
 
+use std::sync::Arc;
+
+use super::citations::Citations;
 use super::context::Context;
 use super::framing::Framing;
 use super::pipeline::{self, Threads};
+use super::seek_map::SeekMap;
 use super::sink::Room;
 use super::source::Source;
 use super::{Adaptive, classic};
+use crate::block::cited::CitedBlock;
 use crate::block::decode::Block;
+use crate::error::Damage;
 use crate::format::block::{BlockHeader, BlockKind};
-use crate::format::frame::Record;
+use crate::format::frame::{FrameHeader, Record};
 use crate::kernel::{self, Kernel, ensure_len};
-use crate::{Options, Result};
+use crate::{Error, Options, Result};
 
 pub struct Unpacker<S> {
     kernel: &'static dyn Kernel,
@@ -18,6 +24,8 @@ pub struct Unpacker<S> {
     pub(super) framing: Framing<S>,
     pub(super) adaptive: Adaptive,
     pub(super) classic: Option<Box<classic::Reader>>,
+    pub(super) citations: Citations,
+    pub(super) map: Arc<SeekMap>,
 }
 
 /// What comes next in the stream. It comes again until it has been decoded.
@@ -43,11 +51,46 @@ impl Piece {
 
 #[derive(Default)]
 struct Job<Held, Place> {
-    /// A block still to be decoded: its header, checksum, and where it starts in the stream.
-    pending: Option<(BlockHeader, u32, u64)>,
+    /// A block still to be decoded, with its checksum.
+    pending: Option<(BlockHeader, u32, Setting)>,
     body: Held,
     size: usize,
     place: Place,
+}
+
+/// What a block needs from the stream around it, to be decoded or to have an error explained.
+struct Setting {
+    /// Where it starts in the stream.
+    start: u64,
+    cited: Vec<Arc<CitedBlock>>,
+    base_size: Option<u64>,
+    base_name: Option<String>,
+}
+
+impl Setting {
+    fn decode(
+        self,
+        block: Block,
+        (kernel, options): (&dyn Kernel, &Options),
+        context: &mut Context,
+        out: &mut [u8],
+    ) -> Result<()> {
+        block.decode(kernel, (options, &self.cited), &mut context.decoding, out).map_err(
+            |mut error| {
+                if let Error::BaseNeeded { size, name } | Error::BaseDiffers { size, name, .. } =
+                    &mut error
+                {
+                    if self.base_size.is_none() {
+                        error = Damage::new("a block copies from a base, but its frame has none")
+                            .into();
+                    } else {
+                        (*size, *name) = (self.base_size, self.base_name);
+                    }
+                }
+                error.in_record(self.start)
+            },
+        )
+    }
 }
 
 impl<S: Source> Unpacker<S> {
@@ -58,6 +101,8 @@ impl<S: Source> Unpacker<S> {
             framing: Framing::new(source, options),
             adaptive: Adaptive::default(),
             classic: None,
+            citations: Citations::default(),
+            map: Arc::default(),
         })
     }
 
@@ -85,7 +130,10 @@ impl<S: Source> Unpacker<S> {
                 Some(Record::End(_)) => {}
                 Some(Record::Frame(_)) => self.adaptive = Adaptive::default(),
                 Some(Record::Block(header)) => match header.kind {
-                    BlockKind::Stored | BlockKind::Coded | BlockKind::Long => {
+                    BlockKind::Stored
+                    | BlockKind::Coded
+                    | BlockKind::Long
+                    | BlockKind::Referring => {
                         return Ok(Piece::Independent(header));
                     }
                     BlockKind::Adaptive => return Ok(Piece::Adaptive(header)),
@@ -105,10 +153,19 @@ impl<S: Source> Unpacker<S> {
         let Piece::Independent(header) = piece else {
             return self.decode_in_order(piece, out);
         };
-        let (table, start) = (self.options.table.as_ref(), self.framing.record_start);
-        let decoded =
-            self.framing.block(header)?.decode(self.kernel, table, &mut context.decoding, out);
-        decoded.map_err(|error| error.in_record(start))
+        let setting = self.setting(header)?;
+        setting.decode(self.framing.block(header)?, (self.kernel, &self.options), context, out)
+    }
+
+    /// For the block whose header has just been read.
+    fn setting(&mut self, header: BlockHeader) -> Result<Setting> {
+        let Self { framing, citations, map, .. } = self;
+        let (start, base_size) = (framing.record_start, framing.checkpoint.reach().base_size);
+        let cited = citations.of(header, framing, map).map_err(|error| error.in_record(start))?;
+        // A seek may have passed over the header of this frame, but joined ones mostly share a base.
+        let first =
+            framing.first_header.as_ref().filter(|first| first.reach.base_size == base_size);
+        Ok(Setting { start, cited, base_size, base_name: first.and_then(FrameHeader::base_name) })
     }
 
     /// The same for a piece that builds on the one before.
@@ -143,22 +200,22 @@ impl<S: Source> Unpacker<S> {
             (job.size, job.pending) = (piece.size(), None);
             room.reserve(job.size, &mut job.place)?;
             if let Piece::Independent(header) = piece {
+                let setting = self.setting(header)?;
                 let checksum = self.framing.hand_over_block(header, &mut job.body)?;
-                job.pending = Some((header, checksum, self.framing.record_start));
+                job.pending = Some((header, checksum, setting));
             } else {
                 self.decode_in_order(piece, &mut job.place.as_mut()[..job.size])?;
             }
             Ok(job.size)
         };
         let work = |job: &mut Job<S::Held, R::Place>, context: &mut Context| {
-            let Some((header, checksum, start)) = job.pending else {
+            let Some((header, checksum, setting)) = job.pending.take() else {
                 return Ok(());
             };
             let block =
                 Block { header, body: &job.body.as_ref()[..header.body_len as usize], checksum };
             let out = &mut job.place.as_mut()[..job.size];
-            let decoded = block.decode(kernel, options.table.as_ref(), &mut context.decoding, out);
-            decoded.map_err(|error| error.in_record(start))
+            setting.decode(block, (kernel, &options), context, out)
         };
         let write = |job: &mut Job<S::Held, R::Place>| put(&job.place.as_mut()[..job.size]);
         pipeline::run(Threads::new(&options, size), context, read, work, write)

@@ -1,19 +1,26 @@
 //! From one whole block to its original bytes, verified.
 
+use std::sync::Arc;
+
+use super::cited::CitedBlock;
+use super::spans::SpanReader;
 use crate::coder::adaptive::Model;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::body::BodyReader;
-use crate::format::wire::crc;
-use crate::kernel::{Kernel, with_standard_floats};
-use crate::model::Models;
+use crate::format::referring::ReferringBody;
+use crate::format::wire::{Fields, crc, verify};
+use crate::kernel::{Kernel, ensure_len};
+use crate::reference::{copies, patch};
 use crate::sections::SectionReader;
-use crate::{Result, Table};
+use crate::{Options, Result, streams};
 
 /// Buffers that decoding reuses.
 #[derive(Default)]
 pub struct Scratch {
-    work: Vec<u8>,
-    models: Models,
+    spans: SpanReader,
+    own: Vec<u8>,
+    patches: patch::Scratch,
+    streams: streams::ReadScratch,
 }
 
 /// A block of any kind but classic, in memory.
@@ -25,38 +32,62 @@ pub struct Block<'a> {
 }
 
 impl Block<'_> {
-    /// Decodes an independent block into `out`, which is exactly its size.
+    /// Decodes an independent block into `out`, which is exactly its size. `cited` are the blocks that
+    /// it lists.
     pub fn decode(
         self,
         kernel: &dyn Kernel,
-        table: Option<&Table>,
+        (options, cited): (&Options, &[Arc<CitedBlock>]),
         scratch: &mut Scratch,
         out: &mut [u8],
     ) -> Result<()> {
-        if self.header.kind == BlockKind::Stored {
-            out.copy_from_slice(self.body);
-            return Ok(self.header.verify(crc(0, out), self.checksum)?);
-        }
-        with_standard_floats(|| self.decode_spans(kernel, table, scratch, out))
+        let content_crc = match self.header.kind {
+            BlockKind::Stored => {
+                out.copy_from_slice(self.body);
+                crc(0, out)
+            }
+            BlockKind::Referring => self.decode_referring(kernel, options, cited, scratch, out)?,
+            _ => {
+                let body = BodyReader::new(self.header, self.body);
+                scratch.spans.read(kernel, options.table.as_ref(), body, out)?.content
+            }
+        };
+        Ok(self.header.verify(content_crc, self.checksum)?)
     }
 
-    fn decode_spans(
+    fn decode_referring(
         self,
         kernel: &dyn Kernel,
-        table: Option<&Table>,
-        scratch: &mut Scratch,
+        options: &Options,
+        cited: &[Arc<CitedBlock>],
+        Scratch { spans, own, patches, streams }: &mut Scratch,
         out: &mut [u8],
-    ) -> Result<()> {
-        let Scratch { work, models } = scratch;
-        let body = BodyReader::new(self.header, self.body);
-        let mut sections = SectionReader::new(kernel, table, body, work);
-        let (mut original_crc, mut done) = (0, 0);
-        while let Some(span) = sections.body.span()? {
-            let out = &mut out[..done + span.size];
-            models.of(span)?.read(span, &mut sections, out)?;
-            (original_crc, done) = (crc(original_crc, &out[done..]), out.len());
+    ) -> Result<u32> {
+        let (table, base) = (options.table.as_ref(), options.base.as_ref());
+        let body = ReferringBody::read(self.header, self.body)?;
+        body.verify_head(self.header)?;
+        if body.references.is_empty() {
+            return Ok(body.content_crc(spans.read_own(kernel, table, body.own, out)?));
         }
-        Ok(self.header.verify(sections.body.continue_crc(original_crc), self.checksum)?)
+        let own = ensure_len(own, body.own.size);
+        spans.read_own(kernel, table, body.own, own)?;
+        let cited: Vec<_> = cited
+            .iter()
+            .map(|block| block.own_bytes(kernel, table, spans))
+            .collect::<Result<_>>()?;
+
+        let references = BodyReader::of_part(out.len(), body.references);
+        let mut sections = SectionReader::new(kernel, table, references, &mut spans.work);
+        let place = (self.header.offset, out.len());
+        let copies =
+            copies::read(&mut sections, place, cited.len(), (&mut patches.integers, streams))?;
+        let base_crc = copies::carry_out(&copies, own, (base, &cited), out)?;
+        let stated = sections.body.header(Fields::word)?;
+        // The head has been verified, so the fault is the base's.
+        verify(base_crc, stated, "a block has a checksum of a base that it does not use")
+            .map_err(|damage| base.map_or(damage.into(), copies::differs))?;
+        patch::apply(&mut sections, out, (patches, streams))?;
+        Ok(body.content_crc(crc(0, out)))
     }
 
     pub fn decode_adaptive(self, model: &mut Model, out: &mut [u8]) -> Result<()> {

@@ -1,15 +1,15 @@
 //! From original bytes to whole blocks.
 
-use crate::Options;
+use super::spans::SpanWriter;
 use crate::coder::adaptive::{self, Model};
 use crate::format::block::{BlockKind, MAX_SHORT_BLOCK, WrittenBlock, len_to_multiple};
 use crate::format::body::BodyWriter;
 use crate::format::index;
 use crate::format::wire::crc;
-use crate::kernel::{Kernel, with_standard_floats};
-use crate::model::{self, Block, Models, Surveyor};
+use crate::kernel::Kernel;
 use crate::params::Params;
-use crate::sections::{self, SectionWriter};
+use crate::reference::patch;
+use crate::{Options, streams};
 
 /// The most bytes in an adaptive block. Even at their longest, their bits fit the limit on a body.
 pub const MAX_ADAPTIVE_BLOCK: usize = 64 << 10;
@@ -21,9 +21,12 @@ const LENGTH_FIELD: usize = 3;
 /// Buffers that encoding reuses.
 #[derive(Default)]
 pub struct Scratch {
-    models: Models,
-    surveyor: Surveyor,
-    sections: sections::Scratch,
+    pub(super) spans: SpanWriter,
+    /// These serve referring blocks. `copied` is one as it is before its patches.
+    pub(super) references: Vec<u8>,
+    pub(super) copied: Vec<u8>,
+    pub(super) patches: patch::Scratch,
+    pub(super) streams: streams::WriteScratch,
 }
 
 /// Appends independent blocks for `bytes`, which start at `offset` in their frame and fit one block
@@ -38,7 +41,7 @@ pub fn independent_blocks(
 ) -> Vec<WrittenBlock> {
     let (params, start) = (Params::of_level(options.level), out.len());
     let mut write = |params: &Params, (offset, bytes), out: &mut Vec<u8>| {
-        with_standard_floats(|| blocks_with(kernel, options, params, offset, bytes, scratch, out))
+        blocks_with(kernel, options, params, offset, bytes, scratch, out)
     };
     // The rival's blocks end at fixed offsets, which is what a file for rsync must not depend on.
     let Some(rival) = params.rival_level.filter(|_| !options.rsyncable).map(Params::of_level)
@@ -83,12 +86,9 @@ fn blocks_with(
 ) -> Vec<WrittenBlock> {
     let start = out.len();
     let body = BodyWriter::start(BlockKind::Coded, offset, bytes.len(), out);
-    let table = options.table.as_ref();
-    let mut sections = SectionWriter::new(kernel, table, body, &mut scratch.sections);
-    let block = Block::new(kernel, params, options.filter, bytes, &mut scratch.surveyor);
-    let original_crc = model::write_spans(&mut scratch.models.0, block, &mut sections);
-    if sections.body.len() + LENGTH_FIELD <= bytes.len() {
-        return vec![sections.body.finish(original_crc)];
+    let (body, original_crc) = scratch.spans.write(kernel, (options, params), bytes, body);
+    if body.len() + LENGTH_FIELD <= bytes.len() {
+        return vec![body.finish(original_crc)];
     }
     out.truncate(start);
     let stored = |(offset, piece): (u64, &[u8])| {

@@ -1,4 +1,7 @@
 //! One whole block: from original bytes to its header, body and checksum, and back.
 
+pub mod cited;
 pub mod decode;
 pub mod encode;
+pub mod referring;
+mod spans;

@@ -12,6 +12,10 @@ pub const MAX_SHORT_BLOCK: usize = 512 << 10;
 pub const MAX_LONG_BLOCK: usize = 4 << 20;
 const _: () = assert!(MAX_LONG_BLOCK <= 1 << crate::kernel::POSITION_BITS);
 
+/// Later blocks may count on a referring block, so it cannot be stored if it turns out large. Its
+/// body may have twice its size, and this many bytes more.
+pub const REFERRING_SLACK: usize = 1024;
+
 /// The bytes of the checksum that follows a body.
 pub const CHECKSUM_LEN: usize = 4;
 
@@ -24,21 +28,23 @@ pub enum BlockKind {
     Stored = b'S',
     Coded = b'H',
     Long = b'L',
+    Referring = b'R',
     Classic = b'C',
     Adaptive = b'A',
 }
 
 impl BlockKind {
     pub fn from_byte(byte: u8) -> Option<Self> {
-        [Self::Stored, Self::Coded, Self::Long, Self::Classic, Self::Adaptive]
+        [Self::Stored, Self::Coded, Self::Long, Self::Referring, Self::Classic, Self::Adaptive]
             .into_iter()
             .find(|&kind| kind as u8 == byte)
     }
 
-    /// Whether such a block needs no other and is held in memory whole, so any thread can decode it.
+    /// Whether such a block is held in memory whole, and takes no state from the one before it, so
+    /// that any thread can decode it.
     pub fn is_independent(self) -> bool {
         match self {
-            Self::Stored | Self::Coded | Self::Long => true,
+            Self::Stored | Self::Coded | Self::Long | Self::Referring => true,
             Self::Classic | Self::Adaptive => false,
         }
     }
@@ -79,6 +85,7 @@ impl BlockHeader {
 
     /// Reads what follows the kind byte.
     pub fn read(kind: u8, input: &mut impl Fields) -> Result<Self> {
+        const TOO_LONG: &str = "a block is over the limit of 4 MiB";
         let kind = BlockKind::from_byte(kind).ok_or(Error::unsupported("block kind", kind))?;
         let (offset, size) = (input.varint()?, input.varint()?);
         let body_len = if kind == BlockKind::Stored { size } else { input.varint()? };
@@ -95,11 +102,14 @@ impl BlockHeader {
                 size / 8 + 1..=MAX_FRAME,
                 "a block claims more bytes than it has bits",
             ),
-            BlockKind::Long => require_in(
-                size.max(body_len),
-                1..=MAX_LONG_BLOCK as u64,
-                "a block is over the limit of 4 MiB",
-            ),
+            BlockKind::Long => require_in(size.max(body_len), 1..=MAX_LONG_BLOCK as u64, TOO_LONG),
+            BlockKind::Referring => {
+                require_in(size, 1..=MAX_LONG_BLOCK as u64, TOO_LONG).and(require_in(
+                    body_len,
+                    1..=2 * size + REFERRING_SLACK as u64,
+                    "a block's body is over twice its size",
+                ))
+            }
             BlockKind::Stored | BlockKind::Coded | BlockKind::Adaptive => header.check_short(),
         }?;
         Ok(header)

@@ -61,8 +61,13 @@ pub struct BodyReader<'a> {
 
 impl<'a> BodyReader<'a> {
     pub fn new(header: BlockHeader, body: &'a [u8]) -> Self {
-        let (kind, block_left) = (header.kind, header.size as usize);
-        Self { kind, body, rest: body, block_left, span_left: None, covered: Covered::default() }
+        Self { kind: header.kind, ..Self::of_part(header.size as usize, body) }
+    }
+
+    /// Reads a part of a body, which stands for `size` bytes, by the rules of a long block.
+    pub fn of_part(size: usize, body: &'a [u8]) -> Self {
+        let (kind, covered) = (BlockKind::Long, Covered::default());
+        Self { kind, body, rest: body, block_left: size, span_left: None, covered }
     }
 
     /// Continues a CRC over what the checksum covers of the body, once all of that has been read.
@@ -121,6 +126,10 @@ impl<'a> BodyReader<'a> {
         Ok(Section { header, size, payload: self.raw(payload_len)? })
     }
 
+    pub fn is_at_end(&self) -> bool {
+        self.rest.is_empty()
+    }
+
     pub fn position(&self) -> usize {
         self.body.len() - self.rest.len()
     }
@@ -150,6 +159,19 @@ impl<'a> BodyWriter<'a> {
         out.extend(header.to_bytes());
         let (header_at, covered) = (start..out.len(), Covered::default());
         Self { out, header_at, header, block_left: size, span_left: None, covered }
+    }
+
+    /// Starts a part of a body, for `size` bytes. It has no header, and is not finished.
+    pub fn start_part(size: usize, out: &'a mut Vec<u8>) -> Self {
+        let start = out.len();
+        let writer = Self::start(BlockKind::Long, 0, size, out);
+        writer.out.truncate(start);
+        Self { header_at: start..start, ..writer }
+    }
+
+    /// As in [`BodyReader::continue_crc`].
+    pub fn continue_crc(&self, crc: u32) -> u32 {
+        self.covered.continue_crc(crc, &self.out[self.header_at.end..])
     }
 
     pub fn span(&mut self, header: SpanHeader) {
@@ -229,8 +251,7 @@ impl<'a> BodyWriter<'a> {
         if header.kind == BlockKind::Coded && header.check_short().is_err() {
             header.kind = BlockKind::Long;
         }
-        let body = &self.out[self.header_at.end..];
-        let checksum = header.checksum(self.covered.continue_crc(original_crc, body));
+        let checksum = header.checksum(self.continue_crc(original_crc));
         // The true length often takes as many bytes as the guess, and then nothing moves.
         self.out.splice(self.header_at, header.to_bytes());
         self.out.extend(checksum.to_le_bytes());

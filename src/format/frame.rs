@@ -4,9 +4,10 @@ use std::time::SystemTime;
 
 use super::block::{BlockHeader, BlockKind, WrittenBlock};
 use super::index::{Digest, Entry, Trailer};
+use super::referring::MAX_WINDOW;
 use super::stamp;
 use super::wire::{Fields, crc, put_varint, verify};
-use crate::error::{Damage, require_eq};
+use crate::error::{Damage, require_eq, require_in};
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -17,7 +18,13 @@ const INDEXED_END: u8 = b'I';
 
 const FOLDER: u8 = 1;
 const NAMED: u8 = 2;
+const BASED: u8 = 8;
+const WINDOWED: u8 = 16;
 const MAX_NAME: usize = 1024;
+pub const MAX_BASE_NAME: usize = 255;
+
+/// The most bytes in a frame header: the fixed fields, two names and four varints.
+pub const MAX_FRAME_HEADER: usize = 6 + MAX_NAME + MAX_BASE_NAME + 4 * 10;
 
 /// What a .huf file says of its content. Start from the default, which says nothing.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
@@ -29,12 +36,28 @@ pub struct FrameHeader {
     pub name: Option<Vec<u8>>,
     /// When the original was last changed. It needs a name, and takes up to 40 of its 1,024 bytes.
     pub modified: Option<SystemTime>,
+    /// An encoder sets these from its options. The name is empty if none is stored.
+    pub(crate) reach: Reach,
+    pub(crate) base_name: Vec<u8>,
+}
+
+/// What the blocks of a frame may copy from.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub struct Reach {
+    /// The size of the base, if there is one.
+    pub base_size: Option<u64>,
+    /// A block may cite those that end less than this many bytes before it. Zero allows none.
+    pub window: u64,
 }
 
 impl FrameHeader {
     pub(crate) fn check(&self) -> Result<()> {
         let is_empty = self.name.as_ref().is_some_and(Vec::is_empty);
         let found = self.name_field().map(|field| field.len() as u64);
+        if self.reach.window > MAX_WINDOW {
+            let cause = "the window for far repeats is over the limit of 16 GiB";
+            return Err(Error::InvalidArgument { cause, found: Some(self.reach.window) });
+        }
         let cause = if is_empty || found > Some(MAX_NAME as u64) {
             "a stored name must have 1 to 1,024 bytes"
         } else if self.modified.is_some() && self.name.is_none() {
@@ -45,17 +68,33 @@ impl FrameHeader {
         Err(Error::InvalidArgument { cause, found })
     }
 
+    pub(crate) fn base_name(&self) -> Option<String> {
+        (!self.base_name.is_empty()).then(|| String::from_utf8_lossy(&self.base_name).into_owned())
+    }
+
     fn name_field(&self) -> Option<Vec<u8>> {
         let time = self.modified.map(stamp::print).unwrap_or_default();
         Some([time.as_bytes(), self.name.as_ref()?].concat())
     }
 
     pub(crate) fn to_bytes(&self) -> Vec<u8> {
-        let flags = u8::from(self.is_folder) * FOLDER + u8::from(self.name.is_some()) * NAMED;
+        let Reach { base_size, window } = self.reach;
+        let flags = u8::from(self.is_folder) * FOLDER
+            + u8::from(self.name.is_some()) * NAMED
+            + u8::from(base_size.is_some()) * BASED
+            + u8::from(window > 0) * WINDOWED;
         let mut bytes = [&MAGIC[..], &[VERSION, flags]].concat();
         if let Some(name) = self.name_field() {
             put_varint(&mut bytes, name.len() as u64);
             bytes.extend(name);
+        }
+        if let Some(size) = base_size {
+            put_varint(&mut bytes, size);
+            put_varint(&mut bytes, self.base_name.len() as u64);
+            bytes.extend(&self.base_name);
+        }
+        if window > 0 {
+            put_varint(&mut bytes, window);
         }
         bytes
     }
@@ -67,7 +106,7 @@ impl FrameHeader {
             return Err(Error::unsupported("format version", version));
         }
         let flags = input.byte()?;
-        if flags & !(FOLDER | NAMED) != 0 {
+        if flags & !(FOLDER | NAMED | BASED | WINDOWED) != 0 {
             return Err(Error::unsupported("frame flags", flags));
         }
         let mut header = Self { is_folder: flags & FOLDER != 0, ..Self::default() };
@@ -76,6 +115,16 @@ impl FrameHeader {
             let field: Vec<u8> = (0..len).map(|_| input.byte()).collect::<Result<_>>()?;
             let (modified, name) = stamp::split(&field);
             (header.modified, header.name) = (modified, Some(name.to_vec()));
+        }
+        if flags & BASED != 0 {
+            header.reach.base_size = Some(input.varint()?);
+            let len = input.size(0..=MAX_BASE_NAME, "the base's name is too long")?;
+            header.base_name = (0..len).map(|_| input.byte()).collect::<Result<_>>()?;
+        }
+        if flags & WINDOWED != 0 {
+            header.reach.window = input.varint()?;
+            let cause = "the window for far repeats is empty, or over the limit of 16 GiB";
+            require_in(header.reach.window, 1..=MAX_WINDOW, cause)?;
         }
         Ok(header)
     }
@@ -138,6 +187,7 @@ impl Record {
 #[derive(Debug, Clone, Copy)]
 pub struct FrameTotals {
     pub so_far: Entry,
+    pub reach: Reach,
     index: Digest,
     /// Decoding cannot start at an adaptive block or after one, so none of those is listed.
     has_adaptive: bool,
@@ -147,12 +197,12 @@ impl FrameTotals {
     pub fn new(header: &FrameHeader) -> Self {
         let bytes = header.to_bytes();
         let so_far = Entry { position: bytes.len() as u64, offset: 0, checksum: crc(0, &bytes) };
-        Self { so_far, index: Digest::default(), has_adaptive: false }
+        Self { so_far, reach: header.reach, index: Digest::default(), has_adaptive: false }
     }
 
-    /// The totals just before the last block that `index` lists.
-    pub fn at(index: Digest) -> Self {
-        Self { so_far: index.last, index, has_adaptive: false }
+    /// The totals of the same frame just before the last block that `index` lists.
+    pub fn at(self, index: Digest) -> Self {
+        Self { so_far: index.last, index, has_adaptive: false, ..self }
     }
 
     /// The original bytes in the blocks.

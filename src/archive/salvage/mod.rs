@@ -70,7 +70,7 @@ pub fn salvage(
         match part.filter(|_| offset == written) {
             Some(Part::Run { position, size }) => {
                 search.seek(position)?;
-                copy_exactly(Decoder::new(&mut *search.input, options)?, size, output)?;
+                copy_exactly(Decoder::seekable(&mut *search.input, options)?, size, output)?;
                 written += size;
             }
             Some(Part::Block { position }) => {

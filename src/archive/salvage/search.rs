@@ -8,23 +8,25 @@
 //! header found by searching is believed only if a long chain of headers follows from it, or a short
 //! one that breaks off as a crash would leave it.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Seek, SeekFrom};
+use std::sync::Arc;
 
 use super::map::{Map, Part};
 use crate::archive::context::Lease;
 use crate::archive::read_fully;
 use crate::archive::source::Buffered;
 use crate::archive::unpack::Unpacker;
+use crate::block::cited::CitedBlock;
 use crate::block::decode::Block;
 use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_LONG_BLOCK, MAX_SHORT_BLOCK};
-use crate::format::frame::{EndRecord, Record};
+use crate::format::frame::{EndRecord, MAX_FRAME_HEADER, Record};
 use crate::format::index::Trailer;
+use crate::format::referring::{BAD_CITATION, CitationRules, ReferringBody, is_citable};
 use crate::format::wire::Fields;
 use crate::kernel::{self, ensure_len};
 use crate::{Error, Options, Result};
 
-/// No record is longer than this, apart from its body. A frame header with a name comes closest.
-const MAX_HEADER: usize = 1040;
 /// No block is shorter than this.
 const MIN_BLOCK: u64 = 8;
 /// No byte of a file stands for more original bytes than this.
@@ -45,6 +47,12 @@ enum Chain {
     Stray,
 }
 
+/// Whether an error is no damage to the input, so that searching on would not help.
+fn ends_search(error: &Error) -> bool {
+    use Error::*;
+    matches!(error, Read(_) | OutputLimit { .. } | Cancelled | BaseNeeded { .. } | BadBase { .. })
+}
+
 pub struct Search<'a, R> {
     pub input: &'a mut R,
     start: u64,
@@ -57,6 +65,8 @@ pub struct Search<'a, R> {
     crashes_end: u64,
     /// The bytes read of classic blocks that failed.
     wasted: u64,
+    /// The offset in its frame and the position of each block that a later one may cite.
+    citable: BTreeSet<(u64, u64)>,
     options: &'a Options,
     buffer: Vec<u8>,
     decoded: Vec<u8>,
@@ -76,6 +86,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             failed: None,
             crashes_end: 0,
             wasted: 0,
+            citable: BTreeSet::new(),
             options,
             buffer,
             decoded,
@@ -106,6 +117,7 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         self.seek(position)?;
         let mut unpacker =
             Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
+        unpacker.framing.source.allow_seeks();
         let mut verified = unpacker.framing.checkpoint;
         let damage = loop {
             match unpacker.next_piece(&mut self.context, &mut self.decoded, 0) {
@@ -117,12 +129,12 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                         break None;
                     }
                 }
-                Err(error @ (Error::Read(_) | Error::OutputLimit { .. } | Error::Cancelled)) => {
-                    return Err(error);
-                }
+                Err(error) if ends_search(&error) => return Err(error),
                 Err(error) => break Some(error),
             }
         };
+        self.citable
+            .extend(unpacker.citations.places().map(|(offset, at)| (offset, position + at)));
         if unpacker.classic.is_some() {
             self.wasted += unpacker.framing.checkpoint.position - verified.position;
         }
@@ -158,6 +170,8 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                     }
                 }
                 Record::Block(header) => {
+                    // Its own bytes may be intact even if it is not.
+                    self.citable.extend(is_citable(header).then_some((header.offset, position)));
                     // The gap before it becomes zeros, so it must be one this file could hold.
                     let is_credible = header.offset / MOST_EXPANSION <= self.len;
                     if !is_credible || self.verified_block(position)?.is_none() {
@@ -311,7 +325,8 @@ impl<'a, R: Read + Seek> Search<'a, R> {
             return Ok(None);
         }
         self.seek(position)?;
-        let mut bytes = [0; MAX_HEADER];
+        // No other record is as long, apart from its body.
+        let mut bytes = [0; MAX_FRAME_HEADER];
         let len = read_fully(self.input, &mut bytes)?;
         let mut rest = &bytes[..len];
         let record = Record::read_any(&mut rest).ok();
@@ -345,16 +360,41 @@ impl<'a, R: Read + Seek> Search<'a, R> {
         if end > self.len || !header.kind.is_independent() {
             return Ok(None);
         }
+        match self.decode_block(header, position, end) {
+            Ok(()) => Ok(Some(&self.decoded[..header.size as usize])),
+            Err(error) if ends_search(&error) => Err(error),
+            Err(_) => Ok(None),
+        }
+    }
+
+    fn decode_block(&mut self, header: BlockHeader, position: u64, end: u64) -> Result<()> {
+        let mut cited = Vec::new();
+        if header.kind == BlockKind::Referring {
+            // The window is in the frame's header, which may be lost.
+            let mut rules = CitationRules::new(header, u64::MAX);
+            for offset in ReferringBody::read(header, self.read_block(header, end)?.body)?.cited {
+                let nearest = self.citable.range((offset, 0)..(offset, position)).next_back();
+                let record = self.record_at(nearest.ok_or(BAD_CITATION)?.1)?;
+                let Some((Record::Block(header), end)) = record else {
+                    return Err(Error::InputChanged);
+                };
+                rules.admit(header)?;
+                cited.push(Arc::new(CitedBlock::new(header, self.read_block(header, end)?.body)?));
+            }
+        }
+        let checksum = self.read_block(header, end)?.checksum;
+        let block = Block { header, body: &self.buffer[..header.body_len as usize], checksum };
+        let out = ensure_len(&mut self.decoded, header.size as usize);
+        block.decode(kernel::any(), (self.options, &cited), &mut self.context.decoding, out)
+    }
+
+    /// Reads the body of the block that ends at `end` to the start of the buffer.
+    fn read_block(&mut self, header: BlockHeader, end: u64) -> Result<Block<'_>> {
         self.seek(end - CHECKSUM_LEN as u64 - header.body_len)?;
         let bytes = ensure_len(&mut self.buffer, header.body_len as usize + CHECKSUM_LEN);
         read_fully(self.input, bytes)?;
         let (body, mut checksum) = bytes.split_at(header.body_len as usize);
-        let block = Block { header, body, checksum: checksum.word()? };
-        let out = ensure_len(&mut self.decoded, header.size as usize);
-        Ok(block
-            .decode(kernel::any(), self.options.table.as_ref(), &mut self.context.decoding, out)
-            .ok()
-            .map(|()| &*out))
+        Ok(Block { header, body, checksum: checksum.word()? })
     }
 
     pub fn seek(&mut self, position: u64) -> Result<()> {

@@ -20,6 +20,11 @@ pub fn describe(item: Item, detail: Detail) -> String {
                 "  block at {position}: {kind}, offset {offset}, original size {size}, body {body_bytes} bytes"
             )
         }
+        Item::Copies { size, bytes, cited } => {
+            let offsets = Vec::from_iter(cited.iter().map(u64::to_string)).join(", ");
+            let cites = if cited.is_empty() { "" } else { ", citing the blocks at offsets " };
+            format!("    copies: size {size}, in {bytes} bytes with their patches{cites}{offsets}")
+        }
         Item::Span { size, summary, .. } => format!("    span: size {size}, {summary}"),
         Item::Column { name, about, values: 0, bytes } => {
             format!("     {name}: {bytes} bytes for {about}")
@@ -62,6 +67,9 @@ pub fn to_json(item: Item) -> Value {
         }
         Item::Block { position, kind, offset, size, body_bytes } => {
             json!({ "type": "block", "position": position, "kind": kind, "offset": offset, "size": size, "body_bytes": body_bytes })
+        }
+        Item::Copies { size, bytes, cited } => {
+            json!({ "type": "copies", "size": size, "bytes": bytes, "cited_offsets": cited })
         }
         Item::Span { size, model, facts, .. } => {
             // Scripts expect every span to have the keys of a filter.

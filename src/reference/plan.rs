@@ -1,0 +1,150 @@
+//! Deciding what a block copies: floats from the base, then bytes from the base, then far repeats.
+//! Each finder gets the gaps that those before it have left.
+
+use std::sync::Arc;
+
+use super::base::{Base, Pages};
+use super::copies::{BASE, FarCopy, gaps};
+use super::find::anchors::anchors_of;
+use super::find::{Found, Seed, floats, most_seeded, repeats};
+use super::history::{Citable, History};
+use crate::Result;
+use crate::kernel::Kernel;
+
+/// A copy takes about six bytes, and breaks the matches of the own bytes around it.
+const SHORTEST_FROM_BASE: usize = 32;
+/// Most short repeats within a file also occur within the block, where they cost less.
+const SHORTEST_FAR_REPEAT: usize = 128;
+
+/// Finding a base's anchors means reading all of it. Above this size, that is not done for the
+/// sake of a block whose floats cover all but one part in `FEW_LEFT`, such as a header.
+const QUICKLY_READ: u64 = 32 << 20;
+const FEW_LEFT: usize = 8;
+
+/// Looking at a place in a compressed base may decode a block of it. So a seed that has no second
+/// one on its diagonal counts only in the few regions that have the most.
+const REGION: u64 = 2 << 20;
+const REGIONS: usize = 8;
+
+/// How many of the next seeds may confirm one.
+const NEIGHBOURS: usize = 4;
+
+#[derive(Default)]
+pub struct Plan {
+    /// In the order of the block.
+    pub copies: Vec<FarCopy>,
+    /// The blocks that they come from, nearest first.
+    pub cited: Vec<Arc<Citable>>,
+    /// This block.
+    pub block: Arc<Citable>,
+}
+
+impl Plan {
+    /// Plans the `bytes` at `offset`. If there is a history, they become part of it.
+    pub fn new(
+        kernel: &dyn Kernel,
+        (offset, bytes): (u64, &[u8]),
+        base: Option<&Base>,
+        mut history: Option<&mut History>,
+    ) -> Result<Self> {
+        let (mut plan, mut own, mut anchors) = (Self::default(), Vec::new(), Vec::new());
+        if let Some(base) = base {
+            plan.add_from_base(kernel, offset, bytes, base)?;
+        }
+        if let Some(history) = &mut history {
+            own = history.move_to(offset);
+            anchors = anchors_of(kernel, bytes, history.table.spacing);
+            plan.add_far_repeats(bytes, &history.seeds(&anchors, bytes.len()), history)?;
+        }
+        let gaps = Vec::from_iter(gaps(&plan.copies, bytes.len()));
+        own.reserve_exact(gaps.iter().map(|gap| gap.len()).sum());
+        gaps.iter().for_each(|gap| own.extend_from_slice(&bytes[gap.clone()]));
+        plan.block = Arc::new(Citable { offset, size: bytes.len() as u64, own });
+        if let Some(history) = history {
+            history.add(plan.block.clone(), &gaps, &anchors);
+        }
+        Ok(plan)
+    }
+
+    /// How many bytes are copied as floats.
+    pub fn float_bytes(&self) -> usize {
+        self.copies.iter().filter(|copy| copy.width > 1).map(|copy| copy.range.len()).sum()
+    }
+
+    fn add_from_base(
+        &mut self,
+        kernel: &dyn Kernel,
+        offset: u64,
+        bytes: &[u8],
+        base: &Base,
+    ) -> Result<()> {
+        let from_base = |Found { range, seed, width }| FarCopy {
+            source: BASE,
+            address: seed.address_of(range.start),
+            range,
+            width,
+        };
+        let mut pages = Pages::new(base);
+        let floats = floats::find(bytes, offset, &mut pages, || base.outlines())?;
+        self.copies.extend(floats.into_iter().map(from_base));
+
+        let left = bytes.len() - self.float_bytes();
+        let mut seeds = Vec::new();
+        if left > bytes.len() / FEW_LEFT
+            || left >= SHORTEST_FROM_BASE && base.size() <= QUICKLY_READ
+        {
+            let table = base.anchors(kernel)?;
+            seeds = likely(table.seeds(&anchors_of(kernel, bytes, table.spacing)));
+        }
+        for gap in Vec::from_iter(gaps(&self.copies, bytes.len())) {
+            let seeds = (Some(offset + gap.start as u64), &seeds[..]);
+            let found = repeats::find(bytes, gap, seeds, SHORTEST_FROM_BASE, &mut pages)?;
+            self.copies.extend(found.into_iter().map(from_base));
+        }
+        self.copies.sort_by_key(|copy| copy.range.start);
+        Ok(())
+    }
+
+    fn add_far_repeats(
+        &mut self,
+        bytes: &[u8],
+        seeds: &[Seed],
+        mut history: &History,
+    ) -> Result<()> {
+        let mut found = Vec::new();
+        for gap in gaps(&self.copies, bytes.len()) {
+            found.extend(repeats::find(
+                bytes,
+                gap,
+                (None, seeds),
+                SHORTEST_FAR_REPEAT,
+                &mut history,
+            )?);
+        }
+        let located = found.into_iter().filter_map(|Found { range, seed, .. }| {
+            Some((history.locate(seed.address_of(range.start))?, range))
+        });
+        let located = Vec::from_iter(located);
+        self.cited.extend(located.iter().map(|((block, _), _)| Arc::clone(block)));
+        self.cited.sort_by_key(|block| std::cmp::Reverse(block.offset));
+        self.cited.dedup_by_key(|block| block.offset);
+        for ((block, place), range) in located {
+            let source = 1 + self.cited.partition_point(|nearer| nearer.offset > block.offset);
+            self.copies.push(FarCopy { range, source, address: place as u64, width: 1 });
+        }
+        self.copies.sort_by_key(|copy| copy.range.start);
+        Ok(())
+    }
+}
+
+/// The seeds in a base that are worth a look.
+fn likely(seeds: Vec<Seed>) -> Vec<Seed> {
+    let mut regions = most_seeded(&seeds, REGION);
+    regions.truncate(REGIONS);
+    let is_likely = |&(index, seed): &(usize, &Seed)| {
+        let mut next = seeds[index + 1..].iter().take(NEIGHBOURS);
+        next.any(|other| other.diagonal() == seed.diagonal())
+            || regions.iter().any(|&(number, _)| number == seed.address / REGION)
+    };
+    seeds.iter().enumerate().filter(is_likely).map(|(_, &seed)| seed).collect()
+}
