@@ -102,6 +102,8 @@ fn hint_for(error: &huff::Error) -> Option<&'static str> {
         NotHuff { format: Some(_), .. } => "open it with the tool for that format",
         OutputLimit { .. } => "raise --max-output if you trust the file",
         TableNeeded { .. } => "give the table it was compressed with, as --table FILE",
+        BaseNeeded { .. } => "give it as --base FILE",
+        BaseDiffers { .. } => "give --base the very file that it was compressed against",
         InputChanged => "try again when nothing is writing to it",
         _ => return None,
     })

@@ -6,10 +6,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
-use huff::internal::FILTERS;
+use huff::internal::{FILTERS, MAX_WINDOW};
 use huff::{Filter, Mode, Options};
 
 use super::level::Level;
+use crate::files::base::BaseFile;
 use crate::files::input::Access;
 use crate::files::output::Durability;
 use crate::files::pattern::Exclusions;
@@ -37,6 +38,9 @@ pub struct Sources {
     pub files: Vec<PathBuf>,
     #[command(flatten)]
     pub search: Search,
+    /// Store only what differs from FILE, an older version or its .huf file; decompressing needs it too
+    #[arg(long, value_name = "FILE", visible_alias = "patch-from")]
+    pub base: Option<PathBuf>,
     /// Read files instead of mapping them into memory
     #[arg(long)]
     pub no_mmap: bool,
@@ -144,6 +148,10 @@ pub struct Coding {
     /// End blocks where the content says, so that rsync resends little after a small change
     #[arg(long, conflicts_with_all = ["classic", "adaptive"])]
     pub rsyncable: bool,
+    /// Also find repeats up to SIZE apart, with as much memory; 10 to 31 mean powers of two [default: 1G]
+    #[arg(long, value_name = "SIZE", num_args = 0..=1, require_equals = true, value_parser = parse_window)]
+    #[arg(conflicts_with_all = ["classic", "adaptive"])]
+    pub long: Option<Option<u64>>,
     /// Write the textbook file: one code and one bitstream
     #[arg(long, conflicts_with_all = ["adaptive", "filter", "table"])]
     pub classic: bool,
@@ -157,6 +165,15 @@ pub struct Limit {
     /// Fail rather than decode more than SIZE bytes of a file, such as 500M or 2G
     #[arg(long, value_name = "SIZE", value_parser = parse_size)]
     pub max_output: Option<u64>,
+}
+
+/// zstd takes the power of two, and no window of so few bytes would be of use.
+fn parse_window(text: &str) -> Result<u64, String> {
+    match (text.parse(), parse_size(text)?) {
+        (Ok(power @ 10..=31u32), _) => Ok(1 << power),
+        (_, size @ 1024..=MAX_WINDOW) => Ok(size),
+        _ => Err("the window must be from 1K to the limit of 16G".to_owned()),
+    }
 }
 
 fn filter_parser() -> impl TypedValueParser<Value = Filter> {
@@ -173,6 +190,12 @@ impl Page {
 }
 
 impl Sources {
+    /// The options of both directions, and the base that they have.
+    pub fn options(&self, stores_names: bool) -> anyhow::Result<(Options, Option<BaseFile>)> {
+        let (options, base) = (self.shared.options()?, BaseFile::open(self.base.as_deref())?);
+        Ok((base.iter().fold(options, |options, base| base.add_to(options, stores_names)), base))
+    }
+
     pub fn access(&self) -> Access {
         if self.no_mmap { Access::Read } else { Access::Map }
     }
@@ -233,6 +256,10 @@ impl Coding {
         };
         let options =
             options.mode(mode).filter(self.filter.unwrap_or_default()).rsyncable(self.rsyncable);
+        let options = match self.long {
+            Some(Some(window)) => options.long_window(window),
+            long => options.long(long.is_some()),
+        };
         match self.level.0 {
             Some(level) => options.level(level),
             None => options,

@@ -77,7 +77,8 @@ impl Gzip {
         if list {
             let (verbose, json, table) =
                 (sources.verbose.into(), sources.json, sources.shared.table);
-            let list = List { files: sources.files, search: sources.search, verbose, json, table };
+            let (files, search, base) = (sources.files, sources.search, sources.base);
+            let list = List { files, search, verbose, json, table, base };
             let columns = Columns::Gzip { uses_stored_name: targets.name };
             Command::List(Listing { list, recursive: false, columns })
         } else if test {

@@ -33,6 +33,7 @@ Examples:
   huff -9 notes.txt                  as with gzip, but notes.txt stays
   huff c photos/                     write the folder as photos.huf
   huff c a b dir -o all.huf          put several in one archive
+  huff c --base v1.bin v2.bin        store only what has changed
   huff d --range 1G:4K big.huf       print 4 KiB from the middle
   tar -I huff -cf work.tar.huf work  be the filter for tar
   huff explain --text ABRACADABRA    see how the code is built
@@ -160,7 +161,18 @@ fn check(command: &Command, words: &mut [OsString]) {
     if has_level && let Some(word) = level::find_adjacent_digits(&gzip_definition(), words) {
         wrong_usage(&format!("'{}' is not a level; the levels are -0 to -9", word.display()));
     }
+    if let Some(Sources { base: Some(base), files, .. }) = command.sources()
+        && is_dash(base)
+        && (files.is_empty() || files.iter().any(|file| is_dash(file)))
+    {
+        wrong_usage("standard input cannot be both the base and a source");
+    }
     match command {
+        Command::Compress(Compress { sources, coding, .. })
+            if sources.base.is_some() && (coding.classic || coding.adaptive) =>
+        {
+            wrong_usage("--base cannot be used with --classic or --adaptive")
+        }
         Command::Bench(Bench { compare, .. }) if has_level && !compare.is_empty() => {
             wrong_usage("with --compare, levels go in its list, as in --compare 1,9,gzip")
         }

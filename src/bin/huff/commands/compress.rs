@@ -22,9 +22,10 @@ use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
 pub fn run(args: &Compress) -> Result<()> {
-    let job = Job { args, options: args.coding.apply(args.sources.shared.options()?) };
+    let (options, base) = args.sources.options(args.targets.name)?;
+    let job = Job { args, options: args.coding.apply(options) };
     let mut found = sources::find(&args.sources.files, &args.sources.search, Wanted::Originals);
-    let batch = Batch::new(&args.sources, &found, "");
+    let batch = Batch::new(&args.sources, base, &found, "");
     if let Some(target) = args.targets.output.clone().filter(|_| args.targets.joins(&args.sources))
     {
         let paths: Vec<_> = found.into_iter().flatten().map(|source| source.path).collect();
@@ -118,6 +119,7 @@ impl Job<'_> {
         }
         // What goes to a pipe cannot be taken back, so a shrunken file must not get an end record.
         input.finish()?;
+        batch.check_base()?;
         encoder.finish().map_err(label_error)?;
 
         let sizes = Sizes::of_file(input.distance(), output.bytes_written);
@@ -203,6 +205,7 @@ impl Job<'_> {
         } else {
             plan.pack(&mut encoder, &label)?
         };
+        batch.check_base()?;
         encoder.finish().map_err(label_error)?;
         let compressed = output.bytes_written;
         batch.commit_alone(&self.args.targets, Origin::ArchiveFor(audience), output)?;

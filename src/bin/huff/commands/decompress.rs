@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use huff::{Decoder, FrameHeader, Options};
+use huff::{FrameHeader, Options};
 
 use crate::args::{Decompress, Form, is_dash};
 use crate::files::batch::Batch;
@@ -26,9 +26,10 @@ use crate::{os, progress};
 const MAGIC: &[u8] = b"\x89HUF";
 
 pub fn run(args: &Decompress) -> Result<()> {
-    let options = args.limit.apply(args.sources.shared.options()?);
+    let (options, base) = args.sources.options(false)?;
+    let options = args.limit.apply(options);
     let found = sources::find(&args.sources.files, &args.sources.search, Wanted::Archives);
-    Batch::new(&args.sources, &found, "").run(found, |batch, path| {
+    Batch::new(&args.sources, base, &found, "").run(found, |batch, path| {
         // Hopping between headers would map far more than it reads.
         let is_sequential = args.range.is_none() && !args.salvage && args.member.is_empty();
         let access = if is_sequential { args.sources.access() } else { Access::Read };
@@ -67,7 +68,7 @@ impl Job<'_, '_> {
         {
             return self.pass_through(input);
         }
-        let mut decoder = Decoder::new(&mut *input, self.options)?;
+        let mut decoder = input.decoder(self.options)?;
         let header = decoder.header().context(self.label.clone())?;
         ensure!(
             header.is_folder || member.is_empty(),
@@ -202,7 +203,7 @@ impl Job<'_, '_> {
         let targets = &self.args.targets;
         let mut output = self.batch.create(targets, &targets.named().unwrap_or("-".into()))?;
         let can_seek = input.can_seek();
-        let mut decoder = Decoder::new(&mut *input, self.options)?;
+        let mut decoder = input.decoder(self.options)?;
         // Gives how far the original reaches into the range.
         let mut copy = || -> huff::Result<u64> {
             let start = if can_seek {
@@ -232,7 +233,7 @@ impl Job<'_, '_> {
 
     fn salvage(&mut self, input: &mut Input) -> Result<Sizes> {
         input.make_rereadable()?;
-        let header = Decoder::new(&mut *input, self.options)?.header();
+        let header = input.decoder(self.options)?.header();
         let header = header.unwrap_or_default();
         input.restart();
         let mut target = self.target(&header)?.ok_or_else(|| self.no_name_error())?;

@@ -1,7 +1,6 @@
 //! `huff test`
 
 use anyhow::{Context, Result};
-use huff::Decoder;
 
 use crate::args::Test;
 use crate::files::batch::Batch;
@@ -11,12 +10,13 @@ use crate::files::transfer;
 use crate::folder::meter::Meter;
 
 pub fn run(args: &Test) -> Result<()> {
-    let options = args.limit.apply(args.sources.shared.options()?);
+    let (options, base) = args.sources.options(false)?;
+    let options = args.limit.apply(options);
     let found = sources::find(&args.sources.files, &args.sources.search, Wanted::Archives);
-    Batch::new(&args.sources, &found, "OK, ").run(found, |_, path| {
+    Batch::new(&args.sources, base, &found, "OK, ").run(found, |_, path| {
         let mut input = Input::open_compressed(path, args.sources.access())?;
         input.show_progress(1);
-        let mut decoder = Decoder::new(&mut input, &options)?;
+        let mut decoder = input.decoder(&options)?;
         let decoded = decoder.header().and_then(|header| {
             let mut meter = Meter::new(std::io::sink(), &header);
             transfer::decode_all(&mut decoder, &mut meter).map(|()| meter)

@@ -7,6 +7,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 
+use super::base::BaseFile;
 use super::folder_of;
 use super::input::{self, Input};
 use super::output::{Durability, Origin, Original, Output, audience_of, warn_of_attributes};
@@ -31,6 +32,7 @@ pub enum Written {
 pub struct Batch<'a> {
     pub protected: Protected,
     pub reporter: Reporter<'a>,
+    base: Option<BaseFile>,
     /// That of the source in hand.
     subfolder: PathBuf,
     /// The folders made for `-C`, which go again if they end up empty, and how many of those are
@@ -41,10 +43,18 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// `verdict` is what the report of a success starts with.
-    pub fn new(args: &'a Sources, found: &[Result<Source>], verdict: &'static str) -> Self {
+    pub fn new(
+        args: &'a Sources,
+        base: Option<BaseFile>,
+        found: &[Result<Source>],
+        verdict: &'static str,
+    ) -> Self {
         let inputs = found.iter().flatten().map(|source| source.path.as_path());
         Self {
-            protected: Protected::of(inputs.chain(args.shared.table.as_deref())),
+            protected: Protected::of(
+                inputs.chain(args.shared.table.as_deref()).chain(args.base.as_deref()),
+            ),
+            base,
             reporter: Reporter::new(args, verdict),
             subfolder: PathBuf::new(),
             made: Vec::new(),
@@ -111,6 +121,10 @@ impl<'a> Batch<'a> {
         output.publish(origin_of(input, targets), targets.durability())
     }
 
+    pub fn check_base(&self) -> Result<()> {
+        self.base.as_ref().map_or(Ok(()), BaseFile::check_unchanged)
+    }
+
     /// Completes the output of `input`, and then removes that if `--rm` was given.
     pub fn commit(&mut self, targets: &Targets, input: &mut Input, output: Output) -> Result<()> {
         if input.finish()? {
@@ -126,6 +140,7 @@ impl<'a> Batch<'a> {
         origin: Origin,
         output: Output,
     ) -> Result<Written> {
+        self.check_base()?;
         self.reporter.wrote = Some(output.label.clone());
         let committed = output.commit(origin, targets.durability())?;
         self.sync_made_folders(targets)?;
@@ -163,7 +178,10 @@ impl<'a> Batch<'a> {
         if !targets.rm || input.is_stdin() {
             return Ok(());
         }
+        let is_base =
+            self.base.as_ref().zip(input.attributes()).is_some_and(|(base, it)| base.is(it));
         let reason_to_keep = match written {
+            _ if is_base => Some("it is the base"),
             Written::ToDisk => input.remove()?,
             Written::InPart => Some("the output lacks some of its attributes"),
             Written::ToStream => Some("the output is not a regular file"),

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+use huff::{Decoder, Options};
 
 use super::feed::{Feed, LONGEST_WAIT};
 use crate::args::is_dash;
@@ -63,6 +64,8 @@ pub struct Input {
     flush_due: Option<Instant>,
     pub bytes_read: u64,
     progress: Progress,
+    /// For a job of one pass, how far the progress has been counted. A decoder may go back.
+    counted: Option<u64>,
 }
 
 pub fn label(path: &Path) -> String {
@@ -110,6 +113,7 @@ impl Input {
             flush_due: None,
             bytes_read: 0,
             progress: Progress::default(),
+            counted: None,
         })
     }
 
@@ -137,6 +141,10 @@ impl Input {
         !matches!(self.feed, Feed::Stream)
     }
 
+    pub fn decoder(&mut self, options: &Options) -> huff::Result<Decoder<&mut Self>> {
+        if self.can_seek() { Decoder::seekable(self, options) } else { Decoder::new(self, options) }
+    }
+
     /// How far it has come, whether by reading or by seeking.
     pub fn distance(&self) -> u64 {
         self.position.saturating_sub(self.start)
@@ -157,6 +165,7 @@ impl Input {
         if self.file.is_terminal() && !crate::progress::is_forced() {
             return;
         }
+        self.counted = (passes == 1).then_some(self.position);
         let total = self.metadata.len().saturating_sub(self.position).saturating_mul(passes);
         self.progress = Progress::new((self.metadata.is_file() && total > 0).then_some(total));
     }
@@ -286,7 +295,11 @@ impl Read for Input {
         self.flush_due = self.flush_due.or_else(|| Instant::now().checked_add(self.flush_timeout?));
         self.position += count as u64;
         self.bytes_read += count as u64;
-        self.progress.advance(count);
+        let fresh = self
+            .counted
+            .map_or(count, |counted| count.min(self.position.saturating_sub(counted) as usize));
+        self.counted = self.counted.map(|counted| counted.max(self.position));
+        self.progress.advance(fresh);
         Ok(count)
     }
 }

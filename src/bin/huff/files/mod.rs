@@ -1,5 +1,6 @@
 //! Reading sources and writing targets so that nothing is lost.
 
+pub mod base;
 pub mod batch;
 mod feed;
 pub mod input;

@@ -67,7 +67,7 @@ impl<'a> Extraction<'a> {
         }
         let (input, mut needed) = (decoder.into_inner(), HashSet::new());
         input.restart();
-        read::for_each(Decoder::new(&mut *input, options)?, Unread::Pass, |member, _| {
+        read::for_each(input.decoder(options)?, Unread::Pass, |member, _| {
             let Placed { linked, is_wanted, .. } = self.place(member)?;
             needed.extend(is_wanted.then_some(linked));
             Ok(())
@@ -76,7 +76,7 @@ impl<'a> Extraction<'a> {
         self.selection.start_stream();
         self.aside.needed = Some(needed);
         input.restart();
-        Ok(Decoder::new(input, options)?)
+        Ok(input.decoder(options)?)
     }
 
     pub fn into_tree(

@@ -71,7 +71,7 @@ impl Entry {
 }
 
 impl Method {
-    /// The filter, table and `--rsyncable` of `args` go with a level only.
+    /// The filter, table, `--long` and `--rsyncable` of `args` go with a level only.
     pub fn options(self, args: &Bench) -> anyhow::Result<Options> {
         let plain = Options::new().threads(args.shared.threads);
         Ok(match self {
@@ -93,6 +93,8 @@ impl Method {
         let mut flags = vec![format!("-{level}").into()];
         flags.extend(filter.map(|(name, _)| format!("--filter={name}").into()));
         flags.extend(args.coding.rsyncable.then(|| "--rsyncable".into()));
+        let window = |size: Option<u64>| size.map(|size| format!("={size}")).unwrap_or_default();
+        flags.extend(args.coding.long.map(|size| format!("--long{}", window(size)).into()));
         flags.extend(table_flag(args));
         flags
     }

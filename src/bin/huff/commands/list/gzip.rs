@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use std::time::SystemTime;
 
 use anyhow::{Context, Result};
+use huff::Options;
 use huff::internal::listing::Summary;
-use huff::{Decoder, Options};
 
 use super::date::Date;
 use crate::args::List;
@@ -81,8 +81,8 @@ fn verbose_cells(
 fn crc_of_original(input: &mut Input, options: &Options) -> huff::Result<u32> {
     input.restart();
     let mut crc = Crc::default();
-    match transfer::decode_all(&mut Decoder::new(input, options)?, &mut crc) {
-        Err(huff::Error::TableNeeded { .. }) => Ok(UNKNOWN_CRC),
+    match transfer::decode_all(&mut input.decoder(options)?, &mut crc) {
+        Err(huff::Error::TableNeeded { .. } | huff::Error::BaseNeeded { .. }) => Ok(UNKNOWN_CRC),
         decoded => decoded.map(|()| crc.0.finalize()),
     }
 }

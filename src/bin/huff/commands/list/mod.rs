@@ -12,23 +12,27 @@ use std::time::Instant;
 
 use anyhow::{Context, Result};
 use headers::Detail;
+use huff::Options;
 use huff::internal::listing::{self, Item, Summary};
-use huff::{Decoder, Options};
 use serde_json::json;
 use spool::Spool;
 
 use crate::args::{Columns, List, Listing};
+use crate::files::base::BaseFile;
 use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Source, Wanted};
 use crate::files::{label_error, table};
 use crate::folder::read::{self, Unread};
-use crate::messages::{self, CANNOT_PRINT, Standard, Verbosity, print};
+use crate::messages::{self, CANNOT_PRINT, Standard, Verbosity, print, warn};
 use crate::os::path_from_bytes;
 use crate::report::Sizes;
 use crate::text::{escape_for_terminal, escape_invalid_utf8, json_line};
 
 pub fn run(Listing { list: args, columns, .. }: &Listing) -> Result<()> {
-    let options = table::add(Options::new(), args.table.as_deref())?;
+    let mut options = table::add(Options::new(), args.table.as_deref())?;
+    if let Some(base) = BaseFile::open(args.base.as_deref())? {
+        options = base.add_to(options, false);
+    }
     if args.verbose > 0 {
         messages::set_verbosity(Verbosity::Verbose);
     }
@@ -93,15 +97,16 @@ impl Archive {
         let (mut input, summary) = summarize(path)?;
         let mut sizes = Sizes::of_file(summary.original_bytes, summary.compressed_bytes);
         let (mut members, is_dated) = (Spool::new(), args.verbose > 0);
-        if summary.header.is_folder {
+        if summary.header.is_folder && summary.base.is_some() && args.base.is_none() {
+            warn(path, "its members can be listed only with --base");
+        } else if summary.header.is_folder {
             input.restart();
-            sizes =
-                read::for_each(Decoder::new(&mut input, options)?, Unread::Pass, |member, _| {
-                    match args.json {
-                        true => add_to_array(&mut members, &members::json(member, is_dated)),
-                        false => members.add(&members::line(member, is_dated)),
-                    }
-                })?;
+            sizes = read::for_each(input.decoder(options)?, Unread::Pass, |member, _| match args
+                .json
+            {
+                true => add_to_array(&mut members, &members::json(member, is_dated)),
+                false => members.add(&members::line(member, is_dated)),
+            })?;
         }
         Ok(Self { input, began, summary, sizes, members, verbose: args.verbose })
     }
@@ -112,6 +117,13 @@ impl Archive {
         name += if header.is_folder { " (folder)" } else { "" };
         if let Some(stored) = &header.name {
             name += &format!(" (stored name: {})", escape_for_terminal(path_from_bytes(stored)));
+        }
+        if let Some((size, stored)) = &self.summary.base {
+            let stored = stored.as_ref().map(|stored| escape_for_terminal(stored) + ", ");
+            name += &format!(" (needs a base: {}{size} bytes)", stored.unwrap_or_default());
+        }
+        if let window @ 1.. = self.summary.window {
+            name += &format!(" (far repeats within {})", indicatif::BinaryBytes(window));
         }
         print(&row(self.sizes, self.summary.method, &name))?;
         self.members.print()?;
@@ -126,7 +138,7 @@ impl Archive {
 
     /// The arrays can be long, so the object is put together as text.
     fn print_json(mut self) -> Result<()> {
-        let Summary { method, frames, blocks, header, .. } = &self.summary;
+        let Summary { method, frames, blocks, header, base, window, .. } = &self.summary;
         let mut object = self.sizes.to_json(&self.input.path, self.began.elapsed());
         object["method"] = json!(method);
         object["frames"] = json!(frames);
@@ -134,6 +146,9 @@ impl Archive {
         object["name"] =
             json!(header.name.as_deref().map(|name| escape_invalid_utf8(path_from_bytes(name))));
         object["folder"] = json!(header.is_folder);
+        object["base"] =
+            json!(base.as_ref().map(|(size, name)| json!({ "bytes": size, "name": name })));
+        object["window_bytes"] = json!(window);
         let mut arrays = Vec::from_iter(header.is_folder.then_some(("members", self.members)));
         if self.verbose > 0 {
             let mut headers = Spool::new();

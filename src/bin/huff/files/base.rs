@@ -1,0 +1,90 @@
+//! The value of `--base`.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use huff::{Base, Options, ReadAt};
+
+use super::input::{Access, Input};
+use super::{TEMPORARY_FOLDER, label_error, transfer};
+use crate::args::is_dash;
+use crate::os::{self, Attributes};
+use crate::text::escape_for_terminal;
+
+pub struct BaseFile {
+    base: Base,
+    name: Vec<u8>,
+    label: String,
+    file: File,
+    /// As it was when the file was opened.
+    metadata: Metadata,
+}
+
+impl BaseFile {
+    pub fn open(path: Option<&Path>) -> Result<Option<Self>> {
+        let Some(path) = path else {
+            return Ok(None);
+        };
+        let label = format!("the base {}", escape_for_terminal(path));
+        ensure!(
+            !path.is_dir() || is_dash(path),
+            "{label}: is a folder; give an archive of it, as `huff compress` makes"
+        );
+        let failed = || format!("{label}: cannot open");
+        let is_pipe = is_dash(path) || !path.metadata().with_context(failed)?.is_file();
+        let file =
+            if is_pipe { spool(path, &label)? } else { File::open(path).with_context(failed)? };
+        let metadata = file.metadata().with_context(failed)?;
+        // It is read and not mapped, so it takes no memory, and is harmless if it shrinks.
+        let base = Base::new(Interruptible(file.try_clone().with_context(failed)?));
+        let base = base.with_context(|| escape_for_terminal(path))?;
+        let name = path.file_name().filter(|_| !is_pipe).unwrap_or_default();
+        Ok(Some(Self { base, name: name.as_encoded_bytes().to_vec(), label, file, metadata }))
+    }
+
+    pub fn add_to(&self, options: Options, stores_name: bool) -> Options {
+        options.base(self.base.clone().named(if stores_name { &self.name } else { &[] }))
+    }
+
+    /// Call this before an output is trusted. One made from a base that has changed could not be restored.
+    pub fn check_unchanged(&self) -> Result<()> {
+        let now = self.file.metadata().with_context(|| format!("{}: cannot read", self.label))?;
+        ensure!(
+            !os::has_changed(&self.metadata, &now),
+            "{}: changed while it was in use",
+            self.label
+        );
+        Ok(())
+    }
+
+    pub fn is(&self, other: &Metadata) -> bool {
+        let id = Attributes::from(&self.metadata).id;
+        id.is_some() && id == Attributes::from(other).id
+    }
+}
+
+/// A copy of a pipe, in a file with no name.
+fn spool(path: &Path, label: &str) -> Result<File> {
+    let mut copy = tempfile::tempfile().context(TEMPORARY_FOLDER)?;
+    transfer::copy(Input::open(path, Access::Read)?, &mut copy)
+        .map_err(|error| label_error(error, label, TEMPORARY_FOLDER))?;
+    Ok(copy)
+}
+
+/// Indexing a large base takes seconds, which a signal should not have to wait for.
+struct Interruptible(File);
+
+impl ReadAt for Interruptible {
+    fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        if os::interrupted() {
+            return Err(io::Error::other("interrupted"));
+        }
+        self.0.read_at(buffer, offset)
+    }
+
+    fn size(&self) -> io::Result<u64> {
+        self.0.size()
+    }
+}
