@@ -187,6 +187,15 @@ fn visit_body(
             if size > 0 {
                 visit(Item::Copies { size, bytes, cited: body.cited })?;
             }
+            if body.own.is_primed {
+                let summary = format!("matches into the copies, in {} bytes", body.own.spans.len());
+                return visit(Item::Span {
+                    size: body.own.size,
+                    model: "primed",
+                    summary,
+                    facts: Vec::new(),
+                });
+            }
             visit_spans(BodyReader::of_part(body.own.size, body.own.spans), visit)
         }
     }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::spans::SpanReader;
 use crate::error::Damage;
 use crate::format::block::BlockHeader;
-use crate::format::referring::{OwnPart, ReferringBody};
+use crate::format::referring::{BAD_CITATION, OwnPart, ReferringBody};
 use crate::kernel::Kernel;
 use crate::{Error, Result, Table};
 
@@ -13,6 +13,7 @@ use crate::{Error, Result, Table};
 pub struct CitedBlock {
     pub header: BlockHeader,
     pub own_size: usize,
+    is_primed: bool,
     spans: Arc<[u8]>,
     checksum: u32,
     own: OnceLock<Vec<u8>>,
@@ -29,9 +30,9 @@ impl Clone for CitedBlock {
 
 impl CitedBlock {
     pub fn new(header: BlockHeader, body: &[u8]) -> Result<Self> {
-        let OwnPart { size, spans, checksum } = ReferringBody::read(header, body)?.own;
+        let OwnPart { size, is_primed, spans, checksum } = ReferringBody::read(header, body)?.own;
         let (own, decoding) = Default::default();
-        Ok(Self { header, own_size: size, spans: spans.into(), checksum, own, decoding })
+        Ok(Self { header, own_size: size, is_primed, spans: spans.into(), checksum, own, decoding })
     }
 
     pub(super) fn own_bytes(
@@ -44,7 +45,11 @@ impl CitedBlock {
         if let Some(own) = self.own.get() {
             return Ok(own);
         }
-        let part = OwnPart { size: self.own_size, spans: &self.spans, checksum: self.checksum };
+        let Self { own_size: size, is_primed, checksum, .. } = *self;
+        if is_primed {
+            return Err(BAD_CITATION.into());
+        }
+        let part = OwnPart { size, is_primed, spans: &self.spans, checksum };
         let mut own = vec![0; part.size];
         reader.read_own(kernel, table, part, &mut own).map_err(in_cited_block)?;
         Ok(self.own.get_or_init(|| own))

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use super::cited::CitedBlock;
 use super::spans::SpanReader;
 use crate::coder::adaptive::Model;
-use crate::format::block::{BlockHeader, BlockKind};
+use crate::error::require_eq;
+use crate::format::block::{BlockHeader, BlockKind, WRONG_CHECKSUM};
 use crate::format::body::BodyReader;
 use crate::format::referring::ReferringBody;
 use crate::format::wire::{Fields, crc, verify};
 use crate::kernel::{Kernel, ensure_len};
-use crate::reference::{copies, patch};
+use crate::reference::{copies, patch, primed};
 use crate::sections::SectionReader;
 use crate::{Options, Result, streams};
 
@@ -19,6 +20,7 @@ use crate::{Options, Result, streams};
 pub struct Scratch {
     spans: SpanReader,
     own: Vec<u8>,
+    primed: primed::Scratch,
     patches: patch::Scratch,
     streams: streams::ReadScratch,
 }
@@ -60,7 +62,7 @@ impl Block<'_> {
         kernel: &dyn Kernel,
         options: &Options,
         cited: &[Arc<CitedBlock>],
-        Scratch { spans, own, patches, streams }: &mut Scratch,
+        Scratch { spans, own, primed, patches, streams }: &mut Scratch,
         out: &mut [u8],
     ) -> Result<u32> {
         let (table, base) = (options.table.as_ref(), options.base.as_ref());
@@ -70,7 +72,9 @@ impl Block<'_> {
             return Ok(body.content_crc(spans.read_own(kernel, table, body.own, out)?));
         }
         let own = ensure_len(own, body.own.size);
-        spans.read_own(kernel, table, body.own, own)?;
+        if !body.own.is_primed {
+            spans.read_own(kernel, table, body.own, own)?;
+        }
         let cited: Vec<_> = cited
             .iter()
             .map(|block| block.own_bytes(kernel, table, spans))
@@ -81,11 +85,24 @@ impl Block<'_> {
         let place = (self.header.offset, out.len());
         let copies =
             copies::read(&mut sections, place, cited.len(), (&mut patches.integers, streams))?;
-        let base_crc = copies::carry_out(&copies, own, (base, &cited), out)?;
+        let gaps_len = copies::gaps(&copies, out.len()).map(|gap| gap.len()).sum();
+        require_eq(own.len(), gaps_len, "a block's own bytes do not fill its gaps")?;
+        let base_crc = copies::carry_out(&copies, (base, &cited), out)?;
         let stated = sections.body.header(Fields::word)?;
         // The head has been verified, so the fault is the base's.
         verify(base_crc, stated, "a block has a checksum of a base that it does not use")
             .map_err(|damage| base.map_or(damage.into(), copies::differs))?;
+        let mut own = &*own;
+        if body.own.is_primed {
+            let (part, mut work) = (BodyReader::of_part(own.len(), body.own.spans), Vec::new());
+            own = primed::read(
+                &mut SectionReader::new(kernel, table, part, &mut work),
+                (&copies, out),
+                primed,
+            )?;
+            verify(crc(crc(0, own), body.own.spans), body.own.checksum, WRONG_CHECKSUM)?;
+        }
+        copies::fill_gaps(&copies, own, out);
         patch::apply(&mut sections, out, (patches, streams))?;
         Ok(body.content_crc(crc(0, out)))
     }

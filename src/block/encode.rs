@@ -8,7 +8,7 @@ use crate::format::index;
 use crate::format::wire::crc;
 use crate::kernel::Kernel;
 use crate::params::Params;
-use crate::reference::patch;
+use crate::reference::{patch, primed};
 use crate::{Options, streams};
 
 /// The most bytes in an adaptive block. Even at their longest, their bits fit the limit on a body.
@@ -24,7 +24,9 @@ pub struct Scratch {
     pub(super) spans: SpanWriter,
     /// These serve referring blocks. `copied` is one as it is before its patches.
     pub(super) references: Vec<u8>,
+    pub(super) own_spans: Vec<u8>,
     pub(super) copied: Vec<u8>,
+    pub(super) primed: primed::Scratch,
     pub(super) patches: patch::Scratch,
     pub(super) streams: streams::WriteScratch,
 }

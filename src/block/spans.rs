@@ -1,5 +1,6 @@
 //! Some bytes as a row of spans, whether they are a whole block or the own bytes of one.
 
+use crate::format::block::WRONG_CHECKSUM;
 use crate::format::body::{BodyReader, BodyWriter};
 use crate::format::referring::OwnPart;
 use crate::format::wire::{crc, verify};
@@ -78,7 +79,7 @@ impl SpanReader {
         out: &mut [u8],
     ) -> Result<u32> {
         let crcs = self.read(kernel, table, BodyReader::of_part(own.size, own.spans), out)?;
-        verify(crcs.content, own.checksum, "a block's checksum does not match")?;
+        verify(crcs.content, own.checksum, WRONG_CHECKSUM)?;
         Ok(crcs.original)
     }
 }

@@ -19,6 +19,8 @@ pub const REFERRING_SLACK: usize = 1024;
 /// The bytes of the checksum that follows a body.
 pub const CHECKSUM_LEN: usize = 4;
 
+pub const WRONG_CHECKSUM: &str = "a block's checksum does not match";
+
 /// The most that a frame can hold, so that sums of sizes never overflow.
 pub const MAX_FRAME: u64 = 1 << 62;
 
@@ -129,6 +131,6 @@ impl BlockHeader {
     }
 
     pub fn verify(self, content_crc: u32, stored: u32) -> Result<(), Damage> {
-        verify(self.checksum(content_crc), stored, "a block's checksum does not match")
+        verify(self.checksum(content_crc), stored, WRONG_CHECKSUM)
     }
 }

@@ -38,6 +38,8 @@ pub struct ReferringBody<'a> {
 #[derive(Clone, Copy)]
 pub struct OwnPart<'a> {
     pub size: usize,
+    /// Whether they are matches into the block's copied bytes, instead of spans.
+    pub is_primed: bool,
     pub spans: &'a [u8],
     pub checksum: u32,
 }
@@ -45,7 +47,9 @@ pub struct OwnPart<'a> {
 impl<'a> ReferringBody<'a> {
     pub fn read(header: BlockHeader, body: &'a [u8]) -> Result<Self> {
         let mut rest = body;
-        let size = rest.size(0..=header.size as usize, "a block has more own bytes than bytes")?;
+        let field =
+            rest.size(0..=2 * header.size as usize, "a block has more own bytes than bytes")?;
+        let (size, is_primed) = (field / 2, field % 2 == 1);
         let mut cited = Vec::new();
         for _ in 0..rest.size(0..=MAX_CITED, "a block cites too many")? {
             let (after, distance) = (*cited.last().unwrap_or(&header.offset), rest.varint()?);
@@ -61,7 +65,7 @@ impl<'a> ReferringBody<'a> {
         )?;
         let (head, head_checksum) = (&body[..body.len() - rest.len()], rest.word()?);
         let (spans, checksum) = rest.split_last_chunk::<CHECKSUM_LEN>().ok_or(HEADER_CUT_SHORT)?;
-        let own = OwnPart { size, spans, checksum: u32::from_le_bytes(*checksum) };
+        let own = OwnPart { size, is_primed, spans, checksum: u32::from_le_bytes(*checksum) };
         Ok(Self { cited, references, own, head, head_checksum })
     }
 
@@ -106,9 +110,9 @@ pub fn is_citable(header: BlockHeader) -> bool {
 }
 
 /// The fields that come before the references of the block at `offset`.
-pub fn head_fields(offset: u64, own_size: usize, cited: &[u64], references_len: usize) -> Vec<u8> {
+pub fn head_fields(offset: u64, own: OwnPart, cited: &[u64], references_len: usize) -> Vec<u8> {
     let (mut fields, mut after) = (Vec::new(), offset);
-    put_varint(&mut fields, own_size as u64);
+    put_varint(&mut fields, 2 * own.size as u64 + u64::from(own.is_primed));
     put_varint(&mut fields, cited.len() as u64);
     for &start in cited {
         put_varint(&mut fields, std::mem::replace(&mut after, start) - start);

@@ -86,22 +86,21 @@ pub fn read(
     (0..count).map(copy).collect()
 }
 
-/// Fills `out` from the block's `own` bytes and the sources of its copies. Returns the CRC of all that
-/// came from the base.
+/// Fills the gaps of `out` with the block's `own` bytes.
+pub fn fill_gaps(copies: &[FarCopy], mut own: &[u8], out: &mut [u8]) {
+    for gap in gaps(copies, out.len()) {
+        let bytes;
+        (bytes, own) = own.split_at(gap.len());
+        out[gap].copy_from_slice(bytes);
+    }
+}
+
+/// Fills the rest of `out` from the sources. Returns the CRC of all that came from the base.
 pub fn carry_out(
     copies: &[FarCopy],
-    own: &[u8],
     (base, cited): (Option<&Base>, &[&[u8]]),
     out: &mut [u8],
 ) -> Result<u32> {
-    let mut rest = own;
-    for gap in gaps(copies, out.len()) {
-        let bytes = rest.split_off(..gap.len()).ok_or(WRONG_OWN_SIZE)?;
-        out[gap].copy_from_slice(bytes);
-    }
-    if !rest.is_empty() {
-        return Err(WRONG_OWN_SIZE.into());
-    }
     let (mut from_base, from_blocks): (Vec<_>, Vec<_>) =
         copies.iter().partition(|copy| copy.source == BASE);
     for FarCopy { range, source, address, .. } in from_blocks {
@@ -122,8 +121,6 @@ pub fn carry_out(
     let from_base = copies.iter().filter(|copy| copy.source == BASE);
     Ok(from_base.fold(0, |so_far, copy| crc(so_far, &out[copy.range.clone()])))
 }
-
-const WRONG_OWN_SIZE: Damage = Damage::new("a block's own bytes do not fill its gaps");
 
 /// The error for a wrong base. Whoever has the frame's header adds what the right one is.
 pub fn differs(base: &Base) -> Error {

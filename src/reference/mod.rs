@@ -10,6 +10,7 @@ mod find;
 mod history;
 pub mod patch;
 mod plan;
+pub mod primed;
 
 pub use base::Base;
 pub use history::History;

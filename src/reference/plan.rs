@@ -17,9 +17,9 @@ const SHORTEST_FROM_BASE: usize = 32;
 const SHORTEST_FAR_REPEAT: usize = 128;
 
 /// Finding a base's anchors means reading all of it. Above this size, that is not done for the
-/// sake of a block whose floats cover all but one part in `FEW_LEFT`, such as a header.
+/// sake of a block that is floats but for one part in `FEW_OTHERS`, such as a header.
 const QUICKLY_READ: u64 = 32 << 20;
-const FEW_LEFT: usize = 8;
+const FEW_OTHERS: usize = 8;
 
 /// Looking at a place in a compressed base may decode a block of it. So a seed that has no second
 /// one on its diagonal counts only in the few regions that have the most.
@@ -85,12 +85,12 @@ impl Plan {
             width,
         };
         let mut pages = Pages::new(base);
-        let floats = floats::find(bytes, offset, &mut pages, || base.outlines())?;
+        let (floats, others) = floats::find(bytes, offset, &mut pages, || base.outlines())?;
         self.copies.extend(floats.into_iter().map(from_base));
 
         let left = bytes.len() - self.float_bytes();
         let mut seeds = Vec::new();
-        if left > bytes.len() / FEW_LEFT
+        if others > bytes.len() / FEW_OTHERS
             || left >= SHORTEST_FROM_BASE && base.size() <= QUICKLY_READ
         {
             let table = base.anchors(kernel)?;

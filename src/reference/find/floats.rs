@@ -23,18 +23,20 @@ const MOST_TRIES: usize = 4;
 /// bits. That is where the two ways of coding them break even.
 const LEAST_GAIN: u32 = 5;
 
-/// The copies of floats in a block that lies at `offset`. `table` is called once a search is needed.
+/// The copies of floats in a block that lies at `offset`, and about how many of its bytes are no
+/// floats. `table` is called once a search is needed.
 pub fn find(
     block: &[u8],
     offset: u64,
     older: &mut impl Older,
     table: impl Fn() -> Result<Arc<OutlineTable>>,
-) -> Result<Vec<Found>> {
-    let (mut found, mut position) = (Vec::<Found>::new(), 0);
+) -> Result<(Vec<Found>, usize)> {
+    let (mut found, mut position, mut others) = (Vec::<Found>::new(), 0, 0);
     while position < block.len() {
         let (from, end) = (position, block.len().min(position + STRETCH));
         position = end;
         let Some(Shape { width, lead }) = Shape::of(&block[from..]) else {
+            others += end - from;
             continue;
         };
         let (start, free) = (from + lead, found.last().map_or(0, |last| last.range.end));
@@ -53,7 +55,7 @@ pub fn find(
             found.push(copy);
         }
     }
-    Ok(found)
+    Ok((found, others))
 }
 
 struct Grower<'a, O> {
@@ -95,11 +97,13 @@ impl<O: Older> Grower<'_, O> {
     fn are_alike(&mut self, seed: Seed, range: Range<usize>) -> Result<bool> {
         let (width, new) = (self.width, &self.block[range.clone()]);
         let old = self.older.bytes(seed.address_of(range.start), range.len())?;
+        let shape =
+            (new.len() >= SAMPLE && new.iter().any(|&byte| byte != 0)).then(|| Shape::of(new));
+        if shape.is_some_and(|shape| shape != Some(Shape { width, lead: 0 })) {
+            return Ok(false);
+        }
         if old == new {
             return Ok(true);
-        }
-        if Shape::of(new).is_some_and(|shape| shape != Shape { width, lead: 0 }) {
-            return Ok(false);
         }
         let bits =
             |(a, b): (i64, i64)| u64::BITS - (a.abs_diff(b) >> (64 - 8 * width)).leading_zeros();

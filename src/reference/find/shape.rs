@@ -8,12 +8,15 @@ use crate::kernel::{Word, ordered};
 /// This many bytes are enough to tell.
 pub const SAMPLE: usize = 512;
 
-/// Bytes are quiet if they differ by less than this on average, without their top bit. Noise
-/// differs by 42, and the top bytes of float16 by about 6.
-const QUIET: u32 = 14;
+/// Leaving out the sign, top bytes differ by less than this on average, and those below them by this
+/// more than twice as much. Noise differs by 42, and the top bytes of float16 by about 6.
+const QUIET: u32 = 13;
 
 /// Top bytes that are lower than this on average are those of integers.
 const LEAST_EXPONENT: u32 = 8;
+
+/// Zeros say nothing, and a pruned model has many. A place needs this many pairs without one.
+const FEWEST_PAIRS: u32 = 12;
 
 /// Little-endian floats of `width` bytes, the first of which is `lead` bytes in.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,19 +29,24 @@ impl Shape {
     /// The shape of the floats that `bytes` start with, if they seem to.
     pub fn of(bytes: &[u8]) -> Option<Self> {
         let rows = bytes.first_chunk::<SAMPLE>()?.as_chunks::<8>().0;
-        let (mut steps, mut sums) = ([0u16; 8], [0u16; 8]);
+        let [mut pairs, mut steps, mut sums] = [[0u16; 8]; 3];
         for (row, next) in rows.iter().zip(&rows[1..]) {
             for place in 0..8 {
-                steps[place] += u16::from((row[place] & 0x7F).abs_diff(next[place] & 0x7F));
-                sums[place] += u16::from(row[place] & 0x7F);
+                let (byte, next) = (u16::from(row[place] & 0x7F), u16::from(next[place] & 0x7F));
+                let counts = u16::from(byte != 0) & u16::from(next != 0);
+                pairs[place] += counts;
+                steps[place] += counts * byte.abs_diff(next);
+                sums[place] += counts * byte;
             }
         }
-        let count = rows.len() as u32 - 1;
-        let is_quiet = |place: usize| u32::from(steps[place % 8]) < QUIET * count;
+        let mean = |totals: [u16; 8], place: usize| {
+            let pairs = u32::from(pairs[place % 8]);
+            (pairs >= FEWEST_PAIRS).then(|| u32::from(totals[place % 8]) / pairs)
+        };
         let is_top = |&place: &usize| {
-            is_quiet(place)
-                && !is_quiet(place + 7)
-                && u32::from(sums[place]) >= LEAST_EXPONENT * count
+            let both = mean(steps, place).zip(mean(steps, place + 7));
+            both.is_some_and(|(top, below)| top < QUIET && below >= QUIET + 2 * top)
+                && mean(sums, place) >= Some(LEAST_EXPONENT)
         };
         let tops: u8 = (0..8).filter(is_top).map(|place| 1 << place).sum();
         let first = tops.trailing_zeros() as usize;
