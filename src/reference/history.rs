@@ -5,7 +5,8 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::find::anchors::{Anchor, AnchorTable, KEY};
-use super::find::{Older, Seed};
+use super::find::{Older, Seed, is_confirmed, most_seeded};
+use super::held::Held;
 use crate::Result;
 use crate::format::block::MAX_LONG_BLOCK;
 use crate::format::referring::{MAX_CITED, MAX_CITED_RATIO, MIN_CITABLE};
@@ -18,14 +19,17 @@ const ADDRESSES: u64 = MAX_LONG_BLOCK as u64;
 
 /// A reader has to decode a block once more if it is cited. That is worth it if its anchors stand
 /// for one part in this many of the block that cites it.
-const LEAST_SHARE: usize = 512;
+const LEAST_SHARE: usize = 256;
+
+/// Only so many seeds in a row on one diagonal count toward that. Tables and logs are full of shorter
+/// repeats, which their own models code for less than a copy takes.
+const SHORTEST_ROW: usize = 8;
 
 /// A block as later ones see it.
-#[derive(Default)]
 pub struct Citable {
     pub offset: u64,
     pub size: u64,
-    pub own: Vec<u8>,
+    pub own: Held,
 }
 
 pub struct History {
@@ -49,17 +53,14 @@ impl History {
         }
     }
 
-    /// Drops the blocks that one at `offset` is too far from. Returns a buffer that is free again.
-    pub(super) fn move_to(&mut self, offset: u64) -> Vec<u8> {
-        let mut spare = Vec::new();
+    /// Drops the blocks that one at `offset` is too far from.
+    pub(super) fn move_to(&mut self, offset: u64) {
         while let Some(block) = self.blocks.front()
             && offset - (block.offset + block.size) >= self.window
         {
             (self.dropped, self.held) = (self.dropped + 1, self.held - block.own.len() as u64);
-            spare = self.blocks.pop_front().and_then(Arc::into_inner).unwrap_or_default().own;
+            self.blocks.pop_front();
         }
-        spare.clear();
-        spare
     }
 
     /// The block that holds `address`, if it is still here, and the place among its own bytes.
@@ -70,10 +71,15 @@ impl History {
 
     /// The seeds for a block of `size` bytes, in those blocks that it does best to cite.
     pub(super) fn seeds(&self, anchors: &[Anchor], size: usize) -> Vec<Seed> {
-        let mut seeds = self.table.seeds(anchors);
-        seeds.retain(|seed| self.locate(seed.address).is_some());
+        let all = self.table.seeds(anchors);
+        let is_good = |&index: &usize| {
+            is_confirmed(&all[index..]) && self.locate(all[index].address).is_some()
+        };
+        let mut seeds = Vec::from_iter((0..all.len()).filter(is_good).map(|index| all[index]));
+        let rows = seeds.chunk_by(|a, b| a.diagonal() == b.diagonal());
+        let votes = Vec::from_iter(rows.filter(|row| row.len() >= SHORTEST_ROW).flatten().copied());
         let mut room = MAX_CITED_RATIO * size as u64;
-        let mut chosen = super::find::most_seeded(&seeds, ADDRESSES);
+        let mut chosen = most_seeded(&votes, ADDRESSES);
         chosen.retain(|&(number, count)| {
             let cited = &self.blocks[(number - self.dropped) as usize];
             let left =

@@ -7,6 +7,7 @@
 mod base;
 pub mod copies;
 mod find;
+mod held;
 mod history;
 pub mod patch;
 mod plan;

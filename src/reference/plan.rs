@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::base::{Base, Pages};
 use super::copies::{BASE, FarCopy, gaps};
-use super::find::anchors::anchors_of;
-use super::find::{Found, Seed, floats, most_seeded, repeats};
+use super::find::anchors::{Anchor, anchors_of};
+use super::find::{Found, Seed, floats, is_confirmed, most_seeded, repeats};
+use super::held::Held;
 use super::history::{Citable, History};
 use crate::Result;
 use crate::kernel::Kernel;
@@ -21,15 +22,11 @@ const SHORTEST_FAR_REPEAT: usize = 128;
 const QUICKLY_READ: u64 = 32 << 20;
 const FEW_OTHERS: usize = 8;
 
-/// Looking at a place in a compressed base may decode a block of it. So a seed that has no second
-/// one on its diagonal counts only in the few regions that have the most.
+/// Looking at a place in a compressed base may decode a block of it. So a seed that is not
+/// confirmed counts only in the few regions that have the most.
 const REGION: u64 = 2 << 20;
 const REGIONS: usize = 8;
 
-/// How many of the next seeds may confirm one.
-const NEIGHBOURS: usize = 4;
-
-#[derive(Default)]
 pub struct Plan {
     /// In the order of the block.
     pub copies: Vec<FarCopy>,
@@ -47,94 +44,79 @@ impl Plan {
         base: Option<&Base>,
         mut history: Option<&mut History>,
     ) -> Result<Self> {
-        let (mut plan, mut own, mut anchors) = (Self::default(), Vec::new(), Vec::new());
+        let (mut copies, mut cited, mut anchors) = (Vec::new(), Vec::new(), Vec::new());
         if let Some(base) = base {
-            plan.add_from_base(kernel, offset, bytes, base)?;
+            copies = from_base(kernel, offset, bytes, base)?;
         }
         if let Some(history) = &mut history {
-            own = history.move_to(offset);
+            history.move_to(offset);
             anchors = anchors_of(kernel, bytes, history.table.spacing);
-            plan.add_far_repeats(bytes, &history.seeds(&anchors, bytes.len()), history)?;
+            cited = add_far_repeats(&mut copies, bytes, &anchors, history)?;
         }
-        let gaps = Vec::from_iter(gaps(&plan.copies, bytes.len()));
-        own.reserve_exact(gaps.iter().map(|gap| gap.len()).sum());
-        gaps.iter().for_each(|gap| own.extend_from_slice(&bytes[gap.clone()]));
-        plan.block = Arc::new(Citable { offset, size: bytes.len() as u64, own });
+        let gaps = Vec::from_iter(gaps(&copies, bytes.len()));
+        let own = Held::join(&Vec::from_iter(gaps.iter().map(|gap| &bytes[gap.clone()])));
+        let block = Arc::new(Citable { offset, size: bytes.len() as u64, own });
         if let Some(history) = history {
-            history.add(plan.block.clone(), &gaps, &anchors);
+            history.add(block.clone(), &gaps, &anchors);
         }
-        Ok(plan)
+        Ok(Self { copies, cited, block })
     }
 
     /// How many bytes are copied as floats.
     pub fn float_bytes(&self) -> usize {
         self.copies.iter().filter(|copy| copy.width > 1).map(|copy| copy.range.len()).sum()
     }
+}
 
-    fn add_from_base(
-        &mut self,
-        kernel: &dyn Kernel,
-        offset: u64,
-        bytes: &[u8],
-        base: &Base,
-    ) -> Result<()> {
-        let from_base = |Found { range, seed, width }| FarCopy {
-            source: BASE,
-            address: seed.address_of(range.start),
-            range,
-            width,
-        };
-        let mut pages = Pages::new(base);
-        let (floats, others) = floats::find(bytes, offset, &mut pages, || base.outlines())?;
-        self.copies.extend(floats.into_iter().map(from_base));
+fn from_base(kernel: &dyn Kernel, offset: u64, bytes: &[u8], base: &Base) -> Result<Vec<FarCopy>> {
+    let to_copy = |Found { range, seed, width }| FarCopy {
+        source: BASE,
+        address: seed.address_of(range.start),
+        range,
+        width,
+    };
+    let mut pages = Pages::new(base);
+    let (floats, others) = floats::find(bytes, offset, &mut pages, || base.outlines())?;
+    let mut copies = Vec::from_iter(floats.into_iter().map(to_copy));
 
-        let left = bytes.len() - self.float_bytes();
-        let mut seeds = Vec::new();
-        if others > bytes.len() / FEW_OTHERS
-            || left >= SHORTEST_FROM_BASE && base.size() <= QUICKLY_READ
-        {
-            let table = base.anchors(kernel)?;
-            seeds = likely(table.seeds(&anchors_of(kernel, bytes, table.spacing)));
-        }
-        for gap in Vec::from_iter(gaps(&self.copies, bytes.len())) {
-            let seeds = (Some(offset + gap.start as u64), &seeds[..]);
-            let found = repeats::find(bytes, gap, seeds, SHORTEST_FROM_BASE, &mut pages)?;
-            self.copies.extend(found.into_iter().map(from_base));
-        }
-        self.copies.sort_by_key(|copy| copy.range.start);
-        Ok(())
+    let (gaps, mut seeds) = (Vec::from_iter(gaps(&copies, bytes.len())), Vec::new());
+    let has_room = gaps.iter().any(|gap| gap.len() >= SHORTEST_FROM_BASE);
+    if has_room && (others > bytes.len() / FEW_OTHERS || base.size() <= QUICKLY_READ) {
+        let table = base.anchors(kernel)?;
+        seeds = likely(table.seeds(&anchors_of(kernel, bytes, table.spacing)));
     }
-
-    fn add_far_repeats(
-        &mut self,
-        bytes: &[u8],
-        seeds: &[Seed],
-        mut history: &History,
-    ) -> Result<()> {
-        let mut found = Vec::new();
-        for gap in gaps(&self.copies, bytes.len()) {
-            found.extend(repeats::find(
-                bytes,
-                gap,
-                (None, seeds),
-                SHORTEST_FAR_REPEAT,
-                &mut history,
-            )?);
-        }
-        let located = found.into_iter().filter_map(|Found { range, seed, .. }| {
-            Some((history.locate(seed.address_of(range.start))?, range))
-        });
-        let located = Vec::from_iter(located);
-        self.cited.extend(located.iter().map(|((block, _), _)| Arc::clone(block)));
-        self.cited.sort_by_key(|block| std::cmp::Reverse(block.offset));
-        self.cited.dedup_by_key(|block| block.offset);
-        for ((block, place), range) in located {
-            let source = 1 + self.cited.partition_point(|nearer| nearer.offset > block.offset);
-            self.copies.push(FarCopy { range, source, address: place as u64, width: 1 });
-        }
-        self.copies.sort_by_key(|copy| copy.range.start);
-        Ok(())
+    for gap in gaps {
+        let seeds = (Some(offset + gap.start as u64), &seeds[..]);
+        let found = repeats::find(bytes, gap, seeds, SHORTEST_FROM_BASE, &mut pages)?;
+        copies.extend(found.into_iter().map(to_copy));
     }
+    copies.sort_by_key(|copy| copy.range.start);
+    Ok(copies)
+}
+
+/// Returns the blocks that the new copies cite.
+fn add_far_repeats(
+    copies: &mut Vec<FarCopy>,
+    bytes: &[u8],
+    anchors: &[Anchor],
+    mut history: &History,
+) -> Result<Vec<Arc<Citable>>> {
+    let (seeds, mut found) = (history.seeds(anchors, bytes.len()), Vec::new());
+    for gap in gaps(copies, bytes.len()) {
+        found.extend(repeats::find(bytes, gap, (None, &seeds), SHORTEST_FAR_REPEAT, &mut history)?);
+    }
+    let located = Vec::from_iter(found.into_iter().filter_map(|Found { range, seed, .. }| {
+        Some((history.locate(seed.address_of(range.start))?, range))
+    }));
+    let mut cited = Vec::from_iter(located.iter().map(|((block, _), _)| Arc::clone(block)));
+    cited.sort_by_key(|block| std::cmp::Reverse(block.offset));
+    cited.dedup_by_key(|block| block.offset);
+    for ((block, place), range) in located {
+        let source = 1 + cited.partition_point(|nearer| nearer.offset > block.offset);
+        copies.push(FarCopy { range, source, address: place as u64, width: 1 });
+    }
+    copies.sort_by_key(|copy| copy.range.start);
+    Ok(cited)
 }
 
 /// The seeds in a base that are worth a look.
@@ -142,8 +124,7 @@ fn likely(seeds: Vec<Seed>) -> Vec<Seed> {
     let mut regions = most_seeded(&seeds, REGION);
     regions.truncate(REGIONS);
     let is_likely = |&(index, seed): &(usize, &Seed)| {
-        let mut next = seeds[index + 1..].iter().take(NEIGHBOURS);
-        next.any(|other| other.diagonal() == seed.diagonal())
+        is_confirmed(&seeds[index..])
             || regions.iter().any(|&(number, _)| number == seed.address / REGION)
     };
     seeds.iter().enumerate().filter(is_likely).map(|(_, &seed)| seed).collect()

@@ -55,6 +55,13 @@ impl Seed {
     }
 }
 
+/// Whether one of the next few seeds lies on the diagonal of the first. A common phrase leads anywhere, but
+/// a real repeat gives seed after seed.
+pub fn is_confirmed(seeds: &[Seed]) -> bool {
+    const NEIGHBOURS: usize = 4;
+    seeds[1..].iter().take(NEIGHBOURS).any(|other| other.diagonal() == seeds[0].diagonal())
+}
+
 /// Counts the seeds in each region of `size` addresses. Gives the number and the count of each that
 /// has any, with the most first.
 pub fn most_seeded(seeds: &[Seed], size: u64) -> Vec<(u64, usize)> {

@@ -15,9 +15,9 @@ use crate::Result;
 const CHANGE: i64 = 2;
 const RUN_OF_CHANGES: i64 = 3;
 /// Growth stops when the score has fallen this far below its best.
-const GIVE_UP: i64 = 128;
+const GIVE_UP: i64 = 64;
 /// A seed takes over if it avoids changes that are worth this much, which is what a copy costs.
-const TAKE_OVER: i64 = 24;
+const TAKE_OVER: i64 = 16;
 
 /// Bytes are fetched in pieces of this size, and passed over in strides while they are equal.
 const PIECE: usize = 512;
