@@ -73,8 +73,8 @@ pub fn compress_to_slice(original: &[u8], packed: &mut [u8], options: &Options) 
 /// In block mode that is under 0.04 % and 150 bytes more than `len`, besides the name of a base. With
 /// [`Options::long`] it is about twice `len`. It saturates at `usize::MAX`.
 pub fn max_compressed_size(len: usize, options: &Options) -> usize {
-    /// The frame's header and its end record, with all of an index but the entries.
-    const PER_FRAME: usize = 6 + 15 + 5 + index::Trailer::LEN;
+    /// The frame's header with the fields of a base, and its end record with all of an index but the entries.
+    const PER_FRAME: usize = 6 + 12 + 15 + 5 + index::Trailer::LEN;
     /// A block's header, its checksum, its last byte of code bits, and its entry in the index.
     const PER_BLOCK: usize = 1 + 3 * 9 + CHECKSUM_LEN + 1 + index::MAX_ENTRY;
     let code = match options.mode {
@@ -92,8 +92,8 @@ pub fn max_compressed_size(len: usize, options: &Options) -> usize {
             len / 8 + (len / crate::coder::adaptive::LIFETIME as usize + 1) * 256 * 34
         }
     };
-    let base = options.base.as_ref().map_or(0, |base| 10 + 2 + base.name.len());
-    let headers = most_blocks(options, len) * PER_BLOCK + PER_FRAME + base;
+    let name = options.base.as_ref().map_or(0, |base| base.name.len());
+    let headers = most_blocks(options, len) * PER_BLOCK + PER_FRAME + name;
     len.saturating_add(code).saturating_add(headers)
 }
 

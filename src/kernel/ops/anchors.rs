@@ -21,7 +21,8 @@ pub fn strongest(_: impl SimdOps, bytes: &[u8], out: &mut [u32]) {
             let strength = |phase: usize| {
                 let (low, high) = (u32::read(&lows[phase][lane]), u32::read(&highs[phase][lane]));
                 let hash = (low.wrapping_mul(0x9E37_79B1) ^ high).wrapping_mul(0x85EB_CA6B);
-                hash & !(GROUP as u32 - 1) | (4 * lane as u32 + phase as u32) % GROUP as u32
+                let place = (4 * lane + phase) as u32 % GROUP as u32;
+                hash & !(GROUP as u32 - 1) | place
             };
             best[lane] = strength(0).max(strength(1)).max(strength(2).max(strength(3)));
         }
