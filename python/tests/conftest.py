@@ -13,6 +13,12 @@ def field():
 
 
 @pytest.fixture(scope="session")
+def large_field(field):
+    """Over nine blocks at the default level, so that one is a small share of them."""
+    return numpy.concatenate([field, -field])
+
+
+@pytest.fixture(scope="session")
 def program():
     """Runs the program huff, which the environment variable HUFF names, as a filter."""
 

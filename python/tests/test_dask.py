@@ -73,7 +73,8 @@ def test_damage_reaches_the_client_as_huff_error(tmp_path, field, cluster):
         cluster.compute(read_array(tmp_path / "damaged", "f4", field.shape)).result()
 
 
-def test_a_task_fetches_only_its_own_range(field, monkeypatch):
+def test_a_task_fetches_only_its_own_range(large_field, monkeypatch):
+    field = large_field
     packed, fetched, cat_file = huff.compress(field), [], MemoryFileSystem.cat_file
     fsspec.filesystem("memory").pipe("field.huf", packed)
 

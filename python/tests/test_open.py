@@ -109,7 +109,8 @@ def test_a_file_object_is_left_open_and_the_program_reads_it(field, program):
     assert program("-d", given=packed.getvalue()) == field.tobytes()
 
 
-def test_a_seek_fetches_only_what_is_read(field):
+def test_a_seek_fetches_only_what_is_read(large_field):
+    field = large_field
     packed = Counted(b"before" + huff.compress(field))
     packed.seek(6)
     with huff.open(packed) as file:
