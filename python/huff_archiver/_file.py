@@ -13,11 +13,14 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAli
 from ._appending import follows_content
 from ._level import DEFAULT_LEVEL, resolve_level
 from ._native import size_in_c_order
+from ._reach import open_base, refuse_to_overwrite, resolve_window
 from ._reader import RawReader
 from ._writer import Writer
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
+
+    from ._memory import BaseData
 
     class _Readable(Protocol):
         def read(self, size: int, /) -> bytes: ...
@@ -48,6 +51,8 @@ class HuffFile(io.BufferedIOBase):
         *,
         threads: int = 1,
         max_output: int | None = None,
+        base: BaseData = None,
+        long: SupportsIndex = False,
     ) -> None:
         # As with gzip, a plus sign changes nothing.
         if not re.fullmatch(r"[rwxa](b|\+|b\+|\+b)?", mode):
@@ -57,6 +62,9 @@ class HuffFile(io.BufferedIOBase):
         level = DEFAULT_LEVEL if is_reading else resolve_level(level)
         if operator.index(threads) < 0:
             raise ValueError(f"threads must be 0 or more, not {threads}")
+        window, opened = resolve_window(long), open_base(base)
+        if not is_reading:
+            refuse_to_overwrite(base, file)
         self.mode = "rb" if is_reading else "wb"
         self._owned = contextlib.ExitStack()
         self._file: Any = file
@@ -67,9 +75,11 @@ class HuffFile(io.BufferedIOBase):
         name = getattr(self._file, "name", "")
         self.name = name if isinstance(name, str | bytes) else ""
         if is_reading:
-            self._stream = io.BufferedReader(RawReader(self._file, max_output), _BUFFER_SIZE)
+            self._stream = io.BufferedReader(
+                RawReader(self._file, max_output, opened), _BUFFER_SIZE
+            )
         else:
-            self._stream = Writer(self._file, level, threads)
+            self._stream = Writer(self._file, level, threads, opened, window)
 
     def _open_stream(self) -> io.BufferedReader[RawReader] | Writer:
         if self._stream is None:
@@ -100,7 +110,7 @@ class HuffFile(io.BufferedIOBase):
                 self._owned.close()
 
     def flush(self) -> None:
-        """Make all that has been written readable. That ends a block, which costs some size."""
+        """Make all that has been written readable, at the cost of some bytes."""
         stream = self._open_stream()
         if isinstance(stream, Writer):
             stream.flush()
@@ -170,6 +180,8 @@ def open(
     level: SupportsIndex | None = ...,
     threads: int = ...,
     max_output: int | None = ...,
+    base: BaseData = ...,
+    long: SupportsIndex = ...,
 ) -> HuffFile: ...
 @overload
 def open(
@@ -183,6 +195,8 @@ def open(
     level: SupportsIndex | None = ...,
     threads: int = ...,
     max_output: int | None = ...,
+    base: BaseData = ...,
+    long: SupportsIndex = ...,
 ) -> io.TextIOWrapper[HuffFile]: ...
 def open(
     filename: File,
@@ -195,12 +209,15 @@ def open(
     level: SupportsIndex | None = None,
     threads: int = 1,
     max_output: int | None = None,
+    base: BaseData = None,
+    long: SupportsIndex = False,
 ) -> HuffFile | io.TextIOWrapper[HuffFile]:
     """Open a .huf file as `gzip.open` opens a .gz file.
 
     `filename` is a path or a binary file object, which is left open. `mode` is r, w, x or a, and
     with t it gives text. `level` is another name for `compresslevel`, and `threads` are for
     writing. A file being read seeks anywhere, and decodes only the blocks that are read.
+    `base` and `long` are as for `compress`.
     """
     is_text = "t" in mode
     if is_text and "b" in mode:
@@ -209,7 +226,9 @@ def open(
         raise ValueError("encoding, errors and newline are only for text mode")
     level = compresslevel if level is None else level
     mode = mode.replace("t", "", 1)
-    file = HuffFile(filename, mode, level, threads=threads, max_output=max_output)
+    file = HuffFile(
+        filename, mode, level, threads=threads, max_output=max_output, base=base, long=long
+    )
     if not is_text:
         return file
     encoding = io.text_encoding(encoding)

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import io
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeAlias, overload
 
 from . import _native
 from ._allocation import allocate
 from ._level import DEFAULT_LEVEL, resolve_level
+from ._reach import open_base, resolve_window
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -20,16 +22,37 @@ if TYPE_CHECKING:
         def __array_interface__(self) -> dict[str, Any]: ...
 
     Data: TypeAlias = Buffer | _Array
+    BaseData: TypeAlias = Data | str | os.PathLike[str] | None
 
 
 @overload
 def compress(
-    data: Data, level: SupportsIndex = ..., *, threads: int = ..., out: None = None
+    data: Data,
+    level: SupportsIndex = ...,
+    *,
+    threads: int = ...,
+    out: None = None,
+    base: BaseData = ...,
+    long: SupportsIndex = ...,
 ) -> bytes: ...
 @overload
-def compress(data: Data, level: SupportsIndex = ..., *, threads: int = ..., out: Data) -> int: ...
 def compress(
-    data: Any, level: SupportsIndex = DEFAULT_LEVEL, *, threads: int = 1, out: Any = None
+    data: Data,
+    level: SupportsIndex = ...,
+    *,
+    threads: int = ...,
+    out: Data,
+    base: BaseData = ...,
+    long: SupportsIndex = ...,
+) -> int: ...
+def compress(
+    data: Any,
+    level: SupportsIndex = DEFAULT_LEVEL,
+    *,
+    threads: int = 1,
+    out: Any = None,
+    base: BaseData = None,
+    long: SupportsIndex = False,
 ) -> bytes | int:
     """Return a .huf file that holds the bytes of any contiguous buffer, in their order in memory.
 
@@ -37,40 +60,61 @@ def compress(
     `out`, the file is written there and its size is returned; `max_compressed_size` bytes are
     always enough.
 
-    The GIL is released, so no other thread may change either buffer during the call.
+    `base` is an older version, as a buffer or a path, and only what differs from it is stored.
+    `long=True` also finds repeats that are up to 1 GiB apart, and a number sets that distance.
+
+    The GIL is released, so no other thread may change any buffer during the call.
     """
-    level = resolve_level(level)
+    window = resolve_window(long)
+    settings = resolve_level(level), threads, open_base(base), window
     if out is not None:
-        return _native.compress_into(data, out, level, threads)
-    room = _room(_native.max_compressed_size(_native.size_of(data)))
-    return _filled(room, lambda out: _native.compress_into(data, out, level, threads))
+        return _native.compress_into(data, out, *settings)
+    room = _room(_native.max_compressed_size(_native.size_of(data), long=window > 0))
+    return _filled(room, lambda out: _native.compress_into(data, out, *settings))
 
 
 @overload
 def decompress(
-    data: Data, *, threads: int = ..., max_output: int | None = ..., out: None = None
+    data: Data,
+    *,
+    threads: int = ...,
+    max_output: int | None = ...,
+    out: None = None,
+    base: BaseData = ...,
 ) -> bytes: ...
 @overload
 def decompress(
-    data: Data, *, threads: int = ..., max_output: int | None = ..., out: Data
+    data: Data, *, threads: int = ..., max_output: int | None = ..., out: Data, base: BaseData = ...
 ) -> int: ...
 def decompress(
-    data: Any, *, threads: int = 1, max_output: int | None = None, out: Any = None
+    data: Any,
+    *,
+    threads: int = 1,
+    max_output: int | None = None,
+    out: Any = None,
+    base: BaseData = None,
 ) -> bytes | int:
     """Return the original of a .huf file, or of several joined.
 
     With `out`, it is written there and its size is returned. Damage raises `HuffError`, and so does
-    an original of over `max_output` bytes. Set that for data that you do not trust.
+    an original of over `max_output` bytes. Set that for data that you do not trust. `base` is the one
+    that it was compressed against, if any.
 
-    The GIL is released, so no other thread may change either buffer during the call.
+    The GIL is released, so no other thread may change any buffer during the call.
     """
+    opened = open_base(base)
     if out is not None:
-        return _native.decompress_into(data, out, threads, max_output)
+        return _native.decompress_into(data, out, threads, max_output, opened)
     size = _native.original_size(data, max_output)
     room = allocate(
-        lambda: _room(size), size, _native.size_of(data), lambda count: _native.verify(data, count)
+        lambda: _room(size),
+        size,
+        _native.size_of(data),
+        lambda count: _native.verify(data, count, opened),
     )
-    return _filled(room, lambda out: _native.decompress_into(data, out, threads, max_output))
+    return _filled(
+        room, lambda out: _native.decompress_into(data, out, threads, max_output, opened)
+    )
 
 
 def original_size(data: Data) -> int:

@@ -21,9 +21,9 @@ def seek_target(offset: int, whence: int, position: int) -> int:
 
 
 class RawReader(io.RawIOBase):
-    def __init__(self, file: Any, max_output: int | None) -> None:
-        self._reader = _native.Reader(file, max_output)
+    def __init__(self, file: Any, max_output: int | None, base: _native.Base | None) -> None:
         self._can_seek = file.seekable() if hasattr(file, "seekable") else hasattr(file, "seek")
+        self._reader = _native.Reader(file, bool(self._can_seek), max_output, base)
         self._position = 0
 
     def readable(self) -> bool:

@@ -12,7 +12,7 @@ import threading
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from ._native import Encoder, size_in_c_order
+from ._native import Base, Encoder, size_in_c_order
 from ._reader import PIECE, seek_target
 from ._sink import Sink, would_block
 
@@ -31,11 +31,11 @@ _unfinished: dict[Writer, None] = {}
 class Writer:
     """Threads can share one, and each write stays in one piece."""
 
-    def __init__(self, file: Any, level: int, threads: int) -> None:
+    def __init__(self, file: Any, level: int, threads: int, base: Base | None, window: int) -> None:
         self._sink = Sink(file)
-        self._settings = level, threads
+        self._settings = level, threads, base, window
         # None after the end of a frame. A later write starts another, as in joined files.
-        self._encoder: Encoder | None = Encoder(level, threads)
+        self._encoder: Encoder | None = Encoder(*self._settings)
         self._gathered = bytearray()
         # Zero whenever a write must do more than gather, so that a small one makes a single check.
         self._room = _GATHER_SIZE

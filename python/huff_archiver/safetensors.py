@@ -5,17 +5,24 @@ from __future__ import annotations
 import functools
 import operator
 import os
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from ._allocation import read_range
 from ._native import Ranges
+from ._reach import open_base
 from ._tensor_header import DTYPES, Entry, SafetensorError, read_header
+
+if TYPE_CHECKING:
+    from ._memory import BaseData
 
 __all__ = ["SafetensorError", "TensorSlice", "safe_open"]
 
 
 class safe_open:
-    """As `safetensors.safe_open`, for the frameworks "np" and "pt". Threads can share one."""
+    """As `safetensors.safe_open`, for the frameworks "np" and "pt". Threads can share one.
+
+    `base` is the one that the file was compressed against, as a path or a buffer.
+    """
 
     def __init__(
         self,
@@ -24,6 +31,7 @@ class safe_open:
         device: str | int | None = "cpu",
         *,
         backend: str = "mmap",
+        base: BaseData = None,
     ) -> None:
         # Either is taken, and neither applies: compressed bytes cannot be mapped as tensors.
         if backend not in ("mmap", "pread"):
@@ -35,7 +43,7 @@ class safe_open:
         if self._is_numpy and device != "cpu":
             raise SafetensorError(f"NumPy has no device {device!r}")
         self._device = device
-        ranges = Ranges.of_path(filename)
+        ranges = Ranges.of_path(filename, open_base(base))
         self._entries, self._metadata = read_header(ranges)
         self._ranges: Ranges | None = ranges
 

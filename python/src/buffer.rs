@@ -112,11 +112,15 @@ impl Writable {
     }
 
     pub fn apart_from(&mut self, data: &Readable) -> PyResult<&mut [u8]> {
-        let (ours, theirs) = (self.0.addresses(), data.0.addresses());
+        self.require_apart(data, "data").map(|()| self.bytes())
+    }
+
+    pub fn require_apart(&self, other: &Readable, name: &str) -> PyResult<()> {
+        let (ours, theirs) = (self.0.addresses(), other.0.addresses());
         if ours.start.max(theirs.start) < ours.end.min(theirs.end) {
-            return Err(PyValueError::new_err("out overlaps the data"));
+            return Err(PyValueError::new_err(format!("out overlaps the {name}")));
         }
-        Ok(self.bytes())
+        Ok(())
     }
 }
 

@@ -4,8 +4,10 @@
 //! the calling thread takes the GIL and asks. An exception from the handler cancels the call.
 
 use std::cell::Cell;
+use std::fs::File;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
 use std::time::{Duration, Instant};
 
 use huff::{Error, Options};
@@ -16,7 +18,7 @@ pyo3::create_exception!(
     huff_archiver,
     HuffError,
     PyOSError,
-    "The data is not a .huf file, is damaged, or is larger than max_output."
+    "The data is not a .huf file, is damaged, lacks its base, or is larger than max_output."
 );
 
 /// Taking the GIL can mean waiting 5 ms for another thread.
@@ -85,8 +87,15 @@ pub fn to_exception(error: Error) -> PyErr {
             PyValueError::new_err(format!("the result does not fit in out, which has {len} bytes"))
         }
         Error::Backend { .. } => PyRuntimeError::new_err(error.to_string()),
+        Error::InvalidArgument { .. } => PyValueError::new_err(error.to_string()),
+        Error::BaseNeeded { .. } => HuffError::new_err(format!("{error}; give it as base=")),
         _ => HuffError::new_err(error.to_string()),
     }
+}
+
+pub fn open_file(path: &Path) -> io::Result<File> {
+    File::open(path)
+        .map_err(|error| io::Error::new(error.kind(), format!("{}: {error}", path.display())))
 }
 
 /// Copies the bytes that a Python `read` has returned.

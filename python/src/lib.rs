@@ -1,5 +1,6 @@
 //! The native half of the Python package. `huff_archiver/_native.pyi` gives its types.
 
+mod base;
 mod buffer;
 mod cache;
 mod call;
@@ -8,8 +9,9 @@ mod ranges;
 mod reader;
 mod references;
 
-use std::io::BufRead;
+use std::io::{BufRead, Cursor};
 
+use base::{Base, require_apart, with_base};
 use buffer::{Readable, Writable};
 use call::{detached, options};
 use pyo3::prelude::*;
@@ -19,6 +21,8 @@ compile_error!("a panic must unwind, or it would end the interpreter");
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::base::Base;
     #[pymodule_export]
     use super::buffer::{prefer_huge_pages, size_in_c_order};
     #[pymodule_export]
@@ -48,10 +52,11 @@ fn backend() -> PyResult<&'static str> {
     huff::backend().map_err(call::to_exception)
 }
 
-/// The most bytes that `compress` can make of `size` bytes, at any level.
+/// The most bytes that `compress` can make of `size` bytes, at any level, with or without `long`.
 #[pyfunction]
-fn max_compressed_size(size: usize) -> usize {
-    huff::max_compressed_size(size, &huff::Options::new())
+#[pyo3(signature = (size, *, long = false))]
+fn max_compressed_size(size: usize, long: bool) -> usize {
+    huff::max_compressed_size(size, &huff::Options::new().long(long))
 }
 
 #[pyfunction]
@@ -67,9 +72,10 @@ fn original_size(py: Python, data: Readable, max_output: Option<u64>) -> PyResul
 
 /// Decodes at least the first `count` bytes of the original, and keeps none.
 #[pyfunction]
-fn verify(py: Python, data: Readable, mut count: usize) -> PyResult<()> {
+fn verify(py: Python, data: Readable, mut count: usize, base: Option<&Base>) -> PyResult<()> {
     detached(py, || {
-        let mut decoder = huff::Decoder::new(data.bytes(), &options(1, None))?;
+        let options = with_base(options(1, None), base);
+        let mut decoder = huff::Decoder::seekable(Cursor::new(data.bytes()), &options)?;
         while count > 0
             && let len @ 1.. = decoder.fill_buf().map_err(call::unwrapped)?.len()
         {
@@ -87,8 +93,12 @@ fn compress_into(
     mut out: Writable,
     level: u8,
     threads: usize,
+    base: Option<&Base>,
+    window: u64,
 ) -> PyResult<usize> {
-    let (options, out) = (options(threads, None).level(level), out.apart_from(&data)?);
+    require_apart(&out, base)?;
+    let options = with_base(options(threads, None), base).level(level).long_window(window);
+    let out = out.apart_from(&data)?;
     detached(py, || huff::compress_to_slice(data.bytes(), out, &options))
 }
 
@@ -99,8 +109,10 @@ fn decompress_into(
     mut out: Writable,
     threads: usize,
     max_output: Option<u64>,
+    base: Option<&Base>,
 ) -> PyResult<usize> {
-    let (options, out) = (options(threads, max_output), out.apart_from(&data)?);
+    require_apart(&out, base)?;
+    let (options, out) = (with_base(options(threads, max_output), base), out.apart_from(&data)?);
     detached(py, || huff::decompress_to_slice(data.bytes(), out, &options))
 }
 

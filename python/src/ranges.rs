@@ -7,9 +7,10 @@ use std::path::PathBuf;
 use huff::{RangeReader, ReadAt};
 use pyo3::prelude::*;
 
+use crate::base::{Base, with_base};
 use crate::buffer::Writable;
 use crate::cache::CachedReader;
-use crate::call::{attached, copy_read, detached, options};
+use crate::call::{attached, copy_read, detached, open_file, options};
 
 enum Source {
     File(File),
@@ -47,10 +48,10 @@ pub struct Ranges {
 }
 
 impl Ranges {
-    fn new(source: Source) -> io::Result<Self> {
+    fn new(source: Source, base: Option<&Base>) -> io::Result<Self> {
         Ok(Self {
             packed_size: source.size()?,
-            reader: CachedReader::new(RangeReader::new(source, &options(1, None))),
+            reader: CachedReader::new(RangeReader::new(source, &with_base(options(1, None), base))),
         })
     }
 }
@@ -58,15 +59,13 @@ impl Ranges {
 #[pymethods]
 impl Ranges {
     #[staticmethod]
-    fn of_path(path: PathBuf) -> io::Result<Self> {
-        let named =
-            |error: io::Error| io::Error::new(error.kind(), format!("{}: {error}", path.display()));
-        Self::new(Source::File(File::open(&path).map_err(named)?))
+    fn of_path(path: PathBuf, base: Option<&Base>) -> io::Result<Self> {
+        Self::new(Source::File(open_file(&path)?), base)
     }
 
     #[staticmethod]
     fn of_function(fetch: Py<PyAny>, size: u64) -> io::Result<Self> {
-        Self::new(Source::Function { fetch, size })
+        Self::new(Source::Function { fetch, size }, None)
     }
 
     fn packed_size(&self) -> u64 {

@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom};
 use huff::Decoder;
 use pyo3::prelude::*;
 
+use crate::base::{Base, with_base};
 use crate::buffer::Writable;
 use crate::call::{attached, copy_read, detached, options, to_exception, unwrapped};
 
@@ -37,8 +38,16 @@ pub struct Reader(Decoder<FileObject>);
 #[pymethods]
 impl Reader {
     #[new]
-    fn new(file: Py<PyAny>, max_output: Option<u64>) -> PyResult<Self> {
-        Decoder::new(FileObject(file), &options(1, max_output)).map(Self).map_err(to_exception)
+    fn new(
+        file: Py<PyAny>,
+        can_seek: bool,
+        max_output: Option<u64>,
+        base: Option<&Base>,
+    ) -> PyResult<Self> {
+        let open = if can_seek { Decoder::seekable } else { Decoder::new };
+        open(FileObject(file), &with_base(options(1, max_output), base))
+            .map(Self)
+            .map_err(to_exception)
     }
 
     fn readinto(&mut self, py: Python, mut out: Writable) -> PyResult<usize> {
