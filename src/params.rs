@@ -176,6 +176,9 @@ impl MatchParams {
         ..Self::GREEDY
     };
 
+    /// For the blocks of a chain, at every level. Writing each takes longer than any search of it.
+    pub const CHAINED: Self = Self::lazy([1 << 15, 1 << 16], 8, 2, 32);
+
     const GREEDY: Self = Self {
         strategy: Strategy::Greedy,
         entries: [1 << 16, 1 << 15],

@@ -151,6 +151,9 @@ fn names(kind: BlockKind) -> (&'static str, &'static str) {
         BlockKind::Coded => ("coded", "blocks"),
         BlockKind::Long => ("long", "blocks"),
         BlockKind::Referring => ("referring", "blocks"),
+        BlockKind::ChainStart => ("chain start", "blocks"),
+        BlockKind::Chained => ("chained", "blocks"),
+        BlockKind::Recoded => ("chained with new codes", "blocks"),
         BlockKind::Classic => ("classic", "classic"),
         BlockKind::Adaptive => ("adaptive", "adaptive"),
     }
@@ -162,7 +165,11 @@ fn visit_body(
     visit: &mut dyn FnMut(Item) -> Result<()>,
 ) -> Result<()> {
     match header.kind {
-        BlockKind::Stored | BlockKind::Adaptive => framing.skip_block(header, header.body_len),
+        BlockKind::Stored
+        | BlockKind::Adaptive
+        | BlockKind::ChainStart
+        | BlockKind::Chained
+        | BlockKind::Recoded => framing.skip_block(header, header.body_len),
         BlockKind::Classic => {
             let Opening { code, pad_bits, bytes, header_len } = Opening::read(framing, header)?;
             let code = Some(code_fields(&CodeSource::Own(Box::new(code)), pad_bits));

@@ -8,6 +8,7 @@ use super::framing::Framing;
 use super::pipeline::lock;
 use super::read_fully;
 use super::source::Buffered;
+use crate::format::block::BlockKind;
 use crate::format::frame::{MAGIC, Record};
 use crate::read_at::{Cursor, ReadAt};
 use crate::{Base, Decoder, Error, Options, RangeReader, Result};
@@ -67,7 +68,11 @@ fn kind_of(source: &impl ReadAt) -> Result<Kind> {
         return Err(Error::BaseNeeded { size, name: header.base_name() });
     }
     Ok(match framing.next()? {
-        Some(Record::Block(header)) if !header.kind.is_independent() => Kind::Serial,
+        Some(Record::Block(header))
+            if matches!(header.kind, BlockKind::Classic | BlockKind::Adaptive) =>
+        {
+            Kind::Serial
+        }
         _ => Kind::Blocks,
     })
 }

@@ -8,7 +8,7 @@
 use crate::block::encode::MAX_ADAPTIVE_BLOCK;
 use crate::format::block::{MAX_SHORT_BLOCK, len_to_multiple};
 use crate::params::Params;
-use crate::{Mode, Options};
+use crate::{Filter, Mode, Options};
 
 /// A change costs rsync the whole of its block, so the top levels get shorter ones than usual.
 const LONGEST_RSYNCABLE: usize = 3 << 20;
@@ -32,6 +32,25 @@ pub fn block_len(options: &Options, offset: u64, bytes: &[u8]) -> usize {
     } else {
         longest.min(bytes.len())
     }
+}
+
+/// Whether a block of these `bytes` does better in a chain than alone.
+pub fn suits_chain(options: &Options, bytes: &[u8]) -> bool {
+    /// Beyond these sizes a block's own models gain more than its neighbours' matches do. Numbers have
+    /// few matches.
+    const LONGEST_TEXT: usize = 16 << 10;
+    const LONGEST_OTHER: usize = 2 << 10;
+    let is_text = || {
+        let is_control = |byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+        bytes.iter().filter(is_control).count() <= bytes.len() / 16
+    };
+    let has_matches = options.mode == Mode::Blocks && options.level > 0;
+    // Each of these asks for something that a chain does not do.
+    let is_plain = options.table.is_none() && options.base.is_none() && !options.rsyncable;
+    has_matches
+        && is_plain
+        && matches!(options.filter, Filter::Auto | Filter::None)
+        && (bytes.len() <= LONGEST_OTHER || bytes.len() <= LONGEST_TEXT && is_text())
 }
 
 /// The most blocks that `len` bytes become, if they come all at once.

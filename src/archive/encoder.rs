@@ -24,7 +24,8 @@ const CLASSIC_READ: usize = 1 << 20;
 /// Call [`finish`](Self::finish) at the end. Without it the file has no end record, and
 /// decompressing it reports it as truncated.
 ///
-/// [`flush`](Write::flush) ends the block, so that all written so far can be decoded. In
+/// [`flush`](Write::flush) ends the block, so that all written so far can be decoded. Short
+/// blocks in a row share their matches and codes, so a log may be flushed at every line. In
 /// [`Mode::Classic`] nothing can be coded before the end, so the whole input is held in memory.
 ///
 /// A call that fails because the reader or writer gave `WouldBlock` or `TimedOut` can be made
@@ -184,10 +185,12 @@ impl<W: Write> Encoder<W> {
         match (packer.options.mode, rest) {
             (Mode::Classic, Rest::Keep) => {}
             (Mode::Classic, Rest::Pack) => packer.pack_classic(&mut io::Cursor::new(bytes), out)?,
-            (_, Rest::Keep) => packer.pack(&mut Lease::new(), SliceFeed { bytes, rest }, out)?,
-            (_, Rest::Pack) => {
-                packer.send_header(out)?;
-                packer.pack(&mut Lease::new(), SliceFeed { bytes, rest }, out)?;
+            _ => {
+                let context = &mut Lease::new();
+                packer.pack(context, SliceFeed { bytes, rest: Rest::Keep }, out)?;
+                if rest == Rest::Pack {
+                    packer.pack_rest(context, &bytes[(packer.size() - before) as usize..], out)?;
+                }
             }
         }
         held.take((packer.size() - before) as usize);

@@ -145,7 +145,12 @@ impl<S: Source> Framing<S> {
         self.record_start = position;
         let mut ahead = Lookahead { source: &mut self.source, position, len: 0 };
         let record = if let Some(totals) = totals {
-            let record = Record::read_in_frame(&mut ahead)?;
+            let mut record = Record::read_in_frame(&mut ahead)?;
+            if let Record::Block(header) = &mut record
+                && header.kind.continues_chain()
+            {
+                header.offset = totals.size();
+            }
             if let Record::End(end) = record {
                 totals.check_end(end)?;
                 end.entries_len.map_or(Ok(()), |len| ahead.index(totals, len))?;
@@ -215,6 +220,27 @@ impl<S: Source> Framing<S> {
         let len = header.body_len.min(isize::MAX as u64) as usize;
         let checksum = self.close_block(header, len)?;
         Ok(Block { header, body: &self.take(len + CHECKSUM_LEN)?[..len], checksum })
+    }
+
+    /// The same for one that is not classic, but it stays in the source.
+    pub fn peek_block(&mut self, header: BlockHeader) -> Result<Block<'_>> {
+        let (body, mut checksum) =
+            self.peek(header.body_len as usize + CHECKSUM_LEN)?.split_at(header.body_len as usize);
+        Ok(Block { header, body, checksum: checksum.word()? })
+    }
+
+    /// The next block's header, if it continues a chain and all of the block has arrived.
+    pub fn next_in_chain(&mut self) -> Option<BlockHeader> {
+        let mut held = self.source.peek(0).ok()?;
+        let Ok(Record::Block(header)) = Record::read_in_frame(&mut held) else {
+            return None;
+        };
+        let has_arrived = header.body_len + CHECKSUM_LEN as u64 <= held.len() as u64;
+        if header.kind.continues_chain() && has_arrived {
+            // An error takes nothing, so it comes again with the next call.
+            self.next().ok()?;
+        }
+        self.open_block
     }
 
     /// Like [`block`](Self::block), but hands the body over, at the start of `held`, for another

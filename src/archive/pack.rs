@@ -4,10 +4,11 @@ use std::io::{Read, Seek, Write};
 use std::sync::Mutex;
 
 use super::context::Context;
-use super::cut::longest_block;
-use super::feed::{Drain, Feed};
+use super::cut::{longest_block, suits_chain};
+use super::feed::{Drain, Feed, Rest, SliceFeed};
 use super::pipeline::{self, Threads, lock};
 use super::{Adaptive, classic};
+use crate::block::chain;
 use crate::block::encode::{adaptive_block, independent_blocks};
 use crate::block::referring::planned_blocks;
 use crate::format::block::{MAX_LONG_BLOCK, WrittenBlock};
@@ -29,6 +30,9 @@ pub struct Packer {
     frame: FrameSoFar,
     adaptive: Adaptive,
     history: Option<History>,
+    /// Whether the last block was a short one that a flush had ended, and the chain if there is one.
+    follows_short_flush: bool,
+    chain: Option<Box<chain::Writer>>,
 }
 
 /// What the end record needs to know of the blocks.
@@ -68,6 +72,8 @@ impl Packer {
             frame: FrameSoFar { totals: FrameTotals::new(&header), index: Vec::new() },
             adaptive: Adaptive::default(),
             history: (window > 0).then(|| History::new(window)),
+            follows_short_flush: false,
+            chain: None,
         })
     }
 
@@ -83,7 +89,8 @@ impl Packer {
         mut feed: F,
         drain: &mut impl Drain,
     ) -> Result<()> {
-        let Self { kernel, options, unsent, frame, adaptive, history } = self;
+        let Self { kernel, options, unsent, frame, adaptive, history, follows_short_flush, .. } =
+            self;
         let (threads, is_adaptive) =
             (Threads::new(options, feed.len()), options.mode == Mode::Adaptive);
         let (mut offset, drain) = (frame.totals.size(), Mutex::new(drain));
@@ -131,13 +138,42 @@ impl Packer {
         };
         let write = |job: &mut Job<F::Held>| {
             frame.add(&job.blocks);
+            *follows_short_flush = false;
             lock(&drain).put(&mut job.output)
         };
         pipeline::run(threads, context, read, work, write)
     }
 
+    /// Packs the `bytes` that a flush or the end has left, which are less than a block.
+    ///
+    /// A chain starts only with the second short flush in a row. Many writers flush once before they
+    /// finish, and their files should be no different for that.
+    pub fn pack_rest(
+        &mut self,
+        context: &mut Context,
+        bytes: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        out.append(&mut self.unsent);
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        let is_short = suits_chain(&self.options, bytes);
+        if is_short && self.follows_short_flush {
+            self.options.check_cancelled()?;
+            let offset = self.size();
+            self.chain.take_if(|chain| !chain.takes(offset, bytes.len()));
+            let chain = self.chain.get_or_insert_with(|| Box::new(chain::Writer::new(offset)));
+            self.frame.add(&[chain.write(self.kernel, bytes, out)]);
+        } else {
+            self.pack(context, SliceFeed { bytes, rest: Rest::Pack }, out)?;
+        }
+        self.follows_short_flush = is_short;
+        Ok(())
+    }
+
     /// Writes the frame header, unless it has gone out.
-    pub fn send_header(&mut self, output: &mut impl Write) -> Result<()> {
+    fn send_header(&mut self, output: &mut impl Write) -> Result<()> {
         output.write_all(&std::mem::take(&mut self.unsent)).map_err(Error::Write)
     }
 

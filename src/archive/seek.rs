@@ -63,6 +63,7 @@ impl<R: Read + Seek> Decoder<R> {
         let reached = self.guarded(|decoder| {
             let unpacker = &mut decoder.unpacker;
             (unpacker.classic, unpacker.adaptive) = (None, Adaptive::default());
+            unpacker.chain = None;
             unpacker.framing.source.allow_seeks();
             let reached = unpacker.map.hop(&mut unpacker.framing, target)?;
             let start = unpacker.framing.checkpoint;

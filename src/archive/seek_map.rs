@@ -45,25 +45,25 @@ impl SeekMap {
         // After an adaptive block, the rest of the frame depends on it.
         let mut depends = false;
         let reached = loop {
-            match framing.next()? {
-                None => break framing.checkpoint.produced,
+            let (before, record) = (framing.checkpoint, framing.next()?);
+            if !depends && !record.as_ref().is_some_and(Record::continues_chain) {
+                start = before;
+                self.offer(start);
+            }
+            match record {
+                None => break before.produced,
                 Some(Record::Frame(_)) => {
-                    depends = false;
-                    framing.return_to(self.jump(framing.checkpoint, target))?;
+                    framing.return_to(self.jump(framing.checkpoint, target))?
                 }
-                Some(Record::End(_)) => {}
+                Some(Record::End(_)) => depends = false,
                 Some(Record::Block(header)) => {
-                    let end = framing.checkpoint.produced + header.size;
+                    let end = before.produced + header.size;
                     if end > target {
                         break end;
                     }
                     depends |= header.kind == BlockKind::Adaptive;
                     framing.skip_block(header, header.body_len)?;
                 }
-            }
-            if !depends {
-                start = framing.checkpoint;
-                self.offer(start);
             }
         };
         framing.return_to(start).map(|()| reached)

@@ -10,6 +10,7 @@ use super::seek_map::SeekMap;
 use super::sink::Room;
 use super::source::Source;
 use super::{Adaptive, classic};
+use crate::block::chain;
 use crate::block::cited::CitedBlock;
 use crate::block::decode::Block;
 use crate::error::Damage;
@@ -24,6 +25,7 @@ pub struct Unpacker<S> {
     pub(super) framing: Framing<S>,
     pub(super) adaptive: Adaptive,
     pub(super) classic: Option<Box<classic::Reader>>,
+    pub(super) chain: Option<Box<chain::Reader>>,
     pub(super) citations: Citations,
     pub(super) map: Arc<SeekMap>,
 }
@@ -36,6 +38,8 @@ pub enum Piece {
     Adaptive(BlockHeader),
     /// This many bytes of a classic block.
     Classic(usize),
+    /// This many bytes of a chain, which have been decoded.
+    Chained(usize),
     End,
 }
 
@@ -43,7 +47,7 @@ impl Piece {
     pub fn size(self) -> usize {
         match self {
             Self::Independent(header) | Self::Adaptive(header) => header.size as usize,
-            Self::Classic(size) => size,
+            Self::Classic(size) | Self::Chained(size) => size,
             Self::End => 0,
         }
     }
@@ -101,6 +105,7 @@ impl<S: Source> Unpacker<S> {
             framing: Framing::new(source, options),
             adaptive: Adaptive::default(),
             classic: None,
+            chain: None,
             citations: Citations::default(),
             map: Arc::default(),
         })
@@ -125,10 +130,13 @@ impl<S: Source> Unpacker<S> {
             if let Some(classic) = &self.classic {
                 return Ok(Piece::Classic(classic.piece_len()));
             }
+            if let Some(len @ 1..) = self.chain.as_ref().map(|chain| chain.fresh_len()) {
+                return Ok(Piece::Chained(len));
+            }
             match self.framing.next()? {
                 None => return Ok(Piece::End),
                 Some(Record::End(_)) => {}
-                Some(Record::Frame(_)) => self.adaptive = Adaptive::default(),
+                Some(Record::Frame(_)) => (self.adaptive, self.chain) = Default::default(),
                 Some(Record::Block(header)) => match header.kind {
                     BlockKind::Stored
                     | BlockKind::Coded
@@ -137,6 +145,9 @@ impl<S: Source> Unpacker<S> {
                         return Ok(Piece::Independent(header));
                     }
                     BlockKind::Adaptive => return Ok(Piece::Adaptive(header)),
+                    BlockKind::ChainStart | BlockKind::Chained | BlockKind::Recoded => {
+                        self.decode_chain(header)?;
+                    }
                     BlockKind::Classic => {
                         let reader = classic::Reader::start(&mut self.framing, header);
                         let reader =
@@ -146,6 +157,24 @@ impl<S: Source> Unpacker<S> {
                 },
             }
         }
+    }
+
+    /// Decodes a block of a chain. Such blocks are short, so it goes on with those that have arrived.
+    fn decode_chain(&mut self, first: BlockHeader) -> Result<()> {
+        /// That is enough to pay for a write.
+        const BATCH: usize = 64 << 10;
+        let (framing, chain) = (&mut self.framing, self.chain.get_or_insert_default());
+        let start = framing.record_start;
+        chain.decode(framing.peek_block(first)?).map_err(|error| error.in_record(start))?;
+        framing.block(first)?;
+        // One that fails stays in the source, and fails again once these bytes have been given.
+        while chain.fresh_len() < BATCH
+            && let Some(header) = framing.next_in_chain()
+            && chain.decode(framing.peek_block(header)?).is_ok()
+        {
+            framing.block(header)?;
+        }
+        Ok(())
     }
 
     /// Decodes the piece that [`peek`](Self::peek) gave into `out`, which has its size.
@@ -170,7 +199,10 @@ impl<S: Source> Unpacker<S> {
 
     /// The same for a piece that builds on the one before.
     fn decode_in_order(&mut self, piece: Piece, out: &mut [u8]) -> Result<()> {
-        let Self { framing, adaptive, classic, .. } = self;
+        let Self { framing, adaptive, classic, chain, .. } = self;
+        if let (Piece::Chained(_), Some(chain)) = (piece, chain) {
+            out.copy_from_slice(chain.take_fresh());
+        }
         let decoded = match (piece, classic.as_mut()) {
             (Piece::Adaptive(header), _) => {
                 framing.block(header)?.decode_adaptive(adaptive.model_at(header.offset), out)

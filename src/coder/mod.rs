@@ -1,7 +1,7 @@
 //! From bytes to bits and back. Each coder is written once, for all kernels.
 
 pub mod adaptive;
-mod bits;
+pub mod bits;
 pub mod node_order;
 pub mod symbol_order;
 

@@ -7,7 +7,7 @@ use super::index::{Digest, Entry, Trailer};
 use super::referring::MAX_WINDOW;
 use super::stamp;
 use super::wire::{Fields, crc, put_varint, verify};
-use crate::error::{Damage, require_eq, require_in};
+use crate::error::{Damage, require, require_eq, require_in};
 use crate::{Error, Result};
 
 pub const MAGIC: [u8; 4] = *b"\x89HUF";
@@ -160,17 +160,24 @@ impl Record {
         }
     }
 
-    /// Reads any record, where it is not known what may come.
+    /// Reads any record that says where it belongs, where it is not known what may come.
     pub fn read_any(bytes: &mut &[u8]) -> Result<Self> {
         let Some(rest) = bytes.strip_prefix(&MAGIC) else {
-            return Self::read_in_frame(bytes);
+            let record = Self::read_in_frame(bytes)?;
+            require(!record.continues_chain(), "a block has lost its chain")?;
+            return Ok(record);
         };
         *bytes = rest;
         FrameHeader::read(bytes).map(Self::Frame)
     }
 
     pub fn may_start_with(byte: u8) -> bool {
-        [MAGIC[0], END, INDEXED_END].contains(&byte) || BlockKind::from_byte(byte).is_some()
+        [MAGIC[0], END, INDEXED_END].contains(&byte)
+            || BlockKind::from_byte(byte).is_some_and(|kind| !kind.continues_chain())
+    }
+
+    pub fn continues_chain(&self) -> bool {
+        matches!(self, Self::Block(header) if header.kind.continues_chain())
     }
 
     /// How many of its frame's original bytes come before it.
@@ -216,7 +223,8 @@ impl FrameTotals {
         WrittenBlock { header, checksum }: WrittenBlock,
     ) -> Option<Vec<u8>> {
         self.has_adaptive |= header.kind == BlockKind::Adaptive;
-        let entry = if self.has_adaptive { None } else { self.index.offer(self.so_far) };
+        let is_no_start = self.has_adaptive || header.kind.continues_chain();
+        let entry = if is_no_start { None } else { self.index.offer(self.so_far) };
         let checksum = checksum.to_le_bytes();
         self.so_far = Entry {
             position: self.so_far.position

@@ -45,4 +45,6 @@ pub use ops::text::parse::{ENDS_WITH_ZERO, FLAG_BITS, IS_ZERO, Pictures, STARTS_
 pub use ops::text::print::{Piece, Stencil};
 pub use ops::text::scan::{Wanted, byte_set};
 pub use ops::text::{MAX_DIGITS, MAX_MARKS, Token};
-pub use simd::{GROUP, Group, IDENTITY, LANES, REPEATS, ROW, Word, ensure_groups, ensure_len};
+pub use simd::{
+    GROUP, Group, IDENTITY, LANES, REPEATS, ROW, Word, ensure_groups, ensure_len, raw_width,
+};

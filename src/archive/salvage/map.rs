@@ -17,7 +17,7 @@ pub struct Map {
 pub enum Part {
     /// The first `size` bytes that a decoder gives from a frame's start on.
     Run { position: u64, size: u64 },
-    /// An independent block.
+    /// An independent block, or a chain.
     Block { position: u64 },
 }
 

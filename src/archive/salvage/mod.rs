@@ -3,6 +3,7 @@
 //! The first pass finds them. The second writes them in order, with zeros for what is lost.
 
 mod map;
+mod records;
 mod search;
 
 use std::io::{self, Read, Seek, Write};
@@ -69,12 +70,16 @@ pub fn salvage(
         }
         match part.filter(|_| offset == written) {
             Some(Part::Run { position, size }) => {
-                search.seek(position)?;
-                copy_exactly(Decoder::seekable(&mut *search.input, options)?, size, output)?;
+                search.records.seek(position)?;
+                copy_exactly(
+                    Decoder::seekable(&mut *search.records.input, options)?,
+                    size,
+                    output,
+                )?;
                 written += size;
             }
             Some(Part::Block { position }) => {
-                let bytes = search.verified_block(position)?.ok_or(Error::InputChanged)?;
+                let (bytes, _) = search.records.verified(position)?.ok_or(Error::InputChanged)?;
                 output.write_all(bytes).map_err(Error::Write)?;
                 written += bytes.len() as u64;
             }

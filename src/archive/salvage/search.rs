@@ -5,26 +5,19 @@
 //! so one that verifies can be placed without its neighbours or the index.
 //!
 //! The hard part is that a file may hold another .huf file as it is, whose blocks verify too. So a
-//! header found by searching is believed only if a long chain of headers follows from it, or a short
+//! header found by searching is believed only if a long trail of headers follows from it, or a short
 //! one that breaks off as a crash would leave it.
 
-use std::collections::BTreeSet;
-use std::io::{Read, Seek, SeekFrom};
-use std::sync::Arc;
+use std::io::{Read, Seek};
 
 use super::map::{Map, Part};
-use crate::archive::context::Lease;
+use super::records::{Records, ends_search};
 use crate::archive::read_fully;
 use crate::archive::source::Buffered;
 use crate::archive::unpack::Unpacker;
-use crate::block::cited::CitedBlock;
-use crate::block::decode::Block;
-use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_LONG_BLOCK, MAX_SHORT_BLOCK};
-use crate::format::frame::{EndRecord, MAX_FRAME_HEADER, Record};
-use crate::format::index::Trailer;
-use crate::format::referring::{BAD_CITATION, CitationRules, ReferringBody, is_citable};
-use crate::format::wire::Fields;
-use crate::kernel::{self, ensure_len};
+use crate::format::block::{BlockHeader, BlockKind, MAX_LONG_BLOCK, MAX_SHORT_BLOCK};
+use crate::format::frame::{EndRecord, Record};
+use crate::format::referring::is_citable;
 use crate::{Error, Options, Result};
 
 /// No block is shorter than this.
@@ -38,7 +31,7 @@ const _: () = assert!(MOST_EXPANSION * 14 >= MAX_LONG_BLOCK as u64);
 const WASTED_PASSES: u64 = 8;
 
 /// How the headers go on from one that a search has found.
-enum Chain {
+enum Trail {
     /// For longer than any file inside a stored block could, or to the end of the input.
     Sound,
     /// Until the middle of a frame. That is a crash, or the end of a block around them.
@@ -47,50 +40,31 @@ enum Chain {
     Stray,
 }
 
-/// Whether an error is no damage to the input, so that searching on would not help.
-fn ends_search(error: &Error) -> bool {
-    use Error::*;
-    matches!(error, Read(_) | OutputLimit { .. } | Cancelled | BaseNeeded { .. } | BadBase { .. })
-}
-
 pub struct Search<'a, R> {
-    pub input: &'a mut R,
-    start: u64,
+    pub records: Records<'a, R>,
     len: u64,
     /// Where the search goes on.
     position: u64,
     /// The last block that was met in its place and failed, and where its header says it ends.
     failed: Option<(BlockHeader, u64)>,
-    /// Before here, chains that break off are known to be followed by a frame or by nothing.
+    /// Before here, trails that break off are known to be followed by a frame or by nothing.
     crashes_end: u64,
     /// The bytes read of classic blocks that failed.
     wasted: u64,
-    /// The offset in its frame and the position of each block that a later one may cite.
-    citable: BTreeSet<(u64, u64)>,
     options: &'a Options,
-    buffer: Vec<u8>,
-    decoded: Vec<u8>,
-    context: Lease,
 }
 
 impl<'a, R: Read + Seek> Search<'a, R> {
     pub fn new(input: &'a mut R, options: &'a Options) -> Result<Self> {
-        let start = input.stream_position().map_err(Error::Read)?;
-        let len = input.seek(SeekFrom::End(0)).map_err(Error::Read)?.saturating_sub(start);
-        let (buffer, decoded) = Default::default();
+        let records = Records::new(input, options)?;
         Ok(Self {
-            input,
-            start,
-            len,
+            len: records.len,
+            records,
             position: 0,
             failed: None,
             crashes_end: 0,
             wasted: 0,
-            citable: BTreeSet::new(),
             options,
-            buffer,
-            decoded,
-            context: Lease::new(),
         })
     }
 
@@ -114,13 +88,13 @@ impl<'a, R: Read + Seek> Search<'a, R> {
     /// Decodes as usual from the frame at `position`, and returns what stopped that. If it gets
     /// anywhere, the search goes on from there.
     fn add_run(&mut self, position: u64, map: &mut Map) -> Result<Option<Error>> {
-        self.seek(position)?;
+        self.records.seek(position)?;
         let mut unpacker =
-            Unpacker::new(Buffered::new(&mut *self.input, self.options), self.options)?;
+            Unpacker::new(Buffered::new(&mut *self.records.input, self.options), self.options)?;
         unpacker.framing.source.allow_seeks();
         let mut verified = unpacker.framing.checkpoint;
         let damage = loop {
-            match unpacker.next_piece(&mut self.context, &mut self.decoded, 0) {
+            match unpacker.next_piece(&mut self.records.context, &mut self.records.decoded, 0) {
                 Ok(size) => {
                     if unpacker.classic.is_none() {
                         verified = unpacker.framing.checkpoint;
@@ -133,7 +107,8 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                 Err(error) => break Some(error),
             }
         };
-        self.citable
+        self.records
+            .citable
             .extend(unpacker.citations.places().map(|(offset, at)| (offset, position + at)));
         if unpacker.classic.is_some() {
             self.wasted += unpacker.framing.checkpoint.position - verified.position;
@@ -171,10 +146,16 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                 }
                 Record::Block(header) => {
                     // Its own bytes may be intact even if it is not.
-                    self.citable.extend(is_citable(header).then_some((header.offset, position)));
+                    self.records
+                        .citable
+                        .extend(is_citable(header).then_some((header.offset, position)));
                     // The gap before it becomes zeros, so it must be one this file could hold.
                     let is_credible = header.offset / MOST_EXPANSION <= self.len;
-                    if !is_credible || self.verified_block(position)?.is_none() {
+                    let verified =
+                        if is_credible { self.records.verified(position)? } else { None };
+                    let Some((size, verified_end)) =
+                        verified.map(|(bytes, end)| (bytes.len() as u64, end))
+                    else {
                         map.between_frames = false;
                         // Its length may be the damaged part. If so, search on from its start.
                         if !self.is_followed_by(header.offset + header.size, end)? {
@@ -184,14 +165,15 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                             }
                         }
                         continue;
-                    }
+                    };
+                    self.position = verified_end;
                     // The damage has taken one frame's end and the next one's start.
                     if !in_step && header.offset < map.frame_size {
                         map.break_frame();
                     }
                     map.between_frames = false;
                     map.parts.push((map.frame_start + header.offset, Part::Block { position }));
-                    map.frame_size = map.frame_size.max(header.offset + header.size);
+                    map.frame_size = map.frame_size.max(header.offset + size);
                 }
                 Record::End(EndRecord { size, .. }) => {
                     // The size has no checksum, so believe only what the lost bytes could hold.
@@ -223,37 +205,37 @@ impl<'a, R: Read + Seek> Search<'a, R> {
     /// The record where the search stands if there is one, or else the next that can be believed.
     /// Returns where it starts and ends.
     fn next_record(&mut self) -> Result<Option<(u64, Record, u64)>> {
-        if let Some((record, end)) = self.record_at(self.position)? {
+        if let Some((record, end)) = self.records.at(self.position)? {
             return Ok(Some((self.position, record, end)));
         }
         let mut window = vec![0; MAX_SHORT_BLOCK / 8];
         // The first frame that broke off, and the last header of all such frames.
         let (mut position, mut crashed, mut passed) = (self.position, None, 0);
         while position < self.len {
-            self.seek(position)?;
-            let len = read_fully(self.input, &mut window)?;
+            self.records.seek(position)?;
+            let len = read_fully(self.records.input, &mut window)?;
             for (at, &byte) in (position..).zip(&window[..len]) {
                 if !Record::may_start_with(byte) || at <= passed {
                     continue;
                 }
-                let Some((record, end)) = self.record_at(at)? else {
+                let Some((record, end)) = self.records.at(at)? else {
                     continue;
                 };
                 let is_frame = matches!(record, Record::Frame(_));
                 let found = Some((at, record, end));
-                match (self.chain_from(at)?, is_frame) {
-                    (Chain::BreaksOff { .. }, true) if at < self.crashes_end => {
+                match (self.trail_from(at)?, is_frame) {
+                    (Trail::BreaksOff { .. }, true) if at < self.crashes_end => {
                         return Ok(found);
                     }
-                    (Chain::BreaksOff { last_block }, true) => {
+                    (Trail::BreaksOff { last_block }, true) => {
                         (crashed, passed) = (crashed.or(found), last_block);
                     }
-                    (Chain::Sound, true) => {
+                    (Trail::Sound, true) => {
                         self.crashes_end = at;
                         return Ok(crashed.or(found));
                     }
                     // The old frame goes on, so any that broke off was inside it.
-                    (Chain::Sound, false) if crashed.is_none() || self.is_no_chance(at)? => {
+                    (Trail::Sound, false) if crashed.is_none() || self.is_no_chance(at)? => {
                         return Ok(found);
                     }
                     _ => {}
@@ -269,10 +251,10 @@ impl<'a, R: Read + Seek> Search<'a, R> {
     }
 
     /// A stored block may hold another .huf file, whose blocks verify but belong elsewhere. Their
-    /// chain breaks at the end of that block, so one that goes on for longer is the real one.
-    fn chain_from(&mut self, start: u64) -> Result<Chain> {
+    /// trail breaks at the end of that block, so one that goes on for longer is the real one.
+    fn trail_from(&mut self, start: u64) -> Result<Trail> {
         let (mut position, mut last, mut last_start) = (start, None, start);
-        while let Some((record, end)) = self.record_at(position)? {
+        while let Some((record, end)) = self.records.at(position)? {
             let follows = match (&last, &record) {
                 // A writer that is killed mostly stops between two blocks.
                 (None, _) | (_, Record::Frame(_)) => true,
@@ -286,118 +268,36 @@ impl<'a, R: Read + Seek> Search<'a, R> {
                 break;
             }
             if end == self.len || position - start > MAX_SHORT_BLOCK as u64 {
-                return Ok(Chain::Sound);
+                return Ok(Trail::Sound);
             }
             // The input has been cut short. Frames that start so are left to the caller's judgement.
             if end > self.len && last.is_some() && !self.is_frame_at(start)? {
-                return Ok(Chain::Sound);
+                return Ok(Trail::Sound);
             }
             (last_start, position, last) = (position, end, Some(record));
         }
         Ok(match last {
-            Some(Record::Block(_)) => Chain::BreaksOff { last_block: last_start },
-            _ => Chain::Stray,
+            Some(Record::Block(_)) => Trail::BreaksOff { last_block: last_start },
+            _ => Trail::Stray,
         })
     }
 
     /// About one crash in 256 ends in bytes that read as a record, and lead up to the next frame.
     fn is_no_chance(&mut self, position: u64) -> Result<bool> {
-        Ok(match self.record_at(position)? {
+        Ok(match self.records.at(position)? {
             Some((Record::End(EndRecord { size, .. }), _)) => {
                 self.failed.is_some_and(|(block, _)| size == block.offset + block.size)
             }
-            _ => self.verified_block(position)?.is_some(),
+            _ => self.records.verified(position)?.is_some(),
         })
     }
 
     fn is_frame_at(&mut self, position: u64) -> Result<bool> {
-        Ok(matches!(self.record_at(position)?, Some((Record::Frame(_), _))))
+        Ok(matches!(self.records.at(position)?, Some((Record::Frame(_), _))))
     }
 
     /// Whether the record at `position` comes after `offset` bytes of its frame's original.
     fn is_followed_by(&mut self, offset: u64, position: u64) -> Result<bool> {
-        Ok(self.record_at(position)?.is_some_and(|(next, _)| next.offset() == Some(offset)))
-    }
-
-    /// The record whose header is at `position`, and where it ends.
-    fn record_at(&mut self, position: u64) -> Result<Option<(Record, u64)>> {
-        if position >= self.len {
-            return Ok(None);
-        }
-        self.seek(position)?;
-        // No other record is as long, apart from its body.
-        let mut bytes = [0; MAX_FRAME_HEADER];
-        let len = read_fully(self.input, &mut bytes)?;
-        let mut rest = &bytes[..len];
-        let record = Record::read_any(&mut rest).ok();
-        let header_end = position + (len - rest.len()) as u64;
-        let end = match record {
-            Some(Record::Block(header)) => header_end + header.body_len + CHECKSUM_LEN as u64,
-            Some(Record::End(EndRecord { entries_len: Some(len), .. })) => {
-                self.index_end(header_end, len)?
-            }
-            _ => header_end,
-        };
-        Ok(record.map(|record| (record, end)))
-    }
-
-    /// Where an index that starts at `start` ends. A damaged length could pass over whole frames,
-    /// so unless the trailer agrees with it, the search goes on from the start.
-    fn index_end(&mut self, start: u64, entries_len: u64) -> Result<u64> {
-        let (entries_end, mut bytes) = (start.saturating_add(entries_len), [0; Trailer::LEN]);
-        self.seek(entries_end.min(self.len))?;
-        read_fully(self.input, &mut bytes)?;
-        let agrees = Trailer::parse(&bytes)
-            .is_some_and(|trailer| u64::from(trailer.entries_len) == entries_len);
-        Ok(if agrees { entries_end + Trailer::LEN as u64 } else { start })
-    }
-
-    /// The original bytes of the independent block at `position`, if it is intact.
-    pub fn verified_block(&mut self, position: u64) -> Result<Option<&[u8]>> {
-        let Some((Record::Block(header), end)) = self.record_at(position)? else {
-            return Ok(None);
-        };
-        if end > self.len || !header.kind.is_independent() {
-            return Ok(None);
-        }
-        match self.decode_block(header, position, end) {
-            Ok(()) => Ok(Some(&self.decoded[..header.size as usize])),
-            Err(error) if ends_search(&error) => Err(error),
-            Err(_) => Ok(None),
-        }
-    }
-
-    fn decode_block(&mut self, header: BlockHeader, position: u64, end: u64) -> Result<()> {
-        let mut cited = Vec::new();
-        if header.kind == BlockKind::Referring {
-            // The window is in the frame's header, which may be lost.
-            let mut rules = CitationRules::new(header, u64::MAX);
-            for offset in ReferringBody::read(header, self.read_block(header, end)?.body)?.cited {
-                let nearest = self.citable.range((offset, 0)..(offset, position)).next_back();
-                let record = self.record_at(nearest.ok_or(BAD_CITATION)?.1)?;
-                let Some((Record::Block(header), end)) = record else {
-                    return Err(Error::InputChanged);
-                };
-                rules.admit(header)?;
-                cited.push(Arc::new(CitedBlock::new(header, self.read_block(header, end)?.body)?));
-            }
-        }
-        let checksum = self.read_block(header, end)?.checksum;
-        let block = Block { header, body: &self.buffer[..header.body_len as usize], checksum };
-        let out = ensure_len(&mut self.decoded, header.size as usize);
-        block.decode(kernel::any(), (self.options, &cited), &mut self.context.decoding, out)
-    }
-
-    /// Reads the body of the block that ends at `end` to the start of the buffer.
-    fn read_block(&mut self, header: BlockHeader, end: u64) -> Result<Block<'_>> {
-        self.seek(end - CHECKSUM_LEN as u64 - header.body_len)?;
-        let bytes = ensure_len(&mut self.buffer, header.body_len as usize + CHECKSUM_LEN);
-        read_fully(self.input, bytes)?;
-        let (body, mut checksum) = bytes.split_at(header.body_len as usize);
-        Ok(Block { header, body, checksum: checksum.word()? })
-    }
-
-    pub fn seek(&mut self, position: u64) -> Result<()> {
-        self.input.seek(SeekFrom::Start(self.start + position)).map(drop).map_err(Error::Read)
+        Ok(self.records.at(position)?.is_some_and(|(next, _)| next.offset() == Some(offset)))
     }
 }

@@ -6,6 +6,7 @@ mod decoder;
 mod table;
 
 pub use decoder::Decoder;
+pub use table::DecodeTable;
 
 pub use super::bits::check_end;
 use super::bits::{BitWriter, WINDOW_BITS};
