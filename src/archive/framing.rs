@@ -229,18 +229,17 @@ impl<S: Source> Framing<S> {
         Ok(Block { header, body, checksum: checksum.word()? })
     }
 
-    /// The next block's header, if it continues a chain and all of the block has arrived.
-    pub fn next_in_chain(&mut self) -> Option<BlockHeader> {
+    /// The next block, if it continues a chain, has arrived whole, and is within the limit. None of it is taken.
+    pub fn peek_chained(&mut self) -> Option<Block<'_>> {
         let mut held = self.source.peek(0).ok()?;
         let Ok(Record::Block(header)) = Record::read_in_frame(&mut held) else {
             return None;
         };
-        let has_arrived = header.body_len + CHECKSUM_LEN as u64 <= held.len() as u64;
-        if header.kind.continues_chain() && has_arrived {
-            // An error takes nothing, so it comes again with the next call.
-            self.next().ok()?;
-        }
-        self.open_block
+        let (body, mut rest) = held.split_at_checked(header.body_len as usize)?;
+        let is_next = header.kind.continues_chain()
+            && self.checkpoint.produced + header.size <= self.max_output.min(MAX_FRAME);
+        let header = BlockHeader { offset: self.checkpoint.frame_size(), ..header };
+        is_next.then_some(Block { header, body, checksum: rest.word().ok()? })
     }
 
     /// Like [`block`](Self::block), but hands the body over, at the start of `held`, for another

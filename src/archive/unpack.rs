@@ -12,7 +12,7 @@ use super::source::Source;
 use super::{Adaptive, classic};
 use crate::block::chain;
 use crate::block::cited::CitedBlock;
-use crate::block::decode::Block;
+use crate::block::decode::{Block, Sources};
 use crate::error::Damage;
 use crate::format::block::{BlockHeader, BlockKind};
 use crate::format::frame::{FrameHeader, Record};
@@ -79,21 +79,18 @@ impl Setting {
         context: &mut Context,
         out: &mut [u8],
     ) -> Result<()> {
-        block.decode(kernel, (options, &self.cited), &mut context.decoding, out).map_err(
-            |mut error| {
-                if let Error::BaseNeeded { size, name } | Error::BaseDiffers { size, name, .. } =
-                    &mut error
-                {
-                    if self.base_size.is_none() {
-                        error = Damage::new("a block copies from a base, but its frame has none")
-                            .into();
-                    } else {
-                        (*size, *name) = (self.base_size, self.base_name);
-                    }
-                }
-                error.in_record(self.start)
-            },
-        )
+        let base = options.base.as_ref().filter(|_| self.base_size.is_some());
+        let sources = Sources { table: options.table.as_ref(), base, cited: &self.cited };
+        let (size, name) = (self.base_size, self.base_name);
+        block.decode(kernel, sources, &mut context.decoding, out).map_err(|error| match error {
+            Error::BaseNeeded { .. } if size.is_none() => {
+                let damage = Damage::new("a block copies from a base, but its frame has none");
+                Error::from(damage).in_record(self.start)
+            }
+            Error::BaseNeeded { .. } => Error::BaseNeeded { size, name },
+            Error::BaseDiffers { given, .. } => Error::BaseDiffers { size, name, given },
+            other => other.in_record(self.start),
+        })
     }
 }
 
@@ -169,8 +166,8 @@ impl<S: Source> Unpacker<S> {
         framing.block(first)?;
         // One that fails stays in the source, and fails again once these bytes have been given.
         while chain.fresh_len() < BATCH
-            && let Some(header) = framing.next_in_chain()
-            && chain.decode(framing.peek_block(header)?).is_ok()
+            && framing.peek_chained().is_some_and(|block| chain.decode(block).is_ok())
+            && let Some(Record::Block(header)) = framing.next()?
         {
             framing.block(header)?;
         }

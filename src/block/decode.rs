@@ -13,7 +13,7 @@ use crate::format::wire::{Fields, crc, verify};
 use crate::kernel::{Kernel, ensure_len};
 use crate::reference::{copies, patch, primed};
 use crate::sections::SectionReader;
-use crate::{Options, Result, streams};
+use crate::{Base, Result, Table, streams};
 
 /// Buffers that decoding reuses.
 #[derive(Default)]
@@ -33,13 +33,21 @@ pub struct Block<'a> {
     pub checksum: u32,
 }
 
+/// All that a block may need from outside.
+#[derive(Clone, Copy)]
+pub struct Sources<'a> {
+    pub table: Option<&'a Table>,
+    pub base: Option<&'a Base>,
+    /// The blocks that it lists.
+    pub cited: &'a [Arc<CitedBlock>],
+}
+
 impl Block<'_> {
-    /// Decodes an independent block into `out`, which is exactly its size. `cited` are the blocks that
-    /// it lists.
+    /// Decodes an independent block into `out`, which is exactly its size.
     pub fn decode(
         self,
         kernel: &dyn Kernel,
-        (options, cited): (&Options, &[Arc<CitedBlock>]),
+        sources: Sources,
         scratch: &mut Scratch,
         out: &mut [u8],
     ) -> Result<()> {
@@ -48,10 +56,10 @@ impl Block<'_> {
                 out.copy_from_slice(self.body);
                 crc(0, out)
             }
-            BlockKind::Referring => self.decode_referring(kernel, options, cited, scratch, out)?,
+            BlockKind::Referring => self.decode_referring(kernel, sources, scratch, out)?,
             _ => {
                 let body = BodyReader::new(self.header, self.body);
-                scratch.spans.read(kernel, options.table.as_ref(), body, out)?.content
+                scratch.spans.read(kernel, sources.table, body, out)?.content
             }
         };
         Ok(self.header.verify(content_crc, self.checksum)?)
@@ -60,12 +68,10 @@ impl Block<'_> {
     fn decode_referring(
         self,
         kernel: &dyn Kernel,
-        options: &Options,
-        cited: &[Arc<CitedBlock>],
+        Sources { table, base, cited }: Sources,
         Scratch { spans, own, primed, patches, streams }: &mut Scratch,
         out: &mut [u8],
     ) -> Result<u32> {
-        let (table, base) = (options.table.as_ref(), options.base.as_ref());
         let body = ReferringBody::read(self.header, self.body)?;
         body.verify_head(self.header)?;
         if body.references.is_empty() {
@@ -90,6 +96,7 @@ impl Block<'_> {
         let base_crc = copies::carry_out(&copies, (base, &cited), out)?;
         let stated = sections.body.header(Fields::word)?;
         // The head has been verified, so the fault is the base's.
+        let base = base.filter(|_| copies.iter().any(|copy| copy.source == copies::BASE));
         verify(base_crc, stated, "a block has a checksum of a base that it does not use")
             .map_err(|damage| base.map_or(damage.into(), copies::differs))?;
         let mut own = &*own;

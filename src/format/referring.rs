@@ -60,7 +60,7 @@ impl<'a> ReferringBody<'a> {
         let references = rest.split_off(..len).ok_or(HEADER_CUT_SHORT)?;
         let is_all_own = size as u64 == header.size;
         require(
-            references.is_empty() == is_all_own && (cited.is_empty() || !is_all_own),
+            references.is_empty() == is_all_own && (!is_all_own || cited.is_empty() && !is_primed),
             "a block's references do not agree with its own size",
         )?;
         let (head, head_checksum) = (&body[..body.len() - rest.len()], rest.word()?);

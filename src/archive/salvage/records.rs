@@ -9,7 +9,7 @@ use crate::archive::read_fully;
 use crate::archive::source::{Buffered, Source};
 use crate::block::chain;
 use crate::block::cited::CitedBlock;
-use crate::block::decode::Block;
+use crate::block::decode::{Block, Sources};
 use crate::format::block::{BlockHeader, BlockKind, CHECKSUM_LEN, MAX_CHAIN, MAX_CHAIN_BLOCKS};
 use crate::format::frame::{EndRecord, MAX_FRAME_HEADER, Record};
 use crate::format::index::Trailer;
@@ -166,7 +166,9 @@ impl<'a, R: Read + Seek> Records<'a, R> {
         let checksum = self.read_block(header, end)?.checksum;
         let block = Block { header, body: &self.buffer[..header.body_len as usize], checksum };
         let out = ensure_len(&mut self.decoded, header.size as usize);
-        block.decode(kernel::any(), (self.options, &cited), &mut self.context.decoding, out)
+        let Options { table, base, .. } = self.options;
+        let sources = Sources { table: table.as_ref(), base: base.as_ref(), cited: &cited };
+        block.decode(kernel::any(), sources, &mut self.context.decoding, out)
     }
 
     /// Reads the body of the block that ends at `end` to the start of the buffer.

@@ -3,6 +3,7 @@
 mod guarded;
 mod matches;
 mod records;
+mod references;
 mod text;
 
 use std::io::Write;

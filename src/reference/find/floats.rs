@@ -34,11 +34,11 @@ pub fn find(
     let (mut found, mut position, mut others) = (Vec::<Found>::new(), 0, 0);
     while position < block.len() {
         let (from, end) = (position, block.len().min(position + STRETCH));
-        position = end;
         let Some(Shape { width, lead }) = Shape::of(&block[from..]) else {
-            others += end - from;
+            (position, others) = (position + SAMPLE, others + SAMPLE);
             continue;
         };
+        position = end;
         let (start, free) = (from + lead, found.last().map_or(0, |last| last.range.end));
         let mut grower = Grower { block, free: free..block.len(), width, older };
         // Files mostly go on as they began, or have the same layout throughout.

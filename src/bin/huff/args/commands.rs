@@ -46,7 +46,7 @@ fn help_for_reading(option: Arg) -> Arg {
         "recursive" => "Take each .huf file under a folder",
         "dereference" => "With -r, follow symbolic links",
         "suffix" => "Take SUFFIX, as well as .huf, for the end of a .huf file's name",
-        "base" => "The base that the file was compressed against, or a .huf file of it",
+        "base" => "The base that the file needs, or a .huf file of it",
         "table" => "The shared table that the file needs, from `huff train`",
         _ => return option,
     };
