@@ -114,7 +114,7 @@ fn read_column(input: &mut Bytes, earlier: &[Column]) -> Result<Column> {
 }
 
 /// "A row of k integers is two streams."
-fn read_integers(body: &mut Body, count: usize) -> Result<Vec<u64>> {
+pub fn read_integers(body: &mut Body, count: usize) -> Result<Vec<u64>> {
     let (bytes, raw) = (read_stream(body, count)?, read_within(body, 0..=8 * count)?);
     if raw.is_empty() {
         return Ok(bytes.into_iter().map(u64::from).collect());

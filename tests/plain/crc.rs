@@ -1,5 +1,8 @@
 //! The CRC-32 of gzip and PNG.
 
+use super::read::Bytes;
+use super::{Result, require};
+
 const POLYNOMIAL: u32 = 0xEDB8_8320;
 
 /// What eight steps of the division do to each byte value.
@@ -31,4 +34,16 @@ pub fn extend_crc(so_far: u32, bytes: &[u8]) -> u32 {
         remainder = (remainder >> 8) ^ TABLE[usize::from(remainder as u8 ^ byte)];
     }
     !remainder
+}
+
+pub fn read_checksum(input: &mut Bytes, expected: impl FnOnce() -> u32) -> Result<u32> {
+    let checksum = input.u32()?;
+    // A fuzzer cannot guess checksums, and would never get past the first.
+    require(ignores_checksums() || checksum == expected(), "a checksum does not match")?;
+    Ok(checksum)
+}
+
+#[allow(unexpected_cfgs, reason = "only the fuzzer's build declares `fuzzing`")]
+fn ignores_checksums() -> bool {
+    cfg!(fuzzing)
 }

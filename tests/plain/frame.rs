@@ -1,10 +1,12 @@
 //! "Frame", "Block" and their "Limits".
 
 use super::adaptive::AdaptiveDecoder;
+use super::chain::Chain;
 use super::code::TrainedTable;
-use super::crc::{crc, extend_crc};
+use super::crc::{crc, extend_crc, read_checksum};
 use super::index::{Entry, Index};
 use super::read::{Bytes, bit_is_set};
+use super::referring::Sources;
 use super::section::Body;
 use super::span::read_spans;
 use super::{Result, require};
@@ -21,6 +23,9 @@ enum Kind {
     Long,
     Classic,
     Adaptive,
+    Referring,
+    ChainStart,
+    Chained { has_tables: bool },
 }
 
 struct BlockHeader<'a> {
@@ -31,30 +36,48 @@ struct BlockHeader<'a> {
     as_written: &'a [u8],
 }
 
+/// What a block may need of those before it.
+struct Earlier<'a> {
+    sources: Sources<'a>,
+    adaptive: AdaptiveDecoder,
+    /// Present if the last block was in a chain.
+    chain: Option<Chain>,
+}
+
 /// Decodes one frame to at most `max_output` bytes.
 pub fn read_frame(
     input: &mut Bytes,
     trained: Option<&TrainedTable>,
+    base: Option<&[u8]>,
     max_output: usize,
 ) -> Result<Vec<u8>> {
     let start = input.rest();
-    let mut checksum_so_far = crc(&[read_frame_header(input)?]);
+    let mut earlier = Earlier {
+        sources: read_frame_header(input, base)?,
+        adaptive: AdaptiveDecoder::new(),
+        chain: None,
+    };
+    let mut checksum_so_far = crc(&[input.since(start)]);
     let mut original = Vec::new();
     let mut index = Index::default();
-    let mut adaptive = AdaptiveDecoder::new();
 
     while !matches!(input.rest().first(), Some(b'E' | b'I')) {
         let position = input.since(start).len();
-        let header = read_block_header(input)?;
+        let header = read_block_header(input, original.len())?;
         require(header.offset == original.len(), "a block's offset is wrong")?;
         require(header.size <= max_output - original.len(), "the output would pass its limit")?;
         check_limits(&header)?;
         let entry = Entry { position, offset: header.offset, checksum_so_far };
-        index.add_block(entry, header.kind == Kind::Adaptive);
+        let is_chained = matches!(header.kind, Kind::Chained { .. });
+        if !is_chained {
+            index.add_block(entry, header.kind == Kind::Adaptive);
+        }
 
         let body = input.take(header.body_length)?;
-        let (block, covered) = decode_body(&header, body, trained, &mut adaptive)?;
-        let checksum = read_checksum(input, || crc(&[&block, &covered, header.as_written]))?;
+        let (block, covered) = decode_body(&header, body, trained, &mut earlier)?;
+        let offset = if is_chained { &(header.offset as u64).to_le_bytes()[..] } else { &[] };
+        let checksum =
+            read_checksum(input, || crc(&[&block, &covered, header.as_written, offset]))?;
         checksum_so_far = extend_crc(checksum_so_far, &checksum.to_le_bytes());
         original.extend(block);
     }
@@ -68,22 +91,31 @@ pub fn read_frame(
     Ok(original)
 }
 
-/// Checks the frame header and returns its bytes. Nothing in it changes how blocks decode.
-fn read_frame_header<'a>(input: &mut Bytes<'a>) -> Result<&'a [u8]> {
-    let start = input.rest();
+fn read_frame_header<'a>(input: &mut Bytes, base: Option<&'a [u8]>) -> Result<Sources<'a>> {
     require(input.take(4)? == b"\x89HUF", "not a .huf frame")?;
     require(input.byte()? == 1, "unknown version: made by a newer huff")?;
     let flags = input.byte()?;
-    require(flags >> 2 == 0, "unknown frame flag: made by a newer huff")?;
+    require(flags & !0b1_1011 == 0, "unknown frame flag: made by a newer huff")?;
     if bit_is_set(flags, 1) {
         let name_length = input.varint()?;
         require((1..=MAX_NAME_LENGTH).contains(&name_length), "the name is empty or too long")?;
         input.take(name_length)?;
     }
-    Ok(input.since(start))
+    let mut sources = Sources::default();
+    if bit_is_set(flags, 3) {
+        let (_size, name_length) = (input.wide_varint()?, input.varint()?);
+        require(name_length <= 255, "the base's name is too long")?;
+        input.take(name_length)?;
+        sources.base = base;
+    }
+    if bit_is_set(flags, 4) {
+        sources.window = input.wide_varint()?;
+        require((1..=1 << 34).contains(&sources.window), "the window is out of range")?;
+    }
+    Ok(sources)
 }
 
-fn read_block_header<'a>(input: &mut Bytes<'a>) -> Result<BlockHeader<'a>> {
+fn read_block_header<'a>(input: &mut Bytes<'a>, size_so_far: usize) -> Result<BlockHeader<'a>> {
     let start = input.rest();
     let kind = match input.byte()? {
         b'S' => Kind::Stored,
@@ -91,9 +123,13 @@ fn read_block_header<'a>(input: &mut Bytes<'a>) -> Result<BlockHeader<'a>> {
         b'L' => Kind::Long,
         b'C' => Kind::Classic,
         b'A' => Kind::Adaptive,
+        b'R' => Kind::Referring,
+        b'F' => Kind::ChainStart,
+        b'P' => Kind::Chained { has_tables: false },
+        b'Q' => Kind::Chained { has_tables: true },
         _ => return Err("unknown block kind: made by a newer huff"),
     };
-    let offset = input.varint()?;
+    let offset = if let Kind::Chained { .. } = kind { size_so_far } else { input.varint()? };
     let size = input.varint()?;
     require(size >= 1, "a block is empty")?;
     let body_length = if kind == Kind::Stored { size } else { input.varint()? };
@@ -109,6 +145,11 @@ fn check_limits(header: &BlockHeader) -> Result<()> {
     } else {
         let (limit, room) = match header.kind {
             Kind::Long => (MAX_LONG_BLOCK_SIZE, MAX_LONG_BLOCK_SIZE),
+            Kind::Referring => {
+                (header.size.saturating_mul(2).saturating_add(1024), MAX_LONG_BLOCK_SIZE)
+            }
+            Kind::Chained { has_tables: true } => (header.size.saturating_add(800), 65_536),
+            Kind::ChainStart | Kind::Chained { .. } => (header.size, 65_536),
             _ => (MAX_BLOCK_SIZE, MAX_BLOCK_SIZE - header.offset % MAX_BLOCK_SIZE),
         };
         require(header.size <= room, "a block is too big, or crosses a multiple of its limit")?;
@@ -121,26 +162,27 @@ fn decode_body(
     header: &BlockHeader,
     bytes: &[u8],
     trained: Option<&TrainedTable>,
-    adaptive: &mut AdaptiveDecoder,
+    earlier: &mut Earlier,
 ) -> Result<(Vec<u8>, Vec<u8>)> {
     let mut body = Body::new(bytes, trained);
+    let chain = earlier.chain.take();
     let original = match header.kind {
+        Kind::Referring => {
+            return earlier.sources.decode_block(bytes, (header.offset, header.size), trained);
+        }
+        Kind::ChainStart => {
+            let original =
+                earlier.chain.insert(Chain::new()).decode_block(bytes, header.size, false)?;
+            return Ok((original, bytes.to_vec()));
+        }
+        Kind::Chained { has_tables } => {
+            let chain = earlier.chain.insert(chain.ok_or("a block is in no chain")?);
+            return Ok((chain.decode_block(bytes, header.size, has_tables)?, bytes.to_vec()));
+        }
         Kind::Stored => bytes.to_vec(),
         Kind::Coded | Kind::Long => read_spans(&mut body, header.size, header.kind == Kind::Long)?,
         Kind::Classic => body.read_classic_section(header.size)?,
-        Kind::Adaptive => adaptive.decode_block(bytes, header.offset, header.size)?,
+        Kind::Adaptive => earlier.adaptive.decode_block(bytes, header.offset, header.size)?,
     };
     Ok((original, body.covered))
-}
-
-fn read_checksum(input: &mut Bytes, expected: impl FnOnce() -> u32) -> Result<u32> {
-    let checksum = input.u32()?;
-    // A fuzzer cannot guess checksums, and would never get past the first.
-    require(ignores_checksums() || checksum == expected(), "a checksum does not match")?;
-    Ok(checksum)
-}
-
-#[allow(unexpected_cfgs, reason = "only the fuzzer's build declares `fuzzing`")]
-fn ignores_checksums() -> bool {
-    cfg!(fuzzing)
 }

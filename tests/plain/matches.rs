@@ -82,6 +82,6 @@ fn read_length(byte: u8, extras: &mut Bytes) -> Result<usize> {
 }
 
 /// `earlier` is the offset of each match so far in this span.
-fn offset_for(n: usize, earlier: &[usize]) -> usize {
+pub fn offset_for(n: usize, earlier: &[usize]) -> usize {
     if n < REPEAT_COUNT { earlier.iter().rev().nth(n).copied().unwrap_or(1) } else { n - 7 }
 }

@@ -6,6 +6,7 @@
 //! A folder decodes to its tar stream, which is not looked into.
 
 mod adaptive;
+mod chain;
 mod classes;
 mod code;
 mod column_values;
@@ -19,6 +20,7 @@ mod node_order;
 mod planes;
 mod read;
 mod records;
+mod referring;
 pub mod section;
 pub mod span;
 mod stream;
@@ -31,12 +33,21 @@ type Result<T> = std::result::Result<T, &'static str>;
 ///
 /// `table_file` is the bytes of a trained table file. If given, it must be valid even if unused.
 pub fn decode(file: &[u8], table_file: Option<&[u8]>, max_output: usize) -> Result<Vec<u8>> {
+    decode_against(None, file, table_file, max_output)
+}
+
+pub fn decode_against(
+    base: Option<&[u8]>,
+    file: &[u8],
+    table_file: Option<&[u8]>,
+    max_output: usize,
+) -> Result<Vec<u8>> {
     let trained = table_file.map(code::read_table_file).transpose()?;
     let mut input = read::Bytes::new(file);
     let mut output = Vec::new();
     loop {
         let room = max_output - output.len();
-        output.extend(frame::read_frame(&mut input, trained.as_ref(), room)?);
+        output.extend(frame::read_frame(&mut input, trained.as_ref(), base, room)?);
         if input.rest().is_empty() {
             return Ok(output);
         }

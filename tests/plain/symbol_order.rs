@@ -18,7 +18,7 @@ pub fn decode(code: &Code, payload: &[u8], size: usize) -> Result<(Vec<u8>, usiz
 }
 
 /// The codewords of one length are consecutive numbers, so the first is enough to place the rest.
-fn read_codeword(bits: &mut Bits, values_by_length: &[Vec<u8>]) -> Result<u8> {
+pub fn read_codeword(bits: &mut Bits, values_by_length: &[Vec<u8>]) -> Result<u8> {
     let mut codeword = 0u64;
     let mut first_of_length = 0u64;
     for values in &values_by_length[1..] {
