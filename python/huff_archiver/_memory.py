@@ -97,8 +97,8 @@ def decompress(
     """Return the original of a .huf file, or of several joined.
 
     With `out`, it is written there and its size is returned. Damage raises `HuffError`, and so does
-    an original of over `max_output` bytes. Set that for data that you do not trust. `base` is the one
-    that it was compressed against, if any.
+    an original of over `max_output` bytes. Set that for data that you do not trust. `base` is the
+    one that it was compressed against, if any.
 
     The GIL is released, so no other thread may change any buffer during the call.
     """

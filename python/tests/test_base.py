@@ -53,7 +53,7 @@ def test_a_base_that_changes_is_an_error(tmp_path, old, new):
     (tmp_path / "old").write_bytes(old)
     with huff.open(io.BytesIO(huff.compress(new, base=old)), base=tmp_path / "old") as file:
         (tmp_path / "old").write_bytes(old[:10])
-        with pytest.raises(huff.HuffError, match="cannot use the base.*changed"):
+        with pytest.raises(huff.HuffError, match=r"cannot use the base.*changed"):
             file.read()
 
 

@@ -2,11 +2,13 @@
 #![cfg(unix)]
 
 mod access;
+mod base;
 mod basics;
 mod bench;
 mod damage;
 mod explain;
 mod extras;
+mod far_repeats;
 mod faults;
 mod file_systems;
 mod folders;

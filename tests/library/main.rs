@@ -1,11 +1,14 @@
 //! The library, through its public API. Set `HUFF_BACKEND` to test another back end.
 
+mod base;
 mod columns;
 mod crafted;
 mod damage;
+mod far_repeats;
 mod filters;
 #[cfg(target_os = "linux")]
 mod float_mode;
+mod flushing;
 mod golden;
 mod index;
 mod levels;
@@ -22,6 +25,7 @@ mod sizes;
 mod slices;
 mod streams;
 
+use std::io::Write;
 use std::sync::LazyLock;
 
 use huff::{Filter, Mode, Options, Table};
@@ -63,6 +67,45 @@ fn round_trip(original: &[u8], options: &Options) -> Vec<u8> {
         "plain: {size} bytes, {options:?}"
     );
     packed
+}
+
+/// Every prefix of `packed`, and every flipped bit, must be refused as damage and not as anything else.
+#[track_caller]
+fn assert_damage_is_named(packed: &[u8], options: &Options) {
+    use huff::Error::*;
+    for len in 0..packed.len() {
+        assert!(
+            matches!(huff::decompress(&packed[..len], options), Err(Truncated { .. })),
+            "{len}"
+        );
+    }
+    for bit in 0..8 * packed.len() {
+        let mut changed = packed.to_vec();
+        changed[bit / 8] ^= 1 << (bit % 8);
+        let outcome = huff::decompress(&changed, options);
+        let is_damage = matches!(
+            outcome,
+            Err(Damaged { .. } | Truncated { .. } | Unsupported { .. } | NotHuff { .. })
+        );
+        assert!(is_damage, "bit {bit}: {:?}", outcome.err());
+    }
+}
+
+fn salvaged(file: &[u8], options: &Options) -> (Vec<u8>, huff::Salvaged) {
+    let mut restored = Vec::new();
+    let outcome = huff::salvage(std::io::Cursor::new(file), &mut restored, options).unwrap();
+    (restored, outcome)
+}
+
+/// A file that was flushed after each of `pieces`, and its length at each flush.
+fn flushed(pieces: &[&[u8]], options: &Options) -> (Vec<u8>, Vec<usize>) {
+    let mut encoder = huff::Encoder::new(Vec::new(), options).unwrap();
+    let mut flush = |piece: &&[u8]| {
+        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+        encoder.get_ref().len()
+    };
+    let ends = pieces.iter().map(&mut flush).collect();
+    (encoder.finish().unwrap(), ends)
 }
 
 /// The compressed size at `level`, of a file that comes back.

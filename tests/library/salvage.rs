@@ -1,26 +1,11 @@
 //! Logs that were appended to after a crash.
 
-use std::io::{Cursor, Write};
+use huff::{Mode, Options, Salvaged};
 
-use huff::{Encoder, Mode, Options, Salvaged};
-
-use crate::{modes, samples};
+use crate::{flushed, modes, samples};
 
 fn salvaged(file: &[u8]) -> (Vec<u8>, Salvaged) {
-    let mut restored = Vec::new();
-    let outcome = huff::salvage(Cursor::new(file), &mut restored, &Options::new()).unwrap();
-    (restored, outcome)
-}
-
-/// A file that was flushed after each of `pieces`, and its length at each flush.
-fn flushed(pieces: &[&[u8]], options: &Options) -> (Vec<u8>, Vec<usize>) {
-    let mut encoder = Encoder::new(Vec::new(), options).unwrap();
-    let mut flush = |piece: &&[u8]| {
-        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
-        encoder.get_ref().len()
-    };
-    let ends = pieces.iter().map(&mut flush).collect();
-    (encoder.finish().unwrap(), ends)
+    crate::salvaged(file, &Options::new())
 }
 
 #[test]

@@ -195,3 +195,40 @@ pub fn table(len: usize) -> Vec<u8> {
         text += &line;
     }
 }
+
+/// `bytes` with `count` short stretches inserted, deleted or replaced.
+pub fn edited(bytes: &[u8], count: usize) -> Vec<u8> {
+    let (mut random, mut bytes) = (Rng::with_seed(count as u64), bytes.to_vec());
+    for _ in 0..count {
+        let (start, [gone, new]) =
+            (random.usize(..bytes.len()), [0; 2].map(|_| random.usize(..40)));
+        let from = random.usize(..STORY.len() - new);
+        bytes.splice(start..bytes.len().min(start + gone), STORY[from..from + new].iter().copied());
+    }
+    bytes
+}
+
+/// How floats are stored.
+#[derive(Clone, Copy, Debug)]
+pub enum Float {
+    Brain16,
+    Half,
+    Single,
+    Double,
+}
+
+/// A tensor of `count` weights. With the same `seed` they are the same but for a `drift`.
+pub fn tensor(seed: u64, count: usize, kind: Float, drift: f64) -> Vec<u8> {
+    let (mut random, mut steps) = (Rng::with_seed(seed), Rng::with_seed(!seed));
+    let weights = std::iter::repeat_with(|| (bell(&mut random) + drift * bell(&mut steps)) / 30.0);
+    let bytes_of = |weight: f64| match (kind, (weight as f32).to_bits()) {
+        (Float::Brain16, bits) => bits.to_le_bytes()[2..].to_vec(),
+        (Float::Half, bits) => {
+            let magnitude = (bits << 1 >> 14).saturating_sub((127 - 15) << 10);
+            ((bits >> 31 << 15 | magnitude) as u16).to_le_bytes().to_vec()
+        }
+        (Float::Single, bits) => bits.to_le_bytes().to_vec(),
+        (Float::Double, _) => weight.to_le_bytes().to_vec(),
+    };
+    weights.take(count).flat_map(bytes_of).collect()
+}

@@ -1,11 +1,13 @@
 //! Streams built by hand, under valid checksums: some that must be refused, and some that are
 //! valid though the encoder never writes them.
 
+mod chains;
 mod columns;
 mod index;
 mod matches;
 mod random_records;
 mod records;
+mod referring;
 
 use huff::Options;
 
@@ -99,15 +101,23 @@ struct Entry {
 
 /// A frame up to its checksum, and an entry for every block.
 fn frame_ending_in(end_kind: u8, blocks: &[Block]) -> (Vec<u8>, Vec<Entry>) {
-    let (mut bytes, mut summed, mut offset) = (FRAME_HEADER.to_vec(), FRAME_HEADER.to_vec(), 0);
+    frame_between(FRAME_HEADER, end_kind, blocks)
+}
+
+fn frame_between(frame_header: &[u8], end_kind: u8, blocks: &[Block]) -> (Vec<u8>, Vec<Entry>) {
+    let (mut bytes, mut summed, mut offset) = (frame_header.to_vec(), frame_header.to_vec(), 0);
     let mut entries = Vec::new();
     for Block { kind, original, body, covered } in blocks {
         let checksum_so_far = crc32fast::hash(&summed);
         entries.push(Entry { position: bytes.len() as u64, offset, checksum_so_far });
         let body_len = if *kind == b'S' { vec![] } else { varint(body.len() as u64) };
-        let header =
-            [vec![*kind], varint(offset), varint(original.len() as u64), body_len].concat();
-        let checksum = crc32fast::hash(&[&original[..], covered, &header].concat()).to_le_bytes();
+        let (written, implied) = match kind {
+            b'P' | b'Q' => (vec![], offset.to_le_bytes().to_vec()),
+            _ => (varint(offset), vec![]),
+        };
+        let header = [vec![*kind], written, varint(original.len() as u64), body_len].concat();
+        let checksum =
+            crc32fast::hash(&[&original[..], covered, &header, &implied].concat()).to_le_bytes();
         bytes.extend([&header[..], body, &checksum].concat());
         summed.extend(checksum);
         offset += original.len() as u64;
