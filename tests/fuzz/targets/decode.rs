@@ -1,23 +1,27 @@
 //! Any bytes as a .huf file. Checksums always match under the fuzzer, so it reaches the kernels.
 #![no_main]
 
+#[allow(dead_code, reason = "every file is given the base")]
 #[path = "../../plain/mod.rs"]
 mod plain;
 
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 
 use huff::internal::listing;
-use huff::{Decoder, Options, Table};
+use huff::{Base, Decoder, Options, Table};
 
 /// Enough for several blocks of level 0, and for several stretches of any.
 const LIMIT: usize = 1_200_000;
 const TABLE: &[u8] = include_bytes!("../../../testdata/golden/readings.table");
+const BASE: &[u8] = include_bytes!("../../../testdata/samples/story.txt");
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     let _ = Table::from_bytes(file);
     let options = Options::new().max_output(LIMIT as u64).table(Table::from_bytes(TABLE).unwrap());
+    let options = options.base(Base::from_slice(BASE).unwrap());
     let decoded = huff::decompress(file, &options).ok();
-    assert!(decoded == plain::decode(file, Some(TABLE), LIMIT).ok(), "the two decoders disagree");
+    let plain = plain::decode_against(Some(BASE), file, Some(TABLE), LIMIT);
+    assert!(decoded == plain.ok(), "the two decoders disagree");
 
     let listed = listing::list(Cursor::new(file), Some(&mut |_| Ok(())));
     let salvaged = huff::salvage(Cursor::new(file), io::sink(), &options);

@@ -1,11 +1,10 @@
 //! Any bytes, under any settings, come back whole and by range. The first four choose the settings.
 #![no_main]
 
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::io::{Cursor, Read, Seek, SeekFrom, Write};
 
 use huff::Filter::*;
-use huff::{Decoder, Mode, Options, Table};
-use huff::{Encoder, FrameHeader};
+use huff::{Base, Decoder, Encoder, FrameHeader, Mode, Options, Table};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let [filter, flags, stretch, level, ref seed @ ..] = *input else {
@@ -49,18 +48,49 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         }
     }
 
+    // The base is the original with the seed's bytes cut in or added here and there.
+    if stretch % 4 == 1 {
+        let mut old = original.clone();
+        for edit in seed.as_chunks::<3>().0.iter().take(usize::from(level / 10)) {
+            let at = old.len() * usize::from(edit[0]) / 256;
+            match usize::from(edit[1] % 16) {
+                0 => drop(old.splice(at..at, seed.iter().copied().take(edit[2].into()))),
+                step => old[at..]
+                    .iter_mut()
+                    .step_by(step)
+                    .take(9 * usize::from(edit[2]))
+                    .for_each(|byte| *byte ^= 1),
+            }
+        }
+        // A base that starts as a .huf file does would stand for its contents.
+        options = options.base(Base::new([b"v1", &old[..]].concat()).unwrap());
+    }
+    if stretch % 8 < 2 {
+        options = options.long_window(1 << (stretch / 8));
+    }
+    let is_flushed = stretch % 4 == 2;
+
     let name = seed.get(..9).filter(|_| flag(6)).map(<[u8]>::to_vec);
     let mut header = FrameHeader::default();
     (header.is_folder, header.name) = (flag(7), name);
     let mut encoder = Encoder::with_header(Vec::new(), &header, &options).unwrap();
-    encoder.copy_from(&original[..]).unwrap();
+    let mut rest = &original[..];
+    for &len in seed.iter().filter(|_| is_flushed).take(300) {
+        let piece = rest.split_off(..rest.len().min(usize::from(len) << (len % 8))).unwrap();
+        encoder.write_all(piece).and_then(|()| encoder.flush()).unwrap();
+    }
+    encoder.copy_from(rest).unwrap();
     let packed = encoder.finish().unwrap();
     assert!(huff::decompress(&packed, &options).unwrap() == original);
     let name_len = header.name.as_ref().map_or(0, |name| 1 + name.len());
-    assert!(packed.len() <= huff::max_compressed_size(original.len(), &options) + name_len);
+    assert!(
+        is_flushed
+            || packed.len() <= huff::max_compressed_size(original.len(), &options) + name_len
+    );
 
     let mut decoder = Decoder::new(Cursor::new(packed), &options).unwrap();
-    assert_eq!(decoder.header().unwrap(), header);
+    let read = decoder.header().unwrap();
+    assert_eq!((read.is_folder, read.name), (header.is_folder, header.name));
     let (start, mut rest) = (original.len() / 3, Vec::new());
     decoder.seek(SeekFrom::Start(start as u64)).unwrap();
     decoder.read_to_end(&mut rest).unwrap();
