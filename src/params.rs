@@ -176,8 +176,8 @@ impl MatchParams {
         ..Self::GREEDY
     };
 
-    /// For the blocks of a chain, at every level. Writing each takes longer than any search of it.
-    pub const CHAINED: Self = Self::lazy([1 << 15, 1 << 16], 8, 2, 32);
+    /// For the blocks of a chain, at every level. A deeper search would be slower than gzip.
+    pub const CHAINED: Self = Self::lazy([1 << 14, 1 << 15], 2, 1, 2);
 
     const GREEDY: Self = Self {
         strategy: Strategy::Greedy,

@@ -30,4 +30,4 @@ def follows_content(file: Any) -> bool:
 
 
 def _has_content(file: Any) -> bool:
-    return Reader(file, None).readinto(bytearray(1)) > 0
+    return Reader(file, False, None, None).readinto(bytearray(1)) > 0

@@ -9,7 +9,6 @@ import operator
 import os
 import sys
 import threading
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from ._native import Base, Encoder, size_in_c_order
@@ -143,19 +142,21 @@ class Writer:
         if self._is_busy:
             raise RuntimeError("reentrant call: this thread is already writing to the file")
 
-    @contextlib.contextmanager
-    def _step(self) -> Iterator[None]:
-        """Work that cannot be taken up again if it stops half-way."""
-        try:
-            self._is_busy, self._room = True, 0
-            yield
+    def _step(self) -> Writer:
+        """Guards work that cannot be taken up again if it stops half-way."""
+        return self
+
+    # A generator would do, but takes as long as compressing a line does.
+    def __enter__(self) -> None:
+        self._is_busy, self._room = True, 0
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self._is_busy = False
+        if error is None:
             self._room = 0 if self._is_exiting else _GATHER_SIZE
-        except BaseException as error:
+        else:
             self._failure = error
             _unfinished.pop(self, None)
-            raise
-        finally:
-            self._is_busy = False
 
     def _encode(self, data: Buffer, size: int) -> None:
         start = 0
