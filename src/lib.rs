@@ -42,6 +42,7 @@ mod huffman;
 mod kernel;
 mod model;
 mod options;
+mod pages;
 mod params;
 mod read_at;
 mod reference;

@@ -2,7 +2,7 @@ use std::num::NonZero;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
-use crate::params::{BEST_LEVEL, DEFAULT_LEVEL, DEFAULT_WINDOW};
+use crate::params::{BEST_LEVEL, DEFAULT_LEVEL, DEFAULT_WINDOW, Params};
 use crate::{Base, Error, Filter, Result, Table};
 
 /// How the bytes are coded. A decoder learns this from the file.
@@ -33,7 +33,8 @@ pub enum Mode {
 #[must_use]
 pub struct Options {
     pub(crate) mode: Mode,
-    pub(crate) level: u8,
+    level: u8,
+    pub(crate) is_extreme: bool,
     pub(crate) filter: Filter,
     pub(crate) rsyncable: bool,
     pub(crate) table: Option<Table>,
@@ -61,6 +62,7 @@ impl Options {
         Self {
             mode: Mode::Blocks,
             level: DEFAULT_LEVEL,
+            is_extreme: false,
             filter: Filter::Auto,
             rsyncable: false,
             table: None,
@@ -93,6 +95,14 @@ impl Options {
             (false, BEST_LEVEL) => self.level(DEFAULT_LEVEL),
             (false, _) => self,
         }
+    }
+
+    /// Goes beyond level 9, whatever level is set, and is never larger than that. Block mode only.
+    ///
+    /// It also tries block sorting, and parses matches by shortest path. That takes several times as
+    /// long on text and programs, and hardly longer on weights and noise.
+    pub fn extreme(self, is_extreme: bool) -> Self {
+        Self { is_extreme, ..self }
     }
 
     /// Sets how the bytes are reshaped before coding. Block mode only.
@@ -169,6 +179,10 @@ impl Options {
         should_stop: impl Fn() -> bool + Send + Sync + RefUnwindSafe + 'static,
     ) -> Self {
         Self { cancel: Some(Cancel(Arc::new(should_stop))), ..self }
+    }
+
+    pub(crate) fn params(&self) -> &'static Params {
+        Params::of_level(if self.is_extreme { BEST_LEVEL } else { self.level })
     }
 
     pub(crate) fn check_cancelled(&self) -> Result<()> {

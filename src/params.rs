@@ -28,11 +28,15 @@ pub struct Params {
     /// Absent if text is not cut into columns.
     pub columns: Option<ColumnParams>,
     pub streams: StreamParams,
+    /// Whether the branches in machine code are made absolute.
+    pub converts_branches: bool,
     /// Large tables leave no room for the buffers of every model at once, and a slow level
     /// has the time to make them anew for each span.
     pub frees_buffers: bool,
     /// Searches go by estimates, so only a comparison can promise to be no larger than this level.
     pub rival_level: Option<u8>,
+    /// Whether the extreme setting goes over its blocks again.
+    pub is_revised: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -72,6 +76,7 @@ pub struct MatchParams {
 pub enum Strategy {
     Greedy,
     Lazy(LazyParams),
+    ShortestPath,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -102,6 +107,9 @@ pub struct StreamParams {
     pub shortest_bin: usize,
     pub sections: SectionParams,
     pub matches: MatchParams,
+    /// For a search that only prices a text.
+    pub estimated_matches: MatchParams,
+    pub sorts_blocks: bool,
 }
 
 /// How a stream is cut into sections and coded.
@@ -241,6 +249,8 @@ impl StreamParams {
         shortest_bin: 4 << 10,
         sections: SectionParams { node_order_from: 256, ..SectionParams::QUICK },
         matches: MatchParams::FASTEST,
+        estimated_matches: MatchParams::FASTEST,
+        sorts_blocks: false,
     };
 }
 
@@ -254,8 +264,10 @@ impl Params {
         records: RecordParams::QUICK,
         columns: None,
         streams: StreamParams::QUICK,
+        converts_branches: false,
         frees_buffers: false,
         rival_level: None,
+        is_revised: false,
     };
 
     /// Each level is the one below it with some effort added. docs/algorithm.md has them in words.
@@ -275,6 +287,7 @@ impl Params {
                 least_gain: Some(16),
                 bits_per_value_byte: 32,
             }),
+            converts_branches: true,
             ..two.with(MatchParams { entries: [1 << 16, 1 << 17], ..greedy })
         };
         // With a toll, better matches could win by that alone, and come out larger than level 3.
@@ -304,15 +317,41 @@ impl Params {
             filters: FilterSearch::Exhaustive,
             planes: SectionParams::THOROUGH,
             records: RecordParams::THOROUGH,
-            streams: StreamParams { shortest_bin: 1 << 10, sections, matches },
+            streams: StreamParams {
+                shortest_bin: 1 << 10,
+                sections,
+                ..eight.with(matches).streams
+            },
             rival_level: Some(DEFAULT_LEVEL),
+            is_revised: true,
             ..eight.with(matches)
         };
         [Self::HUFFMAN_ONLY, one, two, three, four, five, six, seven, eight, nine]
     };
 
+    /// For the second pass of the extreme setting, whose first is level 9.
+    pub const EXTREME: Self = {
+        let nine = Self::LEVELS[BEST_LEVEL as usize];
+        // The probe keeps so slow a search away from numbers and noise.
+        let matches = MatchParams {
+            strategy: Strategy::ShortestPath,
+            least_gain: Some(256),
+            ..nine.streams.matches
+        };
+        let streams = StreamParams { matches, sorts_blocks: true, ..nine.streams };
+        Self { matches: Some(matches), streams, ..nine }
+    };
+
+    /// The same where only the streams of other models are worth that search.
+    pub const EXTREME_FOR_NUMBERS: Self =
+        Self { matches: Self::LEVELS[BEST_LEVEL as usize].matches, ..Self::EXTREME };
+
     const fn with(self, matches: MatchParams) -> Self {
-        Self { matches: Some(matches), streams: StreamParams { matches, ..self.streams }, ..self }
+        Self {
+            matches: Some(matches),
+            streams: StreamParams { matches, estimated_matches: matches, ..self.streams },
+            ..self
+        }
     }
 
     pub fn of_level(level: u8) -> &'static Self {

@@ -8,12 +8,14 @@ use crate::archive::source::Buffered;
 use crate::format::block::{BlockHeader, BlockKind, MAX_LONG_BLOCK};
 use crate::format::body::{BodyReader, Section};
 use crate::format::frame::{EndRecord, FrameHeader, Record};
+use crate::format::programs::Region;
 use crate::format::referring::ReferringBody;
 use crate::format::section::{CodeSource, Coding};
 use crate::huffman::Lengths;
+use crate::kernel::Machine;
 pub use crate::model::Fact;
 use crate::model::{ColumnOutline, Models, Outline, StreamOutline};
-use crate::streams::header::StreamHeader;
+use crate::streams::header::{Form, StreamHeader};
 use crate::{Options, Result};
 
 #[derive(Default)]
@@ -50,6 +52,12 @@ pub enum Item {
         size: usize,
         bytes: usize,
         cited: Vec<u64>,
+    },
+    /// Bytes of the block whose branches were made absolute.
+    Program {
+        machine: &'static str,
+        start: usize,
+        size: usize,
     },
     Span {
         size: usize,
@@ -210,6 +218,10 @@ fn visit_body(
 
 fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>) -> Result<()> {
     let mut models = Models::default();
+    for Region { machine, range, .. } in reader.programs()? {
+        let machine = if machine == Machine::X86 { "x86-64" } else { "arm64" };
+        visit(Item::Program { machine, start: range.start, size: range.len() })?;
+    }
     while let Some(span) = reader.span()? {
         let Outline { model, summary, facts, streams } =
             models.of(span)?.outline(span, &mut reader)?;
@@ -220,9 +232,13 @@ fn visit_spans(mut reader: BodyReader, visit: &mut dyn FnMut(Item) -> Result<()>
                 visit_stream(&mut reader, number, name, size, visit)?;
                 continue;
             }
-            let header = reader.header(|input| StreamHeader::read(input, MAX_LONG_BLOCK))?;
+            let mut next_header =
+                || reader.header(|input| StreamHeader::read(input, 2 * MAX_LONG_BLOCK));
+            let (mut header, mut name) = (next_header()?, name.unwrap_or_default());
+            if let Form::BlockSorted(_) = header.form {
+                (header, name) = (next_header()?, name + ", block-sorted");
+            }
             reader.raw(header.raw_len())?;
-            let name = name.unwrap_or_default();
             for (part, size) in header.parts() {
                 let name = part.map_or_else(|| name.clone(), |part| format!("{name} ({part})"));
                 visit_stream(&mut reader, number, Some(name), size, visit)?;

@@ -7,7 +7,6 @@
 
 use crate::block::encode::MAX_ADAPTIVE_BLOCK;
 use crate::format::block::{MAX_SHORT_BLOCK, len_to_multiple};
-use crate::params::Params;
 use crate::{Filter, Mode, Options};
 
 /// A change costs rsync the whole of its block, so the top levels get shorter ones than usual.
@@ -15,7 +14,7 @@ const LONGEST_RSYNCABLE: usize = 3 << 20;
 
 /// How many bytes must be in hand, unless the input ends, to cut a block that starts at `offset`.
 pub fn longest_block(options: &Options, offset: u64) -> usize {
-    let block_size = Params::of_level(options.level).block_size;
+    let block_size = options.params().block_size;
     match options.mode {
         Mode::Blocks if options.rsyncable => block_size.min(LONGEST_RSYNCABLE),
         Mode::Blocks => len_to_multiple(offset, block_size),
@@ -44,7 +43,7 @@ pub fn suits_chain(options: &Options, bytes: &[u8]) -> bool {
         let is_control = |byte: &&u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
         bytes.iter().filter(is_control).count() <= bytes.len() / 16
     };
-    let has_matches = options.mode == Mode::Blocks && options.level > 0;
+    let has_matches = options.mode == Mode::Blocks && options.params().matches.is_some();
     // Each of these asks for something that a chain does not do.
     let is_plain = options.table.is_none() && options.base.is_none() && !options.rsyncable;
     has_matches

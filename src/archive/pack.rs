@@ -14,7 +14,6 @@ use crate::block::referring::planned_blocks;
 use crate::format::block::{MAX_LONG_BLOCK, WrittenBlock};
 use crate::format::frame::{FrameHeader, FrameTotals, Reach};
 use crate::kernel::{self, Kernel};
-use crate::params::Params;
 use crate::reference::{History, Plan};
 use crate::{Base, Error, Mode, Options, Result};
 
@@ -195,8 +194,7 @@ impl Packer {
         out.append(&mut self.unsent);
         let FrameSoFar { totals, index } = &self.frame;
         let is_large = totals.size() > INDEX_FROM.0 && totals.so_far.position > INDEX_FROM.1;
-        let may_index =
-            self.options.mode == Mode::Blocks && Params::of_level(self.options.level).has_index;
+        let may_index = self.options.mode == Mode::Blocks && self.options.params().has_index;
         totals.write_end((is_large && may_index).then_some(index), out);
     }
 }

@@ -4,5 +4,6 @@ pub mod chain;
 pub mod cited;
 pub mod decode;
 pub mod encode;
+mod programs;
 pub mod referring;
 mod spans;

@@ -95,7 +95,7 @@ fn write_primed(
     let (own, size, mut out) = (&plan.block.own[..], plan.block.size as usize, Vec::new());
     let is_worth_trying =
         (1..=primed::MOST_OWN).contains(&own.len()) && plan.float_bytes() < size / 2;
-    let params = Params::of_level(options.level).matches.filter(|_| is_worth_trying)?;
+    let params = options.params().matches.filter(|_| is_worth_trying)?;
     let body = BodyWriter::start_part(own.len(), &mut out);
     let mut sections = SectionWriter::new(kernel, None, body, &mut scratch.spans.sections);
     let copied = (&plan.copies[..], &scratch.copied[..size]);
@@ -108,8 +108,7 @@ fn write_references(
     (plan, bytes): (&Plan, &[u8]),
     Scratch { spans, references, copied, patches, streams, .. }: &mut Scratch,
 ) -> Result<()> {
-    let (copied, params) =
-        (ensure_len(copied, bytes.len()), Params::of_level(options.level).streams);
+    let (copied, params) = (ensure_len(copied, bytes.len()), options.params().streams);
     let cited = Vec::from_iter(plan.cited.iter().map(|block| &block.own[..]));
     let sources = (options.base.as_ref(), &cited[..]);
     let base_crc = copies::carry_out(&plan.copies, sources, copied)?;
@@ -132,7 +131,7 @@ fn write_own(
     scratch: &mut Scratch,
     out: &mut Vec<u8>,
 ) -> (u32, u32) {
-    let params = Params::of_level(options.level);
+    let params = options.params();
     out.clear();
     let mut write = |params, out: &mut Vec<u8>| {
         let body = BodyWriter::start_part(own.len(), out);

@@ -1,14 +1,15 @@
 //! Some bytes as a row of spans, whether they are a whole block or the own bytes of one.
 
+use super::programs;
 use crate::format::block::WRONG_CHECKSUM;
 use crate::format::body::{BodyReader, BodyWriter};
 use crate::format::referring::OwnPart;
 use crate::format::wire::{crc, verify};
-use crate::kernel::{Kernel, with_standard_floats};
+use crate::kernel::{Conversion, Kernel, with_standard_floats};
 use crate::model::{self, Block, Models, Surveyor};
 use crate::params::Params;
 use crate::sections::{self, SectionReader, SectionWriter};
-use crate::{Options, Result, Table};
+use crate::{Filter, Options, Result, Table};
 
 /// The buffers that writing reuses.
 #[derive(Default)]
@@ -16,6 +17,8 @@ pub struct SpanWriter {
     models: Models,
     surveyor: Surveyor,
     pub sections: sections::Scratch,
+    /// The bytes with their branches made absolute.
+    converted: Vec<u8>,
 }
 
 impl SpanWriter {
@@ -25,15 +28,32 @@ impl SpanWriter {
         kernel: &'a dyn Kernel,
         (options, params): (&'a Options, &Params),
         bytes: &[u8],
-        body: BodyWriter<'a>,
+        mut body: BodyWriter<'a>,
     ) -> (BodyWriter<'a>, u32) {
-        let mut sections =
-            SectionWriter::new(kernel, options.table.as_ref(), body, &mut self.sections);
-        let original_crc = with_standard_floats(|| {
-            let block = Block::new(kernel, params, options.filter, bytes, &mut self.surveyor);
-            model::write_spans(&mut self.models.0, block, &mut sections)
+        let Self { models: Models(models), surveyor, sections, converted } = self;
+        let may_convert = params.converts_branches && options.filter == Filter::Auto;
+        let regions = if may_convert { programs::find(kernel, bytes) } else { Vec::new() };
+        let original_crc = (!regions.is_empty()).then(|| crc(0, bytes));
+        if !regions.is_empty() {
+            body.programs(&regions);
+            bytes.clone_into(converted);
+            programs::convert(kernel, &regions, Conversion::ToAbsolute, converted);
+        }
+        let bytes = if regions.is_empty() { bytes } else { &converted[..] };
+
+        let mut sections = SectionWriter::new(kernel, options.table.as_ref(), body, sections);
+        let spans_crc = with_standard_floats(|| {
+            let (start, block) =
+                (sections.mark(), Block::new(kernel, params, options.filter, bytes, surveyor));
+            let is_revised = options.is_extreme && params.is_revised && block.may_match();
+            let (spans, spans_crc) = model::write_spans(models, block, &mut sections);
+            if is_revised && let Some(revision) = model::plan_revision(spans) {
+                let block = Block::new(kernel, revision.params, options.filter, bytes, surveyor);
+                sections.try_instead(start, 1, |sections| revision.write(models, block, sections));
+            }
+            spans_crc
         });
-        (sections.body, original_crc)
+        (sections.body, original_crc.unwrap_or(spans_crc))
     }
 }
 
@@ -59,12 +79,19 @@ impl SpanReader {
         out: &mut [u8],
     ) -> Result<Crcs> {
         let mut sections = SectionReader::new(kernel, table, body, &mut self.work);
-        let (mut original, mut done) = (0, 0);
+        let (regions, mut original, mut done) = (sections.body.programs()?, 0, 0);
         with_standard_floats(|| {
             while let Some(span) = sections.body.span()? {
                 let out = &mut out[..done + span.size];
                 self.models.of(span)?.read(span, &mut sections, out)?;
-                (original, done) = (crc(original, &out[done..]), out.len());
+                if regions.is_empty() {
+                    original = crc(original, &out[done..]);
+                }
+                done = out.len();
+            }
+            if !regions.is_empty() {
+                programs::convert(kernel, &regions, Conversion::ToRelative, out);
+                original = crc(0, out);
             }
             Ok(Crcs { original, content: sections.body.continue_crc(original) })
         })

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::block::{BlockHeader, BlockKind, WrittenBlock};
+use super::programs::{self, Region};
 use super::section::{Coding, Extent, SectionHeader};
 use super::span::SpanHeader;
 use super::wire::HEADER_CUT_SHORT;
@@ -73,6 +74,15 @@ impl<'a> BodyReader<'a> {
     /// Continues a CRC over what the checksum covers of the body, once all of that has been read.
     pub fn continue_crc(&self, crc: u32) -> u32 {
         self.covered.continue_crc(crc, self.body)
+    }
+
+    /// The machine code that the block lists. This comes before the first span.
+    pub fn programs(&mut self) -> Result<Vec<Region>> {
+        let (size, has_list) = (
+            self.block_left,
+            self.kind == BlockKind::Long && self.rest.first() == Some(&programs::TAG),
+        );
+        if has_list { self.header(|input| programs::read(input, size)) } else { Ok(Vec::new()) }
     }
 
     pub fn span(&mut self) -> Result<Option<SpanHeader>> {
@@ -172,6 +182,14 @@ impl<'a> BodyWriter<'a> {
     /// As in [`BodyReader::continue_crc`].
     pub fn continue_crc(&self, crc: u32) -> u32 {
         self.covered.continue_crc(crc, &self.out[self.header_at.end..])
+    }
+
+    /// As in [`BodyReader::programs`].
+    pub fn programs(&mut self, regions: &[Region]) {
+        if !regions.is_empty() {
+            self.header.kind = BlockKind::Long;
+            self.header(|out| programs::write(regions, out));
+        }
     }
 
     pub fn span(&mut self, header: SpanHeader) {

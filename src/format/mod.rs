@@ -8,6 +8,7 @@ pub mod body;
 pub mod frame;
 pub mod index;
 pub mod lengths;
+pub mod programs;
 pub mod referring;
 pub mod section;
 pub mod span;

@@ -192,6 +192,19 @@ macro_rules! with_operations {
             /// Adds to each class `factor` times the bits of its word from `place` up, less the sign.
             fn add_exponents(width: usize, place: u32, factor: i8, words: &[u8], classes: &mut [u8])
                 = changes::add_exponents;
+
+            /// Converts the operands of `code`, which lies at `address`. Counts those that look real.
+            fn convert_branches(machine: Machine, conversion: Conversion, address: u32, code: &mut [u8]) -> usize
+                = branches::convert;
+
+            /// Writes the symbols of the move-to-front ranks of `column`, at most two a byte, and counts them.
+            fn to_ranks(column: &[u8], symbols: &mut [u8]) -> usize = ranks::encode;
+            /// Undoes that for `size` bytes, but writes a step for each: the byte, and above that how often it
+            /// has come before. `steps` has `STEP_SLACK` more. Returns how often each came in all.
+            fn ranks_to_steps(symbols: &[u8], size: usize, steps: &mut [[u8; 4]]) -> Result<[u32; 256], Damage>
+                = ranks::decode;
+            /// Fills `out` by taking those steps along all strands at once.
+            fn walk_strands(strands: Strands, steps: &[[u8; 4]], out: &mut [u8]) = ranks::walk;
         }
     };
 }
@@ -200,6 +213,7 @@ pub(super) use with_operations;
 /// The modules and types that the list names.
 pub(super) mod names {
     pub use crate::error::Damage;
+    pub use crate::kernel::ops::branches::{Conversion, Machine};
     pub use crate::kernel::ops::columns::{FieldPlace, FieldShape, MAX_ORDER, Predictor};
     pub use crate::kernel::ops::copy::{Batch, CopyState};
     pub use crate::kernel::ops::count::Summary;
@@ -211,6 +225,7 @@ pub(super) mod names {
     pub use crate::kernel::ops::integers::Scaling;
     pub use crate::kernel::ops::node_order::Split;
     pub use crate::kernel::ops::planes::WordTransform;
+    pub use crate::kernel::ops::ranks::Strands;
     pub use crate::kernel::ops::survey::{POINTS_AT_ONCE, Run};
     pub use crate::kernel::ops::text::fill::Source;
     pub use crate::kernel::ops::text::parse::Pictures;

@@ -10,14 +10,14 @@
 
 use std::ops::Range;
 
-use super::interface::{Estimate, Model, Request};
+use super::interface::{Estimate, Model, Request, Role};
 use super::losses::{Doubt, Look, Losses};
 use super::planes;
 use super::survey::Block;
 use super::survey::texture::Texture;
 use crate::format::wire::crc;
 use crate::params::LEVEL_0_BLOCK_SIZE;
-use crate::sections::SectionWriter;
+use crate::sections::{Mark, SectionWriter};
 
 /// The model that can write any span, with no plan.
 const FALLBACK: usize = 0;
@@ -28,39 +28,66 @@ const CLOSE: u64 = 10;
 /// A span that is this much larger than its estimate was misjudged.
 const FAR: u64 = 4;
 
-/// Writes the spans of a block. Returns its CRC, which is taken stretch by stretch, while each is in
-/// the cache.
+/// A span that has been written, and how many bytes that took.
+pub struct WrittenSpan {
+    pub range: Range<usize>,
+    pub role: Role,
+    pub len: usize,
+}
+
+/// Writes the spans of a block. Returns them, and the block's CRC.
 pub fn write_spans(
     models: &mut [Box<dyn Model>],
-    block: Block,
+    mut block: Block,
     sections: &mut SectionWriter,
-) -> u32 {
+) -> (Vec<WrittenSpan>, u32) {
     models.iter_mut().for_each(|model| model.start_block(&block));
-    let (bytes, losses) = (block.bytes, vec![None; models.len()]);
-    let mut chooser =
-        Chooser { models, block, sections, losses, texture: None, running: FALLBACK, open: None };
+    let whole = 0..block.bytes.len();
+    write_range(models, &mut block, whole, sections)
+}
+
+/// The same for some stretches in a row, which come after any that the models have seen.
+pub(super) fn write_range(
+    models: &mut [Box<dyn Model>],
+    block: &mut Block,
+    Range { mut start, end }: Range<usize>,
+    sections: &mut SectionWriter,
+) -> (Vec<WrittenSpan>, u32) {
+    let (bytes, losses, written) = (block.bytes, vec![None; models.len()], Vec::new());
+    let mut chooser = Chooser {
+        models,
+        block,
+        sections,
+        losses,
+        texture: None,
+        running: FALLBACK,
+        open: None,
+        written,
+    };
     let mut original_crc = 0;
-    for (start, part) in (0..).step_by(LEVEL_0_BLOCK_SIZE).zip(bytes.chunks(LEVEL_0_BLOCK_SIZE)) {
+    while start < end {
+        let part = start..end.min(start + LEVEL_0_BLOCK_SIZE);
         // Holes are common, and need no survey.
-        if chooser.open.is_none() && part[1..] == part[..part.len() - 1] {
-            original_crc = crc(original_crc, part);
-            planes::write_run(chooser.sections, part);
-            continue;
-        }
-        let mut position = start;
-        while position < start + part.len() {
-            let stretch = chooser.block.stretch_at(position);
-            (position, original_crc) = (stretch.end, crc(original_crc, &bytes[stretch.clone()]));
-            chooser.add(stretch);
+        let is_hole = start.is_multiple_of(LEVEL_0_BLOCK_SIZE)
+            && chooser.open.is_none()
+            && bytes[start + 1..part.end] == bytes[start..part.end - 1];
+        let next = if is_hole { part } else { chooser.block.stretch_at(start) };
+        // The CRC is taken stretch by stretch, while each is in the cache.
+        (start, original_crc) = (next.end, crc(original_crc, &bytes[next.clone()]));
+        if is_hole {
+            planes::write_run(chooser.sections, &bytes[next.clone()]);
+            chooser.written.push(WrittenSpan { range: next, role: Role::Numbers, len: 0 });
+        } else {
+            chooser.add(next);
         }
     }
     chooser.close();
-    original_crc
+    (chooser.written, original_crc)
 }
 
 struct Chooser<'a, 'b, 'c> {
     models: &'a mut [Box<dyn Model>],
-    block: Block<'c>,
+    block: &'a mut Block<'c>,
     sections: &'a mut SectionWriter<'b>,
     /// For each model, what the stretches that it has lost in a row were like.
     losses: Vec<Option<Losses>>,
@@ -69,6 +96,7 @@ struct Chooser<'a, 'b, 'c> {
     /// The model that won the last stretch, and its span if that is not written yet.
     running: usize,
     open: Option<OpenSpan>,
+    written: Vec<WrittenSpan>,
 }
 
 struct OpenSpan {
@@ -109,7 +137,7 @@ impl Chooser<'_, '_, '_> {
         let others = (0..self.models.len()).filter(|&index| index != self.running);
         for index in [self.running].into_iter().chain(others) {
             let to_beat = offers.first().map(|(_, best)| best.price());
-            let look = to_beat.map(|price| Look::of(&self.block, stretch, price));
+            let look = to_beat.map(|price| Look::of(self.block, stretch, price));
             if !is_change
                 && self.losses[index].zip(look).is_some_and(|(losses, look)| losses.settle(look))
             {
@@ -118,12 +146,12 @@ impl Chooser<'_, '_, '_> {
             let open = self.open.as_ref().filter(|_| index == self.running);
             let span_start = open.map_or(stretch.start, |span| span.range.start);
             let request = Request { stretch: stretch.clone(), span_start, to_beat };
-            let estimate = self.models[index].estimate(&mut self.block, request);
+            let estimate = self.models[index].estimate(self.block, request);
             offers.extend(estimate.map(|estimate| (index, estimate)));
             offers.sort_by_key(|(_, estimate)| estimate.price());
             asked.push((index, estimate.is_some()));
         }
-        let look = Look::of(&self.block, stretch, offers[0].1.price());
+        let look = Look::of(self.block, stretch, offers[0].1.price());
         // What was lost to one model says nothing of the data that another wins.
         is_change |= offers[0].0 != self.running && stretch.start > 0;
         if is_change {
@@ -150,19 +178,26 @@ impl Chooser<'_, '_, '_> {
     /// Writes a stretch as a span by itself, in every way that may be the best.
     fn write_smallest(&mut self, stretch: Range<usize>, offers: &[Offer]) {
         let (start, (mut winner, mut best)) = (self.sections.mark(), offers[0]);
-        write(&mut *self.models[winner], &mut self.block, stretch.clone(), self.sections);
+        write(&mut *self.models[winner], self.block, stretch.clone(), self.sections);
         for &(index, estimate) in &offers[1..] {
             let price = 8 * self.sections.len_since(start) as u64 + best.toll;
             let gain =
                 (estimate.toll as isize - best.toll as isize) / 8 + isize::from(index > winner);
             let attempt = |sections: &mut SectionWriter| {
-                write(&mut *self.models[index], &mut self.block, stretch.clone(), sections);
+                write(&mut *self.models[index], self.block, stretch.clone(), sections);
             };
             if may_beat(estimate, price) && self.sections.try_instead(start, gain, attempt) {
                 (winner, best) = (index, estimate);
             }
         }
         self.running = winner;
+        self.note(stretch, start);
+    }
+
+    /// Notes that the running model has written `range` since `start`.
+    fn note(&mut self, range: Range<usize>, start: Mark) {
+        let (role, len) = (self.models[self.running].role(), self.sections.len_since(start));
+        self.written.push(WrittenSpan { range, role, len });
     }
 
     /// Writes the open span, if there is one.
@@ -171,18 +206,19 @@ impl Chooser<'_, '_, '_> {
             return;
         };
         let start = self.sections.mark();
-        write(&mut *self.models[self.running], &mut self.block, range.clone(), self.sections);
+        write(&mut *self.models[self.running], self.block, range.clone(), self.sections);
         let bits = 8 * self.sections.len_since(start) as u64;
         if self.running != FALLBACK && bits > estimated_bits + estimated_bits / FAR {
             self.losses.fill(None);
             self.sections.try_instead(start, 0, |sections| {
-                write(&mut *self.models[FALLBACK], &mut self.block, range, sections);
+                write(&mut *self.models[FALLBACK], self.block, range.clone(), sections);
             });
         }
+        self.note(range, start);
     }
 }
 
-fn write(
+pub(super) fn write(
     model: &mut dyn Model,
     block: &mut Block,
     span: Range<usize>,

@@ -10,6 +10,8 @@ use crate::sections::{SectionReader, SectionWriter};
 
 /// A way to turn a span into streams, and back.
 pub trait Model: Send + Sync {
+    fn role(&self) -> Role;
+
     /// Forgets every plan. Blocks go to any thread, so nothing may be left of the one before.
     fn start_block(&mut self, _block: &Block) {}
 
@@ -36,6 +38,15 @@ pub trait Model: Send + Sync {
 
     /// Reads a span up to its first stream, and says what it holds.
     fn outline(&self, span: SpanHeader, body: &mut BodyReader) -> Result<Outline>;
+}
+
+/// What a model is for, which says where a second pass could gain.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Role {
+    Numbers,
+    Strings,
+    /// It gives no prices, and is tried on whole runs of what others have won.
+    Challenger,
 }
 
 #[derive(Clone)]

@@ -11,12 +11,15 @@ mod losses;
 mod matches;
 mod planes;
 mod records;
+mod revise;
+mod sorting;
 mod survey;
 #[cfg(test)]
 mod tests;
 
 pub use choose::write_spans;
 pub use interface::{ColumnOutline, Fact, Model, Outline, StreamOutline};
+pub use revise::plan_revision;
 pub use survey::{Block, Surveyor};
 
 use crate::Result;
@@ -34,6 +37,7 @@ impl Default for Models {
             Box::new(matches::Matches::default()),
             Box::new(records::Records::default()),
             Box::new(columns::Columns::default()),
+            Box::new(sorting::Sorting::default()),
         ])
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
-use super::interface::{Estimate, Request};
+use super::interface::{Estimate, Request, Role};
 use super::survey::STRETCH;
 use super::*;
 use crate::Filter;
@@ -80,6 +80,10 @@ struct Scripted {
 }
 
 impl Model for Scripted {
+    fn role(&self) -> Role {
+        Role::Numbers
+    }
+
     fn estimate(&mut self, _: &mut Block, request: Request) -> Option<Estimate> {
         let number = request.stretch.start / STRETCH;
         self.calls.lock().unwrap().push(format!("{}{number}", self.name));

@@ -81,11 +81,11 @@ impl Base {
     }
 
     pub(super) fn anchors(&self, kernel: &dyn Kernel) -> Result<Arc<AnchorTable>> {
-        self.shared.anchors.get(|| AnchorTable::of(kernel, &mut Pages::new(self)))
+        self.shared.anchors.get(|| AnchorTable::of(kernel, &mut Windows::new(self)))
     }
 
     pub(super) fn outlines(&self) -> Result<Arc<OutlineTable>> {
-        self.shared.outlines.get(|| OutlineTable::of(&mut Pages::new(self)))
+        self.shared.outlines.get(|| OutlineTable::of(&mut Windows::new(self)))
     }
 }
 
@@ -104,27 +104,27 @@ impl std::fmt::Debug for Base {
 }
 
 /// A finder follows one place in the base, and glances at a few others.
-const PAGES: usize = 4;
+const WINDOWS: usize = 4;
 
-/// A page starts this far before what is asked for, as matches grow backward too.
+/// A window starts this far before what is asked for, as matches grow backward too.
 const MARGIN: u64 = 256;
 
-/// Each read that goes on from a page is twice as long, up to this.
-const LONGEST_PAGE: usize = 64 << 10;
+/// Each read that goes on from a window is twice as long, up to this.
+const LONGEST_WINDOW: usize = 64 << 10;
 
 /// The parts of a base that were read last, the latest first.
-pub(super) struct Pages<'a> {
+pub(super) struct Windows<'a> {
     base: &'a Base,
-    pages: [(Range<u64>, Vec<u8>); PAGES],
+    windows: [(Range<u64>, Vec<u8>); WINDOWS],
 }
 
-impl<'a> Pages<'a> {
+impl<'a> Windows<'a> {
     pub fn new(base: &'a Base) -> Self {
-        Self { base, pages: Default::default() }
+        Self { base, windows: Default::default() }
     }
 }
 
-impl Older for Pages<'_> {
+impl Older for Windows<'_> {
     fn extent(&self, _: u64) -> Range<u64> {
         0..self.base.size()
     }
@@ -133,15 +133,16 @@ impl Older for Pages<'_> {
         let end = address + len as u64;
         let holds = |held: &Range<u64>| held.start <= address && end <= held.end;
         let adjoins = |held: &Range<u64>| (held.start..=held.end).contains(&address);
-        let find =
-            |test: &dyn Fn(&Range<u64>) -> bool| self.pages.iter().position(|(held, _)| test(held));
-        let place = find(&holds).or_else(|| find(&adjoins)).unwrap_or(PAGES - 1);
-        self.pages[..=place].rotate_right(1);
-        let (held, buffer) = &mut self.pages[0];
+        let find = |test: &dyn Fn(&Range<u64>) -> bool| {
+            self.windows.iter().position(|(held, _)| test(held))
+        };
+        let place = find(&holds).or_else(|| find(&adjoins)).unwrap_or(WINDOWS - 1);
+        self.windows[..=place].rotate_right(1);
+        let (held, buffer) = &mut self.windows[0];
         if !holds(held) {
             let ahead = if adjoins(held) { 2 * (held.end - held.start) } else { 2 * MARGIN };
             let wanted = address.saturating_sub(MARGIN)
-                ..(address + ahead.min(LONGEST_PAGE as u64)).max(end).min(self.base.size());
+                ..(address + ahead.min(LONGEST_WINDOW as u64)).max(end).min(self.base.size());
             *held = 0..0;
             self.base
                 .read(wanted.start, ensure_len(buffer, (wanted.end - wanted.start) as usize))?;

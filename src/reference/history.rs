@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use super::find::anchors::{Anchor, AnchorTable, KEY};
 use super::find::{Older, Seed, is_confirmed, most_seeded};
-use super::held::Held;
 use crate::Result;
 use crate::format::block::MAX_LONG_BLOCK;
 use crate::format::referring::{MAX_CITED, MAX_CITED_RATIO, MIN_CITABLE};
+use crate::pages::Pages;
 
 /// One anchor in this many bytes finds most repeats of twice that. Each costs a miss of the cache.
 const SPACING: usize = 128;
@@ -29,7 +29,7 @@ const SHORTEST_ROW: usize = 8;
 pub struct Citable {
     pub offset: u64,
     pub size: u64,
-    pub own: Held,
+    pub own: Pages,
 }
 
 pub struct History {

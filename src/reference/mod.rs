@@ -7,7 +7,6 @@
 mod base;
 pub mod copies;
 mod find;
-mod held;
 mod history;
 pub mod patch;
 mod plan;

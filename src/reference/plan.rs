@@ -3,14 +3,14 @@
 
 use std::sync::Arc;
 
-use super::base::{Base, Pages};
+use super::base::{Base, Windows};
 use super::copies::{BASE, FarCopy, gaps};
 use super::find::anchors::{Anchor, anchors_of};
 use super::find::{Found, Seed, floats, is_confirmed, most_seeded, repeats};
-use super::held::Held;
 use super::history::{Citable, History};
 use crate::Result;
 use crate::kernel::Kernel;
+use crate::pages::Pages;
 
 /// A copy takes about six bytes, and breaks the matches of the own bytes around it.
 const SHORTEST_FROM_BASE: usize = 32;
@@ -54,7 +54,7 @@ impl Plan {
             cited = add_far_repeats(&mut copies, bytes, &anchors, history)?;
         }
         let gaps = Vec::from_iter(gaps(&copies, bytes.len()));
-        let own = Held::join(&Vec::from_iter(gaps.iter().map(|gap| &bytes[gap.clone()])));
+        let own = Pages::join(&Vec::from_iter(gaps.iter().map(|gap| &bytes[gap.clone()])));
         let block = Arc::new(Citable { offset, size: bytes.len() as u64, own });
         if let Some(history) = history {
             history.add(block.clone(), &gaps, &anchors);
@@ -75,8 +75,8 @@ fn from_base(kernel: &dyn Kernel, offset: u64, bytes: &[u8], base: &Base) -> Res
         range,
         width,
     };
-    let mut pages = Pages::new(base);
-    let (floats, others) = floats::find(bytes, offset, &mut pages, || base.outlines())?;
+    let mut windows = Windows::new(base);
+    let (floats, others) = floats::find(bytes, offset, &mut windows, || base.outlines())?;
     let mut copies = Vec::from_iter(floats.into_iter().map(to_copy));
 
     let (gaps, mut seeds) = (Vec::from_iter(gaps(&copies, bytes.len())), Vec::new());
@@ -87,7 +87,7 @@ fn from_base(kernel: &dyn Kernel, offset: u64, bytes: &[u8], base: &Base) -> Res
     }
     for gap in gaps {
         let seeds = (Some(offset + gap.start as u64), &seeds[..]);
-        let found = repeats::find(bytes, gap, seeds, SHORTEST_FROM_BASE, &mut pages)?;
+        let found = repeats::find(bytes, gap, seeds, SHORTEST_FROM_BASE, &mut windows)?;
         copies.extend(found.into_iter().map(to_copy));
     }
     copies.sort_by_key(|copy| copy.range.start);

@@ -8,4 +8,4 @@ mod split;
 mod write;
 
 pub use read::SectionReader;
-pub use write::{Scratch, SectionWriter};
+pub use write::{Mark, Scratch, SectionWriter};

@@ -116,6 +116,11 @@ impl<'a> SectionWriter<'a> {
         is_better
     }
 
+    /// The same for any gain, or if nothing has been written since `start`.
+    pub fn keep_smaller(&mut self, start: Mark, write: impl FnOnce(&mut Self)) {
+        self.try_instead(start, if self.len_since(start) == 0 { isize::MIN } else { 1 }, write);
+    }
+
     /// Writes the next stream of the span. An empty one has no sections.
     pub fn write_stream(&mut self, mut stream: &[u8], params: SectionParams) {
         let priority = params.priority(stream.len());

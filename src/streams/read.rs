@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::header::{Form, StreamHeader};
-use super::{lz, sorted};
+use super::{block_sort, lz, sorted};
 use crate::Result;
 use crate::error::require_in;
 use crate::kernel::{GROUP, ensure_len};
@@ -14,6 +14,7 @@ use crate::sections::SectionReader;
 pub struct ReadScratch {
     sorted: sorted::Scratch,
     matches: lz::ReadScratch,
+    block_sort: block_sort::Scratch,
 }
 
 /// Decodes the next stream, whose size must be in `sizes`. It is in `buffer` unless it is stored.
@@ -53,6 +54,9 @@ fn read_or_borrow<'a: 'b, 'b>(
         Form::Plain => sections.read_stream(size, out)?,
         Form::Matches(header) => {
             lz::read(sections, header, &mut scratch.matches, &mut out[..size], 0)?
+        }
+        Form::BlockSorted(header) => {
+            block_sort::read(sections, header, &mut scratch.block_sort, &mut out[..size])?
         }
         Form::Sorted => sorted::read(sections, &mut scratch.sorted, &mut out[..size])?,
     }

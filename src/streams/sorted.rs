@@ -5,6 +5,7 @@
 //! each gets a key for how large its bytes are, and the bundles are *sorted* by key. Then a few long
 //! sections each have a code that fits, and the decoder puts the bundles back by their keys.
 
+use super::best_fit;
 use super::header::{BUNDLE, Form, StreamHeader};
 use crate::Result;
 use crate::kernel::{GROUP, Kernel, LOG_PLACES, ensure_len, log2};
@@ -16,6 +17,8 @@ use crate::sections::{SectionReader, SectionWriter};
 pub enum Scale {
     Linear,
     Classes,
+    /// They do not, so each bundle gets the code that suits it best.
+    BestFit,
 }
 
 /// Buffers that sorting reuses.
@@ -40,18 +43,20 @@ pub fn write(
     kernel.bundle_sums(bundles, sums);
     // Either way, a key is in half octaves of the residuals' size, and 0 is for nothing but zeros.
     let keys = ensure_len(&mut scratch.keys, bundles.len());
-    let pairs = keys.iter_mut().zip(&*sums);
     match scale {
-        Scale::Linear => pairs.for_each(|(key, &sum)| {
+        Scale::Linear => keys.iter_mut().zip(&*sums).for_each(|(key, &sum)| {
             let octaves = log2(u32::from(sum) + BUNDLE as u32 / 2) - log2(BUNDLE as u32 / 2);
             *key = ((2 * octaves) >> LOG_PLACES) as u8 + u8::from(sum > 0);
         }),
+        Scale::BestFit => best_fit::choose_keys(bundles, sums, keys),
         // There are four classes to an octave.
-        Scale::Classes => pairs
+        Scale::Classes => keys
+            .iter_mut()
+            .zip(&*sums)
             .for_each(|(key, &sum)| *key = (sum / (2 * BUNDLE as u16)) as u8 + u8::from(sum > 0)),
     }
     let counts = kernel.count(keys);
-    if !are_spread(&counts) {
+    if !matches!(scale, Scale::BestFit) && !are_spread(&counts) {
         return false;
     }
     let (merged, lens) = merge_rare_keys(&counts, params.shortest_bin / BUNDLE);

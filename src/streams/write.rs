@@ -1,5 +1,6 @@
 //! Writing a stream that has a header of its own, in the smallest of its forms.
 
+use super::block_sort;
 use super::header::{Form, StreamHeader};
 use super::lz::{self, MatchFinder, Probe};
 use super::sorted::{self, Scale};
@@ -16,6 +17,9 @@ const SHORTEST_TEXT: usize = 48;
 
 /// A stream that has shrunk to one part in this many is not worth a search for matches.
 const SMALL_ALREADY: usize = 64;
+
+/// A stream that takes fewer bytes has too little to gain from block sorting.
+const LEAST_SORTED: usize = 256;
 
 /// The search in a stream has tables of its own, and needs room for the most matches that a piece
 /// could have. Both are kept small, to bound memory.
@@ -45,9 +49,37 @@ pub struct WriteScratch {
     probe: Probe,
     finder: MatchFinder,
     matches: lz::WriteScratch,
+    pub block_sort: block_sort::Scratch,
 }
 
 pub fn write(
+    sections: &mut SectionWriter,
+    params: StreamParams,
+    stream: &[u8],
+    content: Content,
+    scratch: &mut WriteScratch,
+) {
+    let (size, start) = (stream.len(), sections.mark());
+    write_in_order(sections, params, stream, content, scratch);
+    if params.sorts_blocks && content != Content::Noise && sections.len_since(start) >= LEAST_SORTED
+    {
+        sections.try_instead(start, 1, |sections| {
+            block_sort::write(
+                sections,
+                params,
+                stream,
+                &mut scratch.block_sort,
+                |sections, header| {
+                    sections.body.header(|out| {
+                        StreamHeader { size, form: Form::BlockSorted(header) }.write(out)
+                    });
+                },
+            );
+        });
+    }
+}
+
+fn write_in_order(
     sections: &mut SectionWriter,
     params: StreamParams,
     stream: &[u8],
@@ -96,7 +128,7 @@ pub fn estimate_text(
         return scaled(plain_bits, sample.len(), len);
     }
     let (finder, search, middle) =
-        (&mut scratch.finder, with_small_tables(params.matches), sample.len() / 2);
+        (&mut scratch.finder, with_small_tables(params.estimated_matches), sample.len() / 2);
     finder.start_block(sample.len());
     let [first, second] = [0..middle, middle..sample.len()].map(|half| {
         let (before, byte_cost) = (finder.found.len(), scaled(plain_bits, sample.len(), 16) as u32);

@@ -4,6 +4,7 @@ mod base;
 mod columns;
 mod crafted;
 mod damage;
+mod extreme;
 mod far_repeats;
 mod filters;
 #[cfg(target_os = "linux")]
@@ -15,6 +16,7 @@ mod levels;
 #[path = "../plain/mod.rs"]
 mod plain;
 mod prefix_code;
+mod programs;
 mod ranges;
 mod records;
 mod round_trip;

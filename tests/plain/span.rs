@@ -3,17 +3,19 @@
 use super::planes::{self, Filter};
 use super::read::{Bytes, bit_is_set};
 use super::section::Body;
-use super::{Result, columns, matches, records, require};
+use super::{Result, columns, matches, programs, records, require, sorting};
 
 const MATCHES: u8 = 0x40;
 const RECORDS: u8 = 0x41;
 const COLUMNS: u8 = 0x42;
+const SORTING: u8 = 0x43;
 
 enum Model {
     Planes(Filter),
     Matches,
     Records,
     Columns,
+    Sorting,
 }
 
 struct SpanHeader {
@@ -24,6 +26,7 @@ struct SpanHeader {
 
 /// Decodes the body of an `H` block, or of an `L` block if `is_long`.
 pub fn read_spans(body: &mut Body, block_size: usize, is_long: bool) -> Result<Vec<u8>> {
+    let regions = if is_long { programs::read_list(body, block_size)? } else { Vec::new() };
     let mut block = Vec::new();
     while block.len() < block_size {
         let (start, covered_before) = (body.input.rest(), body.covered.len());
@@ -35,6 +38,7 @@ pub fn read_spans(body: &mut Body, block_size: usize, is_long: bool) -> Result<V
             Model::Matches => matches::read_span(body, size, is_last, &mut block)?,
             Model::Records => block.extend(records::read_span(body, size)?),
             Model::Columns => block.extend(columns::read_span(body, size)?),
+            Model::Sorting => block.extend(sorting::read_span(body, size)?),
         }
         if !is_planes {
             // "Of any other span: all its bytes", which take the place of its headers.
@@ -43,6 +47,7 @@ pub fn read_spans(body: &mut Body, block_size: usize, is_long: bool) -> Result<V
         }
     }
     require(body.input.rest().is_empty(), "bytes follow a block's last span")?;
+    regions.iter().for_each(|region| region.undo(&mut block));
     Ok(block)
 }
 
@@ -53,6 +58,7 @@ fn read_span_header(body: &mut Body, rest_of_block: usize) -> Result<SpanHeader>
         MATCHES => Model::Matches,
         RECORDS => Model::Records,
         COLUMNS => Model::Columns,
+        SORTING => Model::Sorting,
         other => {
             Model::Planes(Filter::from_model(other).ok_or("unknown model: made by a newer huff")?)
         }

@@ -4,11 +4,12 @@ use std::ops::RangeInclusive;
 
 use super::planes::undo_delta;
 use super::section::Body;
-use super::{Result, matches, require};
+use super::{Result, matches, require, sorting};
 
 const PLAIN: u8 = 0;
 const SORTED: u8 = 1;
 const MATCHES: u8 = 2;
+const BLOCK_SORTED: u8 = 3;
 
 const BUNDLE_SIZE: usize = 32;
 
@@ -30,6 +31,7 @@ pub fn read_within(body: &mut Body, sizes: RangeInclusive<usize>) -> Result<Vec<
             matches::read_span(body, size, false, &mut stream)?;
             Ok(stream)
         }
+        BLOCK_SORTED => sorting::read_span(body, size),
         _ => Err("unknown form of stream: made by a newer huff"),
     }
 }

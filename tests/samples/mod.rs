@@ -232,3 +232,24 @@ pub fn tensor(seed: u64, count: usize, kind: Float, drift: f64) -> Vec<u8> {
     };
     weights.take(count).flat_map(bytes_of).collect()
 }
+
+/// Machine code that calls a few hundred functions, and loads as many addresses.
+pub fn program(len: usize, is_arm: bool) -> Vec<u8> {
+    let (mut random, mut code) = (Rng::with_seed(14), Vec::new());
+    let targets = Vec::from_iter((0..300).map(|_| random.u32(..1 << 20) * 4));
+    let others = Vec::from_iter((0..200).map(|_| random.u32(..) & 0x0F7F_7F7F));
+    while code.len() < len {
+        let (target, here) = (targets[random.usize(..300) >> random.u32(..4)], code.len() as u32);
+        let pages = (target >> 12).wrapping_sub(here >> 12);
+        let (opcode, word): (&[u8], _) = match (random.u8(..12), is_arm) {
+            (0, false) => (&[0xE8], target.wrapping_sub(here + 5)),
+            (1, false) => (&[0x48, 0x8D, 0x3D], target.wrapping_sub(here + 7)),
+            (0, true) => (&[], 0x9400_0000 | target.wrapping_sub(here) >> 2 & 0x03FF_FFFF),
+            (1, true) => (&[], 0x9000_0000 | (pages & 3) << 29 | (pages & 0x001F_FFFC) << 3),
+            _ => (&[], others[random.usize(..200) >> random.u32(..5)]),
+        };
+        code.extend([opcode, &word.to_le_bytes()].concat());
+    }
+    code.truncate(len);
+    code
+}

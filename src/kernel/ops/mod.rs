@@ -4,6 +4,7 @@
 //! with that CPU's instructions. Some need no more than that, and ignore the argument.
 
 pub mod anchors;
+pub mod branches;
 pub mod changes;
 pub mod columns;
 pub mod copy;
@@ -14,6 +15,7 @@ pub mod integers;
 pub mod node_order;
 pub mod numbers;
 pub mod planes;
+pub mod ranks;
 pub mod repeats;
 pub mod residuals;
 pub mod survey;

@@ -1,5 +1,6 @@
 //! Every back end against a naive version, on seeded inputs, in buffers that end at a guard page.
 
+mod extreme;
 mod guarded;
 mod matches;
 mod records;

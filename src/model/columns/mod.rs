@@ -28,7 +28,7 @@ use std::ops::Range;
 use self::glance::Glance;
 use self::header::{MAX_COLUMNS, MAX_SPAN, TAG};
 use self::table::Table;
-use super::interface::{Estimate, Model, Outline, Request};
+use super::interface::{Estimate, Model, Outline, Request, Role};
 use super::survey::texture::{Texture, WHOLE};
 use super::survey::{Block, STRETCH};
 use crate::format::body::BodyReader;
@@ -106,6 +106,10 @@ impl Columns {
 }
 
 impl Model for Columns {
+    fn role(&self) -> Role {
+        Role::Numbers
+    }
+
     fn start_block(&mut self, _: &Block) {
         self.priced = None;
     }

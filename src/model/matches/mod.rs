@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::interface::{Estimate, Fact, Model, Outline, Request, StreamOutline};
+use super::interface::{Estimate, Fact, Model, Outline, Request, Role, StreamOutline};
 use super::survey::{Block, Survey};
 use crate::Result;
 use crate::format::body::BodyReader;
@@ -58,6 +58,10 @@ fn has_hope(survey: Survey, to_beat: u64, least_gain: u64) -> bool {
 }
 
 impl Model for Matches {
+    fn role(&self) -> Role {
+        Role::Strings
+    }
+
     fn start_block(&mut self, block: &Block) {
         self.finder.start_block(block.bytes.len());
         self.plans.clear();

@@ -8,7 +8,7 @@ mod header;
 use std::ops::Range;
 
 use super::edges;
-use super::interface::{Estimate, Fact, Model, Outline, Request, StreamOutline};
+use super::interface::{Estimate, Fact, Model, Outline, Request, Role, StreamOutline};
 use super::survey::Block;
 use crate::filter::{FilterParams, MAX_STRIDE, WordTransform};
 use crate::format::body::BodyReader;
@@ -25,6 +25,10 @@ pub struct Planes {
 }
 
 impl Model for Planes {
+    fn role(&self) -> Role {
+        Role::Numbers
+    }
+
     fn estimate(&mut self, block: &mut Block, request: Request) -> Option<Estimate> {
         let bits = if is_bare(block) { 0 } else { block.survey(request.stretch).words.bits };
         Some(Estimate { bits, ends_span: true, ..Estimate::default() })

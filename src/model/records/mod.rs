@@ -25,7 +25,7 @@ use self::header::{MAX_SPAN, RecordsHeader, TAG};
 use self::hints::Hints;
 use self::layout::Layout;
 use self::sample::Detector;
-use super::interface::{Estimate, Model, Outline, Request};
+use super::interface::{Estimate, Model, Outline, Request, Role};
 use super::survey::{Block, STRETCH};
 use crate::format::body::BodyReader;
 use crate::format::span::SpanHeader;
@@ -132,6 +132,10 @@ impl Records {
 }
 
 impl Model for Records {
+    fn role(&self) -> Role {
+        Role::Numbers
+    }
+
     fn start_block(&mut self, _: &Block) {
         (self.plan, self.earlier) = (None, None);
     }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::path::PathFinder;
 use crate::huffman::estimate::stream_bits;
 use crate::kernel::{Kernel, Prices, REPEATS, ROW, Row, Search, Sequences, offset_number};
 use crate::params::{MatchParams, Strategy};
@@ -52,6 +53,7 @@ pub struct MatchFinder {
     /// Each holds the short table, whose length is `short_len`, and then the long one.
     entries: Vec<u32>,
     rows: Vec<Row>,
+    path: PathFinder,
     short_len: usize,
     block_len: usize,
     /// The tables know the block up to here. Until the first search, they are not even cleared.
@@ -128,6 +130,9 @@ impl MatchFinder {
                 kernel.skim_lazily(skipped, SKIM_STRIDE, short);
                 kernel.find_lazily(search, lazy, short, long, &mut self.found);
             }
+            Strategy::ShortestPath => {
+                self.path.search(kernel, block, self.seen, stretch.clone(), &mut self.found);
+            }
         }
         self.seen = stretch.end;
         let found = self.found.between(before, self.found.len());
@@ -168,6 +173,7 @@ impl MatchFinder {
                 self.short_len = short;
                 reset(&mut self.rows, short + long);
             }
+            Strategy::ShortestPath => self.path.reset(self.block_len),
         }
     }
 }

@@ -7,8 +7,11 @@
 mod estimate;
 mod finder;
 mod header;
+mod path;
+mod prices;
 mod probe;
 mod read;
+mod tree;
 mod write;
 
 pub use estimate::match_bits;

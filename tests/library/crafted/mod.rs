@@ -5,9 +5,11 @@ mod chains;
 mod columns;
 mod index;
 mod matches;
+mod programs;
 mod random_records;
 mod records;
 mod referring;
+mod sorting;
 
 use huff::Options;
 

@@ -193,7 +193,7 @@ pub struct Bench {
     pub shared: Shared,
     #[command(flatten)]
     pub coding: Coding,
-    /// Compare levels, modes and installed programs, such as 0,1,9,classic,gzip,zstd:3,lz4,xz
+    /// Compare levels, modes and installed programs, such as 0,1,9,extreme,classic,gzip,zstd:3,xz,bzip2
     #[arg(long, value_name = "LIST", value_delimiter = ',', value_parser = Entry::parse)]
     #[arg(conflicts_with_all = ["classic", "adaptive"])]
     pub compare: Vec<Entry>,

@@ -141,6 +141,9 @@ pub struct Targets {
 pub struct Coding {
     #[command(flatten)]
     pub level: Level,
+    /// Go beyond level 9, whatever level is given: smaller than xz on most files, and faster
+    #[arg(short, long, conflicts_with_all = ["classic", "adaptive"])]
+    pub extreme: bool,
     /// How to reshape numbers before coding them: as byte planes, as differences of words, or as
     /// floats rotated so the exponent fills a byte [default: auto]
     #[arg(long, value_name = "NAME", value_parser = filter_parser())]
@@ -256,6 +259,7 @@ impl Coding {
         };
         let options =
             options.mode(mode).filter(self.filter.unwrap_or_default()).rsyncable(self.rsyncable);
+        let options = options.extreme(self.extreme);
         let options = match self.long {
             Some(Some(window)) => options.long_window(window),
             long => options.long(long.is_some()),

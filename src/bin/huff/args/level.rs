@@ -14,7 +14,7 @@ const DIGITS: [&str; MAX_LEVEL as usize + 1] = ["0", "1", "2", "3", "4", "5", "6
 /// The long flags that stand for a level: name, letter, level and help.
 const NAMED: [(&str, Option<char>, u8, &str); 3] = [
     ("fast", None, 1, "Level 1: the fastest that finds repeats"),
-    ("best", None, MAX_LEVEL, "Level 9: the smallest files, and the slowest to compress"),
+    ("best", None, MAX_LEVEL, "Level 9: the smallest files short of --extreme"),
     (
         "huffman",
         Some('H'),

@@ -24,7 +24,7 @@ use crate::messages::{self, Standard};
 use crate::text::escape_for_terminal;
 
 const USAGE: &str = "huff <COMMAND> [OPTIONS] [FILE]...
-       huff [-cdfklnNqrtvz] [-0..-9] [-S SUFFIX] [FILE]...";
+       huff [-cdefklnNqrtvz] [-0..-9] [-S SUFFIX] [FILE]...";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -173,7 +173,9 @@ fn check(command: &Command, words: &mut [OsString]) {
         {
             wrong_usage("--base cannot be used with --classic or --adaptive")
         }
-        Command::Bench(Bench { compare, .. }) if has_level && !compare.is_empty() => {
+        Command::Bench(Bench { compare, coding, .. })
+            if (has_level || coding.extreme) && !compare.is_empty() =>
+        {
             wrong_usage("with --compare, levels go in its list, as in --compare 1,9,gzip")
         }
         Command::Decompress(Decompress { sources, targets, .. }) if targets.joins(sources) => {

@@ -1,5 +1,7 @@
 //! What a finder makes of a block: its matches, and the literals between them.
 
+use std::ops::Range;
+
 use crate::kernel::ops::copy::MIN_MATCH;
 use crate::kernel::ops::repeats::FIRST_OFFSETS;
 use crate::kernel::simd::{REPEATS, ensure_len};
@@ -78,6 +80,21 @@ impl Sequences {
         }
         self.literals.copy_within(gone.literals..literals, 0);
         self.len = self.len - gone;
+    }
+
+    /// Adds the `matches` of `bytes[start..]`, each as its bytes and its offset, and the literals between.
+    pub fn append(&mut self, bytes: &[u8], start: usize, matches: Vec<(Range<usize>, u32)>) {
+        let mut recorder = self.recorder(bytes, start);
+        for (range, offset) in matches {
+            // The recorder counts on this.
+            assert!(
+                recorder.anchor() <= range.start
+                    && range.start < range.end
+                    && range.end <= bytes.len()
+            );
+            recorder.push(range.start, range.end, offset as usize);
+        }
+        recorder.finish();
     }
 
     /// Makes room for all that `bytes[start..]` could add.

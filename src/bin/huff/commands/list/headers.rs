@@ -25,6 +25,9 @@ pub fn describe(item: Item, detail: Detail) -> String {
             let cites = if cited.is_empty() { "" } else { ", citing the blocks at offsets " };
             format!("    copies: size {size}, in {bytes} bytes with their patches{cites}{offsets}")
         }
+        Item::Program { machine, start, size } => {
+            format!("    program: size {size} from byte {start}, {machine} with absolute branches")
+        }
         Item::Span { size, summary, .. } => format!("    span: size {size}, {summary}"),
         Item::Column { name, about, values: 0, bytes } => {
             format!("     {name}: {bytes} bytes for {about}")
@@ -70,6 +73,9 @@ pub fn to_json(item: Item) -> Value {
         }
         Item::Copies { size, bytes, cited } => {
             json!({ "type": "copies", "size": size, "bytes": bytes, "cited_offsets": cited })
+        }
+        Item::Program { machine, start, size } => {
+            json!({ "type": "program", "machine": machine, "start": start, "size": size })
         }
         Item::Span { size, model, facts, .. } => {
             // Scripts expect every span to have the keys of a filter.
