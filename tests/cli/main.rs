@@ -8,6 +8,7 @@ mod bench;
 mod damage;
 mod explain;
 mod extras;
+mod extreme;
 mod far_repeats;
 mod faults;
 mod file_systems;

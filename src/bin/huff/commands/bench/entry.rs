@@ -19,6 +19,7 @@ pub enum Entry {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Method {
     Level(u8),
+    Extreme,
     Classic,
     Adaptive,
 }
@@ -27,11 +28,14 @@ impl Entry {
     pub fn parse(text: &str) -> Result<Self, String> {
         let text = text.trim();
         let own = match text.strip_prefix("huff:").unwrap_or(text).trim_start_matches('-') {
-            "" => return Err("expected a level, classic, adaptive, or a program".to_owned()),
+            "" => {
+                return Err("expected a level, extreme, classic, adaptive, or a program".to_owned());
+            }
             "huff" => Method::Level(DEFAULT_LEVEL),
             "fast" => Method::Level(1),
             "best" => Method::Level(MAX_LEVEL),
             "huffman" => Method::Level(0),
+            "extreme" | "e" => Method::Extreme,
             "classic" => Method::Classic,
             "adaptive" => Method::Adaptive,
             level
@@ -62,6 +66,7 @@ impl Entry {
         let flagged = match (args.coding.classic, args.coding.adaptive) {
             (true, _) => Method::Classic,
             (_, true) => Method::Adaptive,
+            _ if args.coding.extreme => Method::Extreme,
             _ => Method::Level(args.coding.level.0.unwrap_or(DEFAULT_LEVEL)),
         };
         let is_new = |&(place, entry): &(usize, &Self)| !args.compare[..place].contains(entry);
@@ -76,6 +81,7 @@ impl Method {
         let plain = Options::new().threads(args.shared.threads);
         Ok(match self {
             Self::Level(level) => args.coding.apply(args.shared.options()?).level(level),
+            Self::Extreme => args.coding.apply(args.shared.options()?).extreme(true),
             Self::Classic => plain.mode(Mode::Classic),
             Self::Adaptive => plain.mode(Mode::Adaptive),
         })
@@ -84,7 +90,8 @@ impl Method {
     /// The same, as flags of `huff compress`.
     pub fn flags(self, args: &Bench) -> Vec<OsString> {
         let level = match self {
-            Self::Level(level) => level,
+            Self::Level(level) => level.to_string(),
+            Self::Extreme => "-extreme".to_owned(),
             Self::Classic => return vec!["--classic".into()],
             Self::Adaptive => return vec!["--adaptive".into()],
         };

@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 use super::decoding::Decoding;
 use super::encoding::Output;
 use super::matches::Matches;
+use super::sorting::Sorting;
 use super::subject::MAX_OUTPUT_BYTES;
 use super::tables::{Ratios, merge_nodes};
 use super::{Lesson, drawing};
@@ -79,6 +80,9 @@ pub fn json(lesson: &Lesson) -> Result<Value> {
     }
     if let Some(matches) = Matches::of(subject)? {
         object["matches"] = matches.json();
+    }
+    if let Some(sorted) = Sorting::of(subject) {
+        object["sorting"] = sorted.json();
     }
     if args.decode.is_some() {
         object["decodings"] = Decoding::all(lesson).iter().map(Decoding::json).collect();

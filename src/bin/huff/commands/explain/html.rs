@@ -6,6 +6,7 @@ use plotters::prelude::*;
 use super::decoding::Decoding;
 use super::encoding::{self, CODEWORDS_HEADING, Output};
 use super::matches::Matches;
+use super::sorting::{self, Sorting};
 use super::{Lesson, drawing, picture, tables};
 use crate::render::page::{
     self, BLUE, CHART_WIDTH, FONT, ORANGE, decades, escape, paragraph, with_si_prefix,
@@ -52,6 +53,11 @@ pub fn sections(lesson: &Lesson) -> Result<Vec<(&'static str, String)>> {
         let table = matches.table().map(|table| table.html()).unwrap_or_default();
         let html = paragraph(matches.introduction()) + &table + &paragraph(&matches.verdict());
         sections.push(("What matches would add", html));
+    }
+    if let Some(sorted) = Sorting::of(&lesson.subject) {
+        let parts =
+            [paragraph(sorting::INTRODUCTION), sorted.table().html(), paragraph(&sorted.verdict())];
+        sections.push((sorting::HEADING, parts.concat()));
     }
     for decoding in Decoding::all(lesson) {
         sections.push((

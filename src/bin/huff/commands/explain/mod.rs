@@ -7,6 +7,7 @@ mod export;
 mod html;
 mod matches;
 mod picture;
+mod sorting;
 mod subject;
 mod tables;
 mod terminal;

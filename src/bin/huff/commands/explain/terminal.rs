@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthChar;
 use super::decoding::Decoding;
 use super::encoding::{self, CODEWORDS_HEADING, Output};
 use super::matches::Matches;
+use super::sorting::{self, Sorting};
 use super::{LINE_WIDTH, Lesson, drawing, tables};
 
 pub fn text(lesson: &Lesson) -> Result<String> {
@@ -41,6 +42,10 @@ pub fn text(lesson: &Lesson) -> Result<String> {
         let table = matches.table().map(|table| table.text() + "\n\n").unwrap_or_default();
         let text = format!("{}\n\n{table}{}", matches.introduction(), matches.verdict());
         add("What matches would add", text);
+    }
+    if let Some(sorted) = Sorting::of(&lesson.subject) {
+        let parts = [sorting::INTRODUCTION.to_owned(), sorted.table().text(), sorted.verdict()];
+        add(sorting::HEADING, parts.join("\n\n"));
     }
     if let Some(canonical) = lesson.canonical.as_ref().filter(|_| lesson.has_two_codes()) {
         add("Tree of the canonical code", drawing::with_boxes(lesson, canonical));
