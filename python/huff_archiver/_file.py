@@ -11,10 +11,10 @@ import re
 from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAlias, overload
 
 from ._appending import follows_content
-from ._level import DEFAULT_LEVEL, resolve_level
+from ._level import DEFAULT_LEVEL
 from ._native import size_in_c_order
-from ._reach import open_base, refuse_to_overwrite, resolve_window
 from ._reader import RawReader
+from ._settings import refuse_to_overwrite, resolve_settings
 from ._writer import Writer
 
 if TYPE_CHECKING:
@@ -53,16 +53,17 @@ class HuffFile(io.BufferedIOBase):
         max_output: int | None = None,
         base: BaseData = None,
         long: SupportsIndex = False,
+        extreme: bool = False,
     ) -> None:
         # As with gzip, a plus sign changes nothing.
         if not re.fullmatch(r"[rwxa](b|\+|b\+|\+b)?", mode):
             raise ValueError(f"invalid mode: {mode!r}")
         is_reading = mode.startswith("r")
         # Before the file is opened, which may empty it.
-        level = DEFAULT_LEVEL if is_reading else resolve_level(level)
+        level = DEFAULT_LEVEL if is_reading else level
+        settings = resolve_settings(level, extreme, threads, base, long)
         if operator.index(threads) < 0:
             raise ValueError(f"threads must be 0 or more, not {threads}")
-        window, opened = resolve_window(long), open_base(base)
         if not is_reading:
             refuse_to_overwrite(base, file)
         self.mode = "rb" if is_reading else "wb"
@@ -76,10 +77,10 @@ class HuffFile(io.BufferedIOBase):
         self.name = name if isinstance(name, str | bytes) else ""
         if is_reading:
             self._stream = io.BufferedReader(
-                RawReader(self._file, max_output, opened), _BUFFER_SIZE
+                RawReader(self._file, max_output, settings.base), _BUFFER_SIZE
             )
         else:
-            self._stream = Writer(self._file, level, threads, opened, window)
+            self._stream = Writer(self._file, settings)
 
     def _open_stream(self) -> io.BufferedReader[RawReader] | Writer:
         if self._stream is None:
@@ -182,6 +183,7 @@ def open(
     max_output: int | None = ...,
     base: BaseData = ...,
     long: SupportsIndex = ...,
+    extreme: bool = ...,
 ) -> HuffFile: ...
 @overload
 def open(
@@ -197,6 +199,7 @@ def open(
     max_output: int | None = ...,
     base: BaseData = ...,
     long: SupportsIndex = ...,
+    extreme: bool = ...,
 ) -> io.TextIOWrapper[HuffFile]: ...
 def open(
     filename: File,
@@ -211,13 +214,14 @@ def open(
     max_output: int | None = None,
     base: BaseData = None,
     long: SupportsIndex = False,
+    extreme: bool = False,
 ) -> HuffFile | io.TextIOWrapper[HuffFile]:
     """Open a .huf file as `gzip.open` opens a .gz file.
 
     `filename` is a path or a binary file object, which is left open. `mode` is r, w, x or a, and
     with t it gives text. `level` is another name for `compresslevel`, and `threads` are for
     writing. A file being read seeks anywhere, and decodes only the blocks that are read.
-    `base` and `long` are as for `compress`.
+    `base`, `long` and `extreme` are as for `compress`.
     """
     is_text = "t" in mode
     if is_text and "b" in mode:
@@ -227,7 +231,14 @@ def open(
     level = compresslevel if level is None else level
     mode = mode.replace("t", "", 1)
     file = HuffFile(
-        filename, mode, level, threads=threads, max_output=max_output, base=base, long=long
+        filename,
+        mode,
+        level,
+        threads=threads,
+        max_output=max_output,
+        base=base,
+        long=long,
+        extreme=extreme,
     )
     if not is_text:
         return file

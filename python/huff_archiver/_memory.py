@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeAlias, overl
 
 from . import _native
 from ._allocation import allocate
-from ._level import DEFAULT_LEVEL, resolve_level
-from ._reach import open_base, resolve_window
+from ._level import DEFAULT_LEVEL
+from ._settings import open_base, resolve_settings
 
 if TYPE_CHECKING:
     from typing_extensions import Buffer
@@ -34,6 +34,7 @@ def compress(
     out: None = None,
     base: BaseData = ...,
     long: SupportsIndex = ...,
+    extreme: bool = ...,
 ) -> bytes: ...
 @overload
 def compress(
@@ -44,6 +45,7 @@ def compress(
     out: Data,
     base: BaseData = ...,
     long: SupportsIndex = ...,
+    extreme: bool = ...,
 ) -> int: ...
 def compress(
     data: Any,
@@ -53,6 +55,7 @@ def compress(
     out: Any = None,
     base: BaseData = None,
     long: SupportsIndex = False,
+    extreme: bool = False,
 ) -> bytes | int:
     """Return a .huf file that holds the bytes of any contiguous buffer, in their order in memory.
 
@@ -62,15 +65,15 @@ def compress(
 
     `base` is an older version, as a buffer or a path, and only what differs from it is stored.
     `long=True` also finds repeats that are up to 1 GiB apart, and a number sets that distance.
+    `extreme=True` goes beyond level 9, whatever the level is.
 
     The GIL is released, so no other thread may change any buffer during the call.
     """
-    window = resolve_window(long)
-    settings = resolve_level(level), threads, open_base(base), window
+    settings = resolve_settings(level, extreme, threads, base, long)
     if out is not None:
-        return _native.compress_into(data, out, *settings)
-    room = _room(_native.max_compressed_size(_native.size_of(data), long=window > 0))
-    return _filled(room, lambda out: _native.compress_into(data, out, *settings))
+        return _native.compress_into(data, out, settings)
+    room = _room(_native.max_compressed_size(_native.size_of(data), long=settings.window > 0))
+    return _filled(room, lambda out: _native.compress_into(data, out, settings))
 
 
 @overload

@@ -11,8 +11,9 @@ import sys
 import threading
 from typing import TYPE_CHECKING, Any
 
-from ._native import Base, Encoder, size_in_c_order
+from ._native import Encoder, size_in_c_order
 from ._reader import PIECE, seek_target
+from ._settings import Settings
 from ._sink import Sink, would_block
 
 if TYPE_CHECKING:
@@ -30,11 +31,11 @@ _unfinished: dict[Writer, None] = {}
 class Writer:
     """Threads can share one, and each write stays in one piece."""
 
-    def __init__(self, file: Any, level: int, threads: int, base: Base | None, window: int) -> None:
+    def __init__(self, file: Any, settings: Settings) -> None:
         self._sink = Sink(file)
-        self._settings = level, threads, base, window
+        self._settings = settings
         # None after the end of a frame. A later write starts another, as in joined files.
-        self._encoder: Encoder | None = Encoder(*self._settings)
+        self._encoder: Encoder | None = Encoder(self._settings)
         self._gathered = bytearray()
         # Zero whenever a write must do more than gather, so that a small one makes a single check.
         self._room = _GATHER_SIZE
@@ -161,7 +162,7 @@ class Writer:
     def _encode(self, data: Buffer, size: int) -> None:
         start = 0
         while start < size:
-            self._encoder = self._encoder or Encoder(*self._settings)
+            self._encoder = self._encoder or Encoder(self._settings)
             start += self._encoder.write(data, start)
             if output := self._encoder.take_output():
                 self._sink.send(output)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from ._allocation import read_range
 from ._native import Ranges
-from ._reach import open_base
+from ._settings import open_base
 from ._tensor_header import DTYPES, Entry, SafetensorError, read_header
 
 if TYPE_CHECKING:

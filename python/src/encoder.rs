@@ -9,9 +9,9 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
-use crate::base::{Base, with_base};
 use crate::buffer::Readable;
-use crate::call::{detached, options, to_exception, unwrapped};
+use crate::call::{detached, to_exception, unwrapped};
+use crate::settings::Settings;
 
 #[pyclass(module = "huff_archiver._native")]
 pub struct Encoder(huff::Encoder<Vec<u8>>);
@@ -19,9 +19,8 @@ pub struct Encoder(huff::Encoder<Vec<u8>>);
 #[pymethods]
 impl Encoder {
     #[new]
-    fn new(level: u8, threads: usize, base: Option<&Base>, window: u64) -> PyResult<Self> {
-        let options = with_base(options(threads, None), base).level(level).long_window(window);
-        huff::Encoder::new(Vec::new(), &options).map(Self).map_err(to_exception)
+    fn new(settings: Settings) -> PyResult<Self> {
+        huff::Encoder::new(Vec::new(), &settings.options()).map(Self).map_err(to_exception)
     }
 
     /// Takes some of `data` from `start` on, and returns how much.

@@ -8,6 +8,7 @@ mod encoder;
 mod ranges;
 mod reader;
 mod references;
+mod settings;
 
 use std::io::{BufRead, Cursor};
 
@@ -15,6 +16,7 @@ use base::{Base, require_apart, with_base};
 use buffer::{Readable, Writable};
 use call::{detached, options};
 use pyo3::prelude::*;
+use settings::Settings;
 
 #[cfg(panic = "abort")]
 compile_error!("a panic must unwind, or it would end the interpreter");
@@ -91,14 +93,10 @@ fn compress_into(
     py: Python,
     data: Readable,
     mut out: Writable,
-    level: u8,
-    threads: usize,
-    base: Option<&Base>,
-    window: u64,
+    settings: Settings,
 ) -> PyResult<usize> {
-    require_apart(&out, base)?;
-    let options = with_base(options(threads, None), base).level(level).long_window(window);
-    let out = out.apart_from(&data)?;
+    require_apart(&out, settings.base())?;
+    let (options, out) = (settings.options(), out.apart_from(&data)?);
     detached(py, || huff::compress_to_slice(data.bytes(), out, &options))
 }
 

@@ -43,3 +43,13 @@ def test_every_call_refuses_other_levels(level, error):
     for call in (Huff, HuffCodec, lambda n: huff.compress(b"", n), lambda n: written(huff, n)):
         with pytest.raises(error, match="level must be"):
             call(level)
+
+
+def test_extreme_is_the_program_s_whatever_the_level(program):
+    words = [f"{number:o}x " for number in range(300)]
+    text = "".join(numpy.random.default_rng(1).choice(words, 20_000)).encode()
+    packed, written = huff.compress(text, 0, extreme=True), io.BytesIO()
+    with huff.open(written, "wb", extreme=True) as file:
+        file.write(text)
+    assert packed == written.getvalue() == program("-e", given=text)
+    assert len(packed) < len(huff.compress(text, 9)) and huff.decompress(packed) == text

@@ -1,17 +1,33 @@
-"""The arguments `base` and `long`, which say what a file may copy from."""
+"""Checking the arguments that say how to compress, and what a file may copy from."""
 
 from __future__ import annotations
 
 import operator
 import os
-from typing import Any, SupportsIndex
+from typing import Any, NamedTuple, SupportsIndex
 
+from ._level import resolve_level
 from ._native import Base
 
 _DEFAULT_WINDOW = 1 << 30
 _WINDOWS = range(1 << 10, (16 << 30) + 1)
 # As at the shell and in zstd, these stand for powers of two.
 _POWERS = range(10, 32)
+
+
+class Settings(NamedTuple):
+    level: int
+    extreme: bool
+    threads: int
+    base: Base | None
+    window: int
+
+
+def resolve_settings(
+    level: SupportsIndex, extreme: bool, threads: int, base: Any, long: SupportsIndex
+) -> Settings:
+    window = _resolve_window(long)
+    return Settings(resolve_level(level), bool(extreme), threads, open_base(base), window)
 
 
 def open_base(base: Any) -> Base | None:
@@ -28,7 +44,7 @@ def refuse_to_overwrite(base: Any, file: Any) -> None:
         raise ValueError("the file to write is the base, which reading it would need")
 
 
-def resolve_window(long: SupportsIndex) -> int:
+def _resolve_window(long: SupportsIndex) -> int:
     """Return the bytes that far repeats may reach back, or 0."""
     window = _DEFAULT_WINDOW if long is True else operator.index(long)
     if window in _POWERS:
