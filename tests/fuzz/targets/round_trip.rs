@@ -19,7 +19,8 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut options = Options::new()
         .filter(filters[usize::from(filter) % filters.len()])
         .mode(modes[usize::from(flags % 4)])
-        .level(level % 10);
+        .level(level % 10)
+        .extreme(level % 10 == 9 && filter % 2 == 0);
     if flag(3) {
         options = options.table(if flag(4) {
             Table::english()
@@ -31,6 +32,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let times = (1 << stretch.saturating_sub(245)).min(1 + 150_000 / seed.len().max(1));
     let shape = |kind: u8, times: usize| match kind % 5 {
         0 => seed.iter().flat_map(|&byte| std::iter::repeat_n(byte, times)).collect(),
+        1 if flag(6) => program(seed, times, flag(7)),
         1 => seed.repeat(times),
         4 => table(seed, times, 1 + usize::from(level / 10) % 8),
         kind => records(seed, times, 1 + usize::from(level / 10), kind == 3),
@@ -138,4 +140,18 @@ fn table(seed: &[u8], times: usize, width: usize) -> Vec<u8> {
     }
     text.truncate(200_000);
     text
+}
+
+/// Pieces of `seed` between calls to the targets that its bytes name.
+fn program(seed: &[u8], times: usize, is_arm: bool) -> Vec<u8> {
+    let mut code = Vec::new();
+    for piece in seed.chunks(12).cycle().take(100 + seed.len() * times / 17) {
+        let distance = (u32::from(piece[0]) << 10).wrapping_sub(code.len() as u32);
+        match is_arm {
+            true => code.extend((0x9400_0000 | distance >> 2 & 0x03FF_FFFF).to_le_bytes()),
+            false => code.extend([0xE8].into_iter().chain(distance.to_le_bytes())),
+        }
+        code.extend(piece);
+    }
+    code
 }
