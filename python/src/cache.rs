@@ -44,10 +44,12 @@ impl<S: ReadAt> CachedReader<S> {
         if out.len() >= WINDOW {
             return self.reader.read_at(out, offset);
         }
-        let mut filled = 0;
+        let (mut filled, mut follows_another) = (0, true);
         while filled < out.len() {
             let (rest, position) = (&mut out[filled..], offset + filled as u64);
-            let (window, follows_another) = self.touch(position / WINDOW as u64);
+            let (window, is_near) = self.touch(position / WINDOW as u64);
+            // A read that crosses into a second window does not follow itself.
+            follows_another &= is_near;
             if follows_another && !window.is_claimed.swap(true, Ordering::Relaxed) {
                 self.fill(&window)?;
             }
