@@ -80,3 +80,34 @@ compare() {
     # shellcheck disable=SC2016 # The backticks are Markdown.
     printf '| %s | %.4f | `%s` | %.4f | %s |\n' "$1" "${seconds[0]}" "$4" "${seconds[1]}" "$(quotient "${seconds[@]}" 3)"
 }
+
+# need_packages PACKAGE...: installs those of Debian that are missing, which takes root.
+need_packages() {
+    if ! dpkg --status "$@" >/dev/null 2>&1; then
+        apt-get update -qq
+        apt-get install -y -qq --no-install-recommends "$@" >/dev/null
+    fi
+}
+
+# cargo_for TARGET COMMAND ARGUMENT...: runs cargo for another platform. Where rustup has not installed
+# its standard library, that is built from Debian's source, with the compiler that goes with it.
+cargo_for() {
+    local arguments=("$2" --locked --manifest-path "$root/Cargo.toml" --target "$1" --target-dir "$cross")
+    if [[ -d $(rustc --print target-libdir --target "$1") ]]; then
+        cargo "${arguments[@]}" "${@:3}"
+    else
+        need_packages rustc-web rust-web-src >&2
+        CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=$(rustc --print target-libdir)/../bin/rust-lld \
+            RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 cargo "${arguments[@]}" -Zbuild-std=std,panic_abort "${@:3}"
+    fi
+}
+cross=$root/target/cross
+
+# The folder in which cargo builds with a profile.
+folder_of_profile() {
+    if [[ $1 == dev ]]; then echo debug; else echo "$1"; fi
+}
+
+version() {
+    sed -n 's/^version = "\(.*\)"/\1/p' "$root/Cargo.toml" | head -n 1
+}
