@@ -113,7 +113,7 @@ fn complete(definition: clap::Command) -> clap::Command {
 
 /// Parses the process's arguments. Wrong usage ends it with status 2.
 pub fn parse() -> Command {
-    let (mut commands, mut words) = (definition(), Vec::from_iter(std::env::args_os()));
+    let (mut commands, mut words) = (definition(), crate::os::arguments());
     if words.len() < 2 && std::io::stdin().is_terminal() && std::io::stdout().is_terminal() {
         messages::note(commands.render_help().to_string().trim_end());
         std::process::exit(2);

@@ -188,7 +188,9 @@ impl Job<'_, '_> {
     fn base_name(&self, stored: &[u8]) -> Result<OsString> {
         let name = os::path_from_bytes(stored)
             .file_name()
-            .filter(|_| !stored.contains(&0))
+            .filter(|name| {
+                !stored.contains(&0) && os::flaw_in_path(name.as_encoded_bytes()).is_none()
+            })
             .map(ToOwned::to_owned);
         name.with_context(|| {
             format!("{}: the stored name is not a file name; leave out --name", self.label)

@@ -10,7 +10,7 @@ use huff::{Base, Options, ReadAt};
 use super::input::{Access, Input};
 use super::{TEMPORARY_FOLDER, label_error, transfer};
 use crate::args::is_dash;
-use crate::os::{self, Attributes};
+use crate::os::{self, FileId};
 use crate::text::escape_for_terminal;
 
 pub struct BaseFile {
@@ -59,9 +59,8 @@ impl BaseFile {
         Ok(())
     }
 
-    pub fn is(&self, other: &Metadata) -> bool {
-        let id = Attributes::from(&self.metadata).id;
-        id.is_some() && id == Attributes::from(other).id
+    pub fn is(&self, other: FileId) -> bool {
+        FileId::of_file(&self.file, &self.metadata) == Some(other)
     }
 }
 

@@ -178,8 +178,7 @@ impl<'a> Batch<'a> {
         if !targets.rm || input.is_stdin() {
             return Ok(());
         }
-        let is_base =
-            self.base.as_ref().zip(input.attributes()).is_some_and(|(base, it)| base.is(it));
+        let is_base = self.base.as_ref().zip(input.id()).is_some_and(|(base, it)| base.is(it));
         let reason_to_keep = match written {
             _ if is_base => Some("it is the base"),
             Written::ToDisk => input.remove()?,

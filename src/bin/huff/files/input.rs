@@ -160,6 +160,10 @@ impl Input {
         (self.metadata.is_file() && !self.is_stdin()).then_some(&self.metadata)
     }
 
+    pub fn id(&self) -> Option<os::FileId> {
+        os::FileId::of_file(&self.file, &self.metadata)
+    }
+
     /// Shows progress through a job that reads the input `passes` times.
     pub fn show_progress(&mut self, passes: u64) {
         if self.file.is_terminal() && !crate::progress::is_forced() {

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::io::Read;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Decoder, Options};
 
 use super::aside::Aside;
@@ -12,6 +12,7 @@ use super::copier::Copier;
 use super::member::{Kind, Member};
 use super::read::{self, Unread};
 use super::select::Selection;
+use super::spellings::Spellings;
 pub use super::stage::Destination;
 use super::stage::Stage;
 pub use super::tree::Care;
@@ -20,7 +21,7 @@ use crate::files::TEMPORARY_FOLDER;
 use crate::files::input::Input;
 use crate::files::output::Output;
 use crate::files::protected::Protected;
-use crate::messages::warn;
+use crate::messages::{self, warn};
 use crate::os::{self, Overwrite};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
@@ -68,8 +69,10 @@ impl<'a> Extraction<'a> {
         let (input, mut needed) = (decoder.into_inner(), HashSet::new());
         input.restart();
         read::for_each(input.decoder(options)?, Unread::Pass, |member, _| {
-            let Placed { linked, is_wanted, .. } = self.place(member)?;
-            needed.extend(is_wanted.then_some(linked));
+            if member.flaw.is_none() {
+                let Placed { linked, is_wanted, .. } = self.place(member)?;
+                needed.extend(is_wanted.then_some(linked));
+            }
             Ok(())
         })?;
         self.selection.check_found(self.label)?;
@@ -86,11 +89,22 @@ impl<'a> Extraction<'a> {
         (overwrite, protected): (Overwrite, &Protected),
         care: Care,
     ) -> Result<Extracted> {
-        let mut tree = None;
+        let (mut tree, mut spellings, label) = (None, Spellings::default(), self.label);
         let unread = if self.selection.is_partial() { Unread::Pass } else { Unread::Verify };
         let sizes = read::take_some(decoder, unread, |member, content| {
             ensure!(!os::interrupted(), "{}: interrupted", self.label);
+            let lose = |flaw: &'static str| {
+                messages::error(&anyhow!(flaw).context(member.cannot_extract(label)))
+            };
+            if let Some(flaw) = member.flaw {
+                self.selection.wants(&member.path).then(|| lose(flaw));
+                return Ok(None);
+            }
             let Placed { path, linked, is_wanted } = self.place(member)?;
+            if is_wanted && let Some(flaw) = spellings.admit(&path) {
+                lose(flaw);
+                return Ok(None);
+            }
             let tree = match &mut tree {
                 Some(tree) => tree,
                 None => {

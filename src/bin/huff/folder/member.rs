@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tar::{EntryType, Header};
 
 use super::{extras, padding, pax};
-use crate::os::{Extras, Time, path_from_bytes};
+use crate::os::{Extras, Time, flaw_in_path, path_from_bytes};
 use crate::text::escape_for_terminal;
 
 /// The pax comment on a file that later members may be hard links to. Other tars ignore it.
@@ -52,6 +52,8 @@ pub struct Member {
     pub extras: Extras,
     /// It is the first of a tar stream that was joined on to another.
     pub follows_end: bool,
+    /// Why this system cannot make it, in which case its paths must not be used.
+    pub flaw: Option<&'static str>,
 }
 
 /// What the members that describe the next one have held. An empty field is one that none gave.
@@ -64,8 +66,8 @@ pub struct Extensions {
 
 impl Member {
     pub fn new(path: PathBuf, kind: Kind, mode: u32, time: Time) -> Self {
-        let (size, is_hard_linked, extras, follows_end) = Default::default();
-        Self { path, kind, size, mode, time, is_hard_linked, extras, follows_end }
+        let (size, is_hard_linked, extras, follows_end, flaw) = Default::default();
+        Self { path, kind, size, mode, time, is_hard_linked, extras, follows_end, flaw }
     }
 
     pub fn from_headers(header: &Header, extensions: &Extensions) -> io::Result<Self> {
@@ -85,22 +87,21 @@ impl Member {
                 _ => extras::read_record(&mut extras, key, value)?,
             }
         }
-        let longest = |long: &[u8], short: &[u8]| {
-            path_from_bytes(if long.is_empty() {
-                short
-            } else {
-                long.strip_suffix(&[0]).unwrap_or(long)
-            })
-        };
+        let [name, link] =
+            [(&extensions.long_name, name), (&extensions.long_link, link)].map(|(long, short)| {
+                if long.is_empty() { short } else { long.strip_suffix(&[0]).unwrap_or(long) }
+            });
         let kind = match header.entry_type() {
             EntryType::Regular | EntryType::Continuous => Kind::File,
             EntryType::Directory => Kind::Folder,
-            EntryType::Symlink => Kind::Symlink(longest(&extensions.long_link, link)),
-            EntryType::Link => Kind::HardLink(longest(&extensions.long_link, link)),
+            EntryType::Symlink => Kind::Symlink(path_from_bytes(link)),
+            EntryType::Link => Kind::HardLink(path_from_bytes(link)),
             _ => Kind::Other,
         };
-        let mut path = longest(&extensions.long_name, name);
-        if matches!(kind, Kind::Folder) {
+        let flaw =
+            flaw_in_path(name).or(flaw_in_path(link).filter(|_| matches!(kind, Kind::HardLink(_))));
+        let mut path = path_from_bytes(name);
+        if matches!(kind, Kind::Folder) && flaw.is_none() {
             path = path.components().collect();
         }
         let whole_seconds =
@@ -115,6 +116,7 @@ impl Member {
             is_hard_linked,
             extras,
             follows_end: false,
+            flaw,
         })
     }
 

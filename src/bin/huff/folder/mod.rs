@@ -15,6 +15,7 @@ mod pax;
 pub mod read;
 pub mod select;
 mod share;
+mod spellings;
 mod stage;
 mod tree;
 

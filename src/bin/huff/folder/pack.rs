@@ -180,7 +180,7 @@ impl<S: Sink> Packer<'_, S> {
         if !before.is_file() {
             return Err(Failure::Source(io::Error::other("it is no longer a regular file")));
         }
-        let attributes @ Attributes { id, .. } = (&before).into();
+        let (attributes, id) = (Attributes::from(&before), FileId::of_file(&file, &before));
         if id.is_some_and(|id| self.plan.left_out.contains(&id)) {
             return Ok(());
         }

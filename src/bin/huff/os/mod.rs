@@ -26,6 +26,7 @@ pub type Time = (i64, u32);
 /// What the program asks of a file's metadata, whichever crate fetched it.
 #[derive(Clone, Copy)]
 pub struct Attributes {
+    /// Not every system has it in all metadata. `FileId::of_file` and `of_path` look further.
     pub id: Option<FileId>,
     pub mode: u32,
     pub time: Time,

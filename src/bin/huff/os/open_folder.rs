@@ -50,12 +50,12 @@ impl OpenFolder {
     }
 
     pub fn check_readable(&self) -> io::Result<()> {
-        self.dir.open_dir(".").map(drop)
+        self.reopen().map(drop)
     }
 
     /// Each name in it, and whether that is a folder.
     pub fn children(&self) -> io::Result<Vec<(OsString, bool)>> {
-        let mut entries = self.dir.open_dir(".")?.read_dir(ReadDirBuffer::new())?;
+        let mut entries = self.reopen()?.read_dir(ReadDirBuffer::new())?;
         let mut children = Vec::new();
         while let Some(entry) = entries.next().transpose()? {
             children.push((entry.file_name().to_owned(), entry.file_type().is_dir()));

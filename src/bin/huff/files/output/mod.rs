@@ -8,7 +8,7 @@ mod losses;
 mod origin;
 
 use std::ffi::OsString;
-use std::fs::{self, File, Metadata};
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
@@ -98,11 +98,12 @@ impl Output {
             found => found.with_context(failed)?,
         };
         if let Some(own) = own {
-            protected.check(&label, &own)?;
+            protected.check(&label, Attributes::from(&own).id)?;
             if let Ok(existing) = fs::metadata(target) {
-                protected.check(&label, &existing)?;
+                let id = FileId::of_path(target, &existing);
+                protected.check(&label, id)?;
                 // Such as /dev/stdout, which must not be replaced even when it leads to a file.
-                if own.is_symlink() && is_stdout(&existing) {
+                if own.is_symlink() && id.is_some_and(is_stdout) {
                     return Self::create(Path::new("-"), overwrite, protected);
                 }
                 if !existing.is_file() {
@@ -127,7 +128,7 @@ impl Output {
 
     fn in_place(label: String, file: File, protected: &Protected) -> Result<Self> {
         let metadata = file.metadata().with_context(|| format!("{label}: cannot write"))?;
-        protected.check(&label, &metadata)?;
+        protected.check(&label, FileId::of_file(&file, &metadata))?;
         os::grow_pipe_buffer(&file);
         Ok(Self {
             label,
@@ -152,13 +153,12 @@ impl Output {
     pub fn own_ids(&self) -> Vec<FileId> {
         let (file, replaced) = match &self.sink {
             Sink::InPlace(file) => (file, None),
-            Sink::Staged(writer, staged) => (writer.file(), staged.target.symlink_metadata().ok()),
+            Sink::Staged(writer, staged) => {
+                (writer.file(), staged.folder.find(&staged.name).ok().flatten())
+            }
         };
-        file.metadata()
-            .iter()
-            .chain(&replaced)
-            .filter_map(|file| Attributes::from(file).id)
-            .collect()
+        let written = file.metadata().ok().and_then(|metadata| FileId::of_file(file, &metadata));
+        written.into_iter().chain(replaced.and_then(|old| Attributes::from(&old).id)).collect()
     }
 
     /// Commits an output that is still empty, and goes on in place, so that it outlives a kill.
@@ -216,9 +216,9 @@ pub fn already_exists(label: &str) -> anyhow::Error {
     anyhow!("{label}: already exists; use -f to replace it")
 }
 
-fn is_stdout(metadata: &Metadata) -> bool {
-    let stdout = os::as_file(io::stdout()).and_then(|file| file.metadata());
-    stdout.is_ok_and(|stdout| Attributes::from(&stdout).id == Attributes::from(metadata).id)
+fn is_stdout(id: FileId) -> bool {
+    let stdout = os::as_file(io::stdout()).ok();
+    stdout.and_then(|file| FileId::of_file(&file, &file.metadata().ok()?)) == Some(id)
 }
 
 impl Write for Output {

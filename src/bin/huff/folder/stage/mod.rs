@@ -158,7 +158,7 @@ impl<'a> Stage<'a> {
             let label = self.label(&path);
             let is_replaceable = existing.is_file() || existing.is_symlink();
             ensure!(is_replaceable, "{label}: already exists and is not a file; {ADVICE}");
-            self.protected.check(&label, &existing)?;
+            self.protected.check(&label, Attributes::from(&existing).id)?;
             ensure!(self.overwrite == Overwrite::Allow, already_exists(&label));
         }
         Ok(self.workplace(folder_of(&path))?)

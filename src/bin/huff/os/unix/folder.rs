@@ -68,7 +68,19 @@ pub fn set_mode(file: &impl AsFd, mode: u32) -> io::Result<()> {
     Ok(stat::fchmod(file, Mode::from_bits_truncate(mode as _))?)
 }
 
+/// Any bytes make a name here, and those that a file system refuses show when it is made.
+pub fn flaw_in_path(_path: &[u8]) -> Option<&'static str> {
+    None
+}
+
+pub const IGNORES_CASE: bool = false;
+
 impl OpenFolder {
+    /// A handle of its own, which can be listed.
+    pub(in crate::os) fn reopen(&self) -> io::Result<Dir> {
+        self.dir.open_dir(".")
+    }
+
     /// Makes a new file that only its owner can read.
     pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
         let mut options = OpenOptions::new();

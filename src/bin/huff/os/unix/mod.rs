@@ -14,7 +14,7 @@ use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 pub use folder::*;
 pub use mapping::Mapping;
@@ -38,6 +38,14 @@ pub fn prepare_process() {
 pub struct FileId(u64, u64);
 
 impl FileId {
+    pub fn of_file(_file: &File, metadata: &Metadata) -> Option<Self> {
+        Attributes::from(metadata).id
+    }
+
+    pub fn of_path(_path: &Path, metadata: &Metadata) -> Option<Self> {
+        Attributes::from(metadata).id
+    }
+
     pub fn device(self) -> u64 {
         self.0
     }
@@ -97,4 +105,9 @@ pub fn umask() -> u32 {
 
 pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
+}
+
+/// The shell has expanded any wildcards.
+pub fn arguments() -> Vec<std::ffi::OsString> {
+    std::env::args_os().collect()
 }

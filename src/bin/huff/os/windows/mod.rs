@@ -1,7 +1,9 @@
-//! Windows, with what the standard library alone can do.
+//! Windows.
 //!
 //! Files are read rather than mapped, an interrupt can leave a temporary file behind, and a mode
 //! is only "read-only" or not. There are no owners, ACLs or extended attributes.
+
+mod names;
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File, Metadata};
@@ -9,34 +11,56 @@ use std::io::{self, Write};
 use std::os::windows::fs::OpenOptionsExt;
 use std::os::windows::io::AsHandle;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, UNIX_EPOCH};
 
+pub use names::flaw_in_path;
 use walkdir::OpenOptions;
 use walkdir::cursor::Dir;
+use walkdir::os::windows::{MetadataExt, OpenOptionsExt as _};
 
 use super::{Attributes, Links, Node, OpenFolder, Role, Time};
 
+pub const IGNORES_CASE: bool = true;
+
 pub fn prepare_process() {}
 
-/// With no file numbers to go by, two files that agree in their times and size are taken to be one.
+/// The shell leaves wildcards to the program. Those in quotes stay as they are.
+pub fn arguments() -> Vec<OsString> {
+    wild::args_os().collect()
+}
+
+/// The numbers of the volume and of the file. The standard library's metadata has neither.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct FileId(SystemTime, SystemTime, u64);
+pub struct FileId(u64, u64);
 
 impl FileId {
+    pub fn of_file(file: &File, _metadata: &Metadata) -> Option<Self> {
+        let about = winapi_util::file::information(file).ok()?;
+        Some(Self(about.volume_serial_number(), about.file_index()))
+    }
+
+    pub fn of_path(path: &Path, _metadata: &Metadata) -> Option<Self> {
+        Self::of_entry(&walkdir::metadata(path).ok()?)
+    }
+
+    fn of_entry(metadata: &walkdir::Metadata) -> Option<Self> {
+        Some(Self(metadata.volume_serial_number()?.into(), metadata.file_index()?))
+    }
+
     pub fn device(self) -> u64 {
-        0
+        self.0
     }
 }
 
 macro_rules! attributes_from {
-    ($($metadata:ty),*) => {$(
+    ($($metadata:ty => $id:expr),*) => {$(
         impl From<&$metadata> for Attributes {
             fn from(metadata: &$metadata) -> Self {
                 let modified = metadata.modified().unwrap_or(UNIX_EPOCH);
                 let age = modified.duration_since(UNIX_EPOCH).unwrap_or_default();
                 let mode = if metadata.is_dir() { 0o755 } else { 0o644 };
                 Self {
-                    id: metadata.created().ok().map(|made| FileId(made, modified, metadata.len())),
+                    id: $id(metadata),
                     mode: if metadata.permissions().readonly() { mode & !0o222 } else { mode },
                     time: (age.as_secs() as i64, age.subsec_nanos()),
                     user: None,
@@ -46,7 +70,7 @@ macro_rules! attributes_from {
         }
     )*};
 }
-attributes_from!(Metadata, walkdir::Metadata);
+attributes_from!(Metadata => |_| None, walkdir::Metadata => FileId::of_entry);
 
 pub fn has_changed(before: &Metadata, after: &Metadata) -> bool {
     (before.len(), before.modified().ok()) != (after.len(), after.modified().ok())
@@ -152,20 +176,32 @@ pub fn read_options(_links: Links) -> OpenOptions {
     options
 }
 
+/// Junctions count as links.
 pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) -> io::Result<Dir> {
-    open(&read_options(links))
+    const OPEN_REPARSE_POINT: u32 = 0x0020_0000;
+    if matches!(links, Links::Follow) {
+        return open(&read_options(links));
+    }
+    let dir = open(read_options(links).custom_flags(OPEN_REPARSE_POINT))?;
+    if dir.self_metadata()?.is_dir() { Ok(dir) } else { Err(io::ErrorKind::NotADirectory.into()) }
 }
 
 pub fn read_link(_folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
     path.read_link()
 }
 
+/// A name may be taken by the short form of another, such as `PROGRA~1`.
 pub fn is_bad_name(error: &io::Error) -> bool {
-    error.kind() == io::ErrorKind::InvalidFilename
+    matches!(error.kind(), io::ErrorKind::InvalidFilename | io::ErrorKind::AlreadyExists)
 }
 
 /// The standard library cannot set the time of a link here, nor sync a folder.
 impl OpenFolder {
+    /// Relative to a handle, a dot is no name.
+    pub(super) fn reopen(&self) -> io::Result<Dir> {
+        Dir::open(Path::new(".").join(&self.path))
+    }
+
     pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
         self.dir.open_file_with(name, OpenOptions::new().read(true).write(true).create_new(true))
     }
@@ -175,7 +211,10 @@ impl OpenFolder {
     }
 
     pub fn create_symlink(&self, name: &OsStr, target: &Path) -> io::Result<()> {
-        std::os::windows::fs::symlink_file(target, self.path.join(name))
+        let target = PathBuf::from(target.to_string_lossy().replace('/', "\\"));
+        std::os::windows::fs::symlink_file(target, self.path.join(name))?;
+        // Wine says that it has made one, and has not.
+        self.find(name)?.map(drop).ok_or(io::Error::other("this system makes no symbolic links"))
     }
 
     pub fn hard_link(&self, name: &OsStr, (to, new_name): (&Self, &OsStr)) -> io::Result<()> {
