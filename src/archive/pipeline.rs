@@ -34,7 +34,12 @@ impl<'a> Threads<'a> {
     /// What the options allow, if that pays for an original of `size` bytes.
     pub fn new(options: &'a Options, size: Option<usize>) -> Self {
         let is_short = size.is_some_and(|size| size <= THREADS_FROM);
-        if options.threads == 1 || is_short { Self::One } else { Self::UpTo(options) }
+        // WebAssembly has neither threads nor a clock.
+        if options.threads == 1 || is_short || cfg!(target_family = "wasm") {
+            Self::One
+        } else {
+            Self::UpTo(options)
+        }
     }
 }
 

@@ -7,8 +7,14 @@ mod avx512;
 #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
 mod neon;
 mod portable;
-#[cfg(any(target_arch = "x86_64", all(target_arch = "aarch64", target_endian = "little")))]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little"),
+    target_feature = "simd128"
+))]
 mod shuffle16;
+#[cfg(target_feature = "simd128")]
+mod simd128;
 
 use std::sync::OnceLock;
 
@@ -25,6 +31,8 @@ pub fn available() -> Vec<&'static dyn Kernel> {
         avx2::detect(),
         #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
         neon::detect(),
+        #[cfg(target_feature = "simd128")]
+        simd128::detect(),
         Some(&Portable as &dyn Kernel),
     ];
     candidates.into_iter().flatten().collect()

@@ -122,21 +122,8 @@ impl SimdOps for Neon {
     }
 
     #[inline(always)]
-    fn prefix_sums<W: Word>(self, mut group: Group, carry: &mut Group) -> Group {
-        let before = &mut carry.as_chunks_mut().0[0];
-        for sums in group.as_chunks_mut().0 {
-            // Each round doubles how many words a sum covers.
-            for reach in [1u8, 2, 4, 8] {
-                if usize::from(reach) >= W::BYTES {
-                    *sums =
-                        self.add::<W>(*sums, self.shuffle(*sums, shuffle16::moved_up(self, reach)));
-                }
-            }
-            let total = self.shuffle(*sums, shuffle16::last_word::<W>());
-            *sums = self.add::<W>(*sums, *before);
-            *before = self.add::<W>(*before, total);
-        }
-        group
+    fn prefix_sums<W: Word>(self, group: Group, carry: &mut Group) -> Group {
+        shuffle16::prefix_sums::<W>(self, group, carry)
     }
 
     #[inline(always)]

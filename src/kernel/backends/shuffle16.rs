@@ -1,4 +1,4 @@
-//! SimdOps for CPUs whose byte shuffle is 16 bytes wide: AVX2 and NEON.
+//! SimdOps for CPUs whose byte shuffle is 16 bytes wide: AVX2, NEON and WebAssembly.
 //!
 //! They have no instruction that compresses or expands by a mask. Instead, tables turn each
 //! eight bits of the mask into the indices for a shuffle.
@@ -188,6 +188,24 @@ pub fn moved_up(cpu: impl Shuffle, reach: u8) -> Lane {
 #[inline(always)]
 pub fn last_word<W: Word>() -> Lane {
     const { lane!(|place| LANE - W::BYTES + place % W::BYTES) }
+}
+
+#[cfg_attr(target_arch = "x86_64", allow(dead_code, reason = "AVX2 sums two lanes at once"))]
+#[inline(always)]
+pub fn prefix_sums<W: Word>(cpu: impl Shuffle, mut group: Group, carry: &mut Group) -> Group {
+    let before = &mut carry.as_chunks_mut().0[0];
+    for sums in group.as_chunks_mut().0 {
+        // Each round doubles how many words a sum covers.
+        for reach in [1u8, 2, 4, 8] {
+            if usize::from(reach) >= W::BYTES {
+                *sums = cpu.add::<W>(*sums, cpu.shuffle(*sums, moved_up(cpu, reach)));
+            }
+        }
+        let total = cpu.shuffle(*sums, last_word::<W>());
+        *sums = cpu.add::<W>(*sums, *before);
+        *before = cpu.add::<W>(*before, total);
+    }
+    group
 }
 
 #[inline(always)]
