@@ -29,13 +29,14 @@
     allow(dead_code, unused_imports, reason = "some items serve only the program")
 )]
 
-#[cfg(feature = "cli")]
+#[cfg(any(feature = "cli", feature = "wasm"))]
 #[allow(missing_docs, reason = "not public API")]
 mod analysis;
 mod archive;
 mod block;
 mod coder;
 mod error;
+mod exports;
 mod filter;
 mod format;
 mod huffman;
@@ -67,7 +68,7 @@ pub use options::{Mode, Options};
 pub use read_at::ReadAt;
 pub use reference::Base;
 
-/// The name of the CPU back end in use: `avx512`, `avx2`, `neon` or `portable`, or a newer one.
+/// The name of the CPU back end in use: `avx512`, `avx2`, `neon`, `simd128` or `portable`, or a newer one.
 ///
 /// It fails if the environment variable `HUFF_BACKEND` names one that this CPU lacks.
 pub fn backend() -> Result<&'static str> {

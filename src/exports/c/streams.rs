@@ -1,0 +1,107 @@
+//! Streams that are pushed a buffer at a time. Each step moves its slices on, and says whether it is done.
+
+use std::collections::VecDeque;
+use std::io::{self, BufRead, ErrorKind, Read, Write};
+
+use super::status::invalid;
+use crate::{Decoder, Encoder, Error, Options, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Directive {
+    Continue,
+    Flush,
+    End,
+}
+
+fn unwrapped(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Read)
+}
+
+pub struct Compressing {
+    encoder: Encoder<VecDeque<u8>>,
+    has_ended: bool,
+}
+
+impl Compressing {
+    pub fn new(options: &Options) -> Result<Self> {
+        Ok(Self { encoder: Encoder::new(VecDeque::new(), options)?, has_ended: false })
+    }
+
+    pub fn step(
+        &mut self,
+        input: &mut &[u8],
+        out: &mut &mut [u8],
+        directive: Directive,
+    ) -> Result<bool> {
+        if self.has_ended && (!input.is_empty() || directive != Directive::End) {
+            return Err(invalid("the file is being ended, so nothing else can be asked of it"));
+        }
+        while self.drain(out) && !input.is_empty() {
+            *input = &input[self.encoder.write(input).map_err(unwrapped)?..];
+        }
+        match directive {
+            _ if !input.is_empty() => {}
+            Directive::Continue => {}
+            Directive::Flush => self.encoder.flush().map_err(unwrapped)?,
+            Directive::End => self.encoder.try_finish().map(|()| self.has_ended = true)?,
+        }
+        Ok(self.drain(out) && input.is_empty())
+    }
+
+    /// Returns whether all that was waiting has found room.
+    fn drain(&mut self, out: &mut &mut [u8]) -> bool {
+        let waiting = self.encoder.get_mut();
+        while let Ok(count @ 1..) = out.write(waiting.as_slices().0) {
+            waiting.drain(..count);
+        }
+        waiting.is_empty()
+    }
+}
+
+/// Asks for each read to be supplied, so that no byte is taken from the caller that is not needed.
+#[derive(Default)]
+struct OnDemand {
+    supplied: VecDeque<u8>,
+    wanted: usize,
+}
+
+impl Read for OnDemand {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.wanted = out.len();
+        if self.supplied.is_empty() {
+            Err(ErrorKind::WouldBlock.into())
+        } else {
+            self.supplied.read(out)
+        }
+    }
+}
+
+pub struct Decompressing(Decoder<OnDemand>);
+
+impl Decompressing {
+    pub fn new(options: &Options) -> Result<Self> {
+        Decoder::new(OnDemand::default(), &options.clone().single_frame(true)).map(Self)
+    }
+
+    pub fn step(&mut self, input: &mut &[u8], out: &mut &mut [u8]) -> Result<bool> {
+        loop {
+            match self.0.fill_buf() {
+                Ok([]) => return Ok(true),
+                Ok(_) if out.is_empty() => return Ok(false),
+                Ok(bytes) => {
+                    let count = out.write(bytes).map_err(Error::Write)?;
+                    self.0.consume(count);
+                }
+                Err(error) if error.kind() != ErrorKind::WouldBlock => {
+                    return Err(unwrapped(error));
+                }
+                Err(_) if input.is_empty() => return Ok(false),
+                Err(_) => {
+                    let OnDemand { supplied, wanted } = self.0.get_mut();
+                    supplied
+                        .extend(input.split_off(..input.len().min(*wanted)).unwrap_or_default());
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,43 @@
+// The calls of huff.js, given the exports of huff.wasm. The page has this inside it too.
+
+export class HuffError extends Error {
+  name = "HuffError";
+}
+
+function bytesOf(data) {
+  if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
+  if (data instanceof ArrayBuffer) return new Uint8Array(data);
+  throw new TypeError("data must be an ArrayBuffer, a typed array or a DataView");
+}
+
+export function bind(wasm) {
+  // Memory may move with any call, so each view of it is made afresh.
+  const view = (start, length) => new Uint8Array(wasm.memory.buffer, start >>> 0, length >>> 0);
+  const text = (bytes) => new TextDecoder().decode(bytes);
+
+  function run(data, call) {
+    const bytes = bytesOf(data);
+    const start = bytes.length < 2 ** 32 && wasm.huff_wasm_input(bytes.length);
+    if (!start) throw new RangeError("the input is over the limit of 1 GiB, or memory has run out");
+    view(start, bytes.length).set(bytes);
+    const succeeded = call();
+    const output = view(wasm.huff_wasm_output(), wasm.huff_wasm_output_len());
+    if (!succeeded) throw new HuffError(text(output));
+    return output.slice();
+  }
+
+  return {
+    compress(data, { level = 3, extreme = false } = {}) {
+      if (!Number.isInteger(level) || level < 0 || level > 9) throw new RangeError("level must be from 0 to 9");
+      return run(data, () => wasm.huff_wasm_compress(level, Boolean(extreme)));
+    },
+    decompress(data, { maxOutput = Infinity } = {}) {
+      if (!(maxOutput >= 0)) throw new RangeError("maxOutput must be 0 or more");
+      return run(data, () => wasm.huff_wasm_decompress(Math.min(maxOutput, 2 ** 30)));
+    },
+    describe(data) {
+      const [facts, ...name] = text(run(data, wasm.huff_wasm_describe)).split("\n");
+      return { ...JSON.parse(facts), name: name.join("\n") };
+    },
+  };
+}
