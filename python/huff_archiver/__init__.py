@@ -1,7 +1,7 @@
 """Fast Huffman compression for arrays, model weights and files.
 
 The submodules `dask`, `fsspec`, `numcodecs`, `safetensors` and `zarr` work with the packages of
-those names. Each is imported when it is first used.
+those names, and `hdf5` with h5py. Each is imported when it is first used.
 """
 
 import importlib
@@ -26,6 +26,6 @@ __version__ = _VERSION
 
 
 def __getattr__(name: str) -> ModuleType:
-    if name in ("dask", "fsspec", "numcodecs", "safetensors", "zarr"):
+    if name in ("dask", "fsspec", "hdf5", "numcodecs", "safetensors", "zarr"):
         return importlib.import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
