@@ -23,7 +23,8 @@ export function bind(wasm) {
     const succeeded = call();
     const output = view(wasm.huff_wasm_output(), wasm.huff_wasm_output_len());
     if (!succeeded) throw new HuffError(text(output));
-    return output.slice();
+    // Unlike `slice`, this does not first fill the copy with zeros.
+    return new Uint8Array(output);
   }
 
   return {

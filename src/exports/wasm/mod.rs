@@ -33,8 +33,8 @@ fn run(call: impl FnOnce(&mut State) -> Result<()>) -> bool {
 #[unsafe(no_mangle)]
 extern "C" fn huff_wasm_input(len: u32) -> *mut u8 {
     STATE.with_borrow_mut(|State { input, .. }| {
-        input.clear();
-        if len > MAX_OUTPUT || input.try_reserve_exact(len as usize).is_err() {
+        let more = (len as usize).saturating_sub(input.len());
+        if len > MAX_OUTPUT || input.try_reserve_exact(more).is_err() {
             return std::ptr::null_mut();
         }
         input.resize(len as usize, 0);

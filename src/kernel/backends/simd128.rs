@@ -6,7 +6,9 @@ use std::arch::wasm32::*;
 
 use super::shuffle16::{self, LANE, Lane, Shuffle, cast, lane};
 use crate::kernel::dispatch::{Kernel, impl_kernel};
-use crate::kernel::simd::{ByteSet, COMPARED, Group, SimdOps, Word};
+use crate::kernel::simd::{
+    ByteSet, COMPARED, Group, LANES, Lanes, OFFSET_BIAS, REPEATS, SimdOps, Word,
+};
 
 #[derive(Clone, Copy)]
 struct Simd128;
@@ -21,6 +23,8 @@ cast!(vector: Lane => v128);
 cast!(lane_of: v128 => Lane);
 cast!(quarters: Group => [v128; 4]);
 cast!(group_of: [v128; 4] => Group);
+cast!(words: Lanes => [v128; 2]);
+cast!(numbers_of: [v128; 2] => Lanes);
 cast!(halves: [u8; COMPARED] => [v128; 2]);
 
 /// Gathers the top bit of each byte.
@@ -91,6 +95,40 @@ impl SimdOps for Simd128 {
     #[inline(always)]
     fn prefix_sums<W: Word>(self, group: Group, carry: &mut Group) -> Group {
         shuffle16::prefix_sums::<W>(self, group, carry)
+    }
+
+    #[inline(always)]
+    fn resolve_repeats(self, before: Lanes, numbers: Lanes) -> Lanes {
+        // As for NEON: bytes point at the offset that they repeat, and three rounds follow every chain.
+        let ([low, high], most) = (words(numbers), u32x4_splat(255));
+        let small = u16x8_narrow_i32x4(u32x4_min(low, most), u32x4_min(high, most));
+        let small = u8x16_narrow_i16x8(u16x8_splat(255), small);
+        let back = v128_andnot(u8x16_lt(small, u8x16_splat(REPEATS as u8)), small);
+        let mut sources = u8x16_add(vector(const { lane!(|place| place) }), back);
+        for _ in 0..LANES.ilog2() {
+            sources = u8x16_swizzle(sources, sources);
+        }
+        let ([a, b], bias) = (words(before), u32x4_splat(OFFSET_BIAS));
+        let table = group_of([a, b, u32x4_sub(low, bias), u32x4_sub(high, bias)]);
+        let offsets = |spread: Lane| {
+            let starts = u8x16_shl(u8x16_swizzle(sources, vector(spread)), 2);
+            pick(table.as_chunks().0, u8x16_add(starts, vector(const { lane!(|place| place % 4) })))
+        };
+        numbers_of([
+            offsets(const { lane!(|place| LANES + place / 4) }),
+            offsets(const { lane!(|place| LANES + 4 + place / 4) }),
+        ])
+    }
+
+    // The compiler would move eight bytes at a time, or call the engine.
+    #[inline(always)]
+    unsafe fn copy_fixed<const LEN: usize>(self, from: *const u8, to: *mut u8) {
+        for lane in 0..LEN / LANE {
+            // SAFETY: as the caller promises. Neither access needs alignment.
+            unsafe {
+                v128_store(to.add(lane * LANE).cast(), v128_load(from.add(lane * LANE).cast()))
+            }
+        }
     }
 
     #[inline(always)]

@@ -101,8 +101,8 @@ fn copy_with_width<const LITERAL: usize, const MATCH: usize>(
         if is_short && offset >= match_len && offset <= start {
             // SAFETY: `start + MATCH <= done + LITERAL + MATCH < size`, and `offset <= start`.
             unsafe {
-                copy_fixed::<LITERAL>(literals, out.add(done));
-                copy_fixed::<MATCH>(out.add(start - offset), out.add(start));
+                cpu.copy_fixed::<LITERAL>(literals, out.add(done));
+                cpu.copy_fixed::<MATCH>(out.add(start - offset), out.add(start));
             }
         } else {
             if literal_byte == ESCAPE {
@@ -118,7 +118,7 @@ fn copy_with_width<const LITERAL: usize, const MATCH: usize>(
             // slack that its copies need.
             unsafe {
                 if start + match_len + COPY_SLACK <= size {
-                    copy_forward::<32>(literals, out.add(done), literal_len);
+                    copy_forward::<32>(cpu, literals, out.add(done), literal_len);
                     copy_long_match(cpu, out.add(start), offset, match_len);
                 } else {
                     let literals = std::slice::from_raw_parts(literals, literal_len);
@@ -158,22 +158,18 @@ fn copy_exactly(literals: &[u8], offset: usize, out: &mut [u8], mut done: usize)
 
 /// # Safety
 ///
-/// `LEN` bytes must be readable at `from` and writable at `to`. They may overlap.
-#[inline(always)]
-unsafe fn copy_fixed<const LEN: usize>(from: *const u8, to: *mut u8) {
-    // SAFETY: as the caller promises.
-    unsafe { std::ptr::copy(from, to, LEN) }
-}
-
-/// # Safety
-///
 /// `len + STEP` bytes must be readable at `from` and writable at `to`.
 #[inline(always)]
-unsafe fn copy_forward<const STEP: usize>(from: *const u8, to: *mut u8, len: usize) {
+unsafe fn copy_forward<const STEP: usize>(
+    cpu: impl SimdOps,
+    from: *const u8,
+    to: *mut u8,
+    len: usize,
+) {
     let mut done = 0;
     loop {
         // SAFETY: `done <= len`.
-        unsafe { copy_fixed::<STEP>(from.add(done), to.add(done)) };
+        unsafe { cpu.copy_fixed::<STEP>(from.add(done), to.add(done)) };
         done += STEP;
         if done >= len {
             return;
@@ -191,9 +187,9 @@ unsafe fn copy_long_match(cpu: impl SimdOps, to: *mut u8, offset: usize, len: us
     unsafe {
         let from = to.sub(offset);
         if offset >= COPY_SLACK {
-            return copy_forward::<COPY_SLACK>(from, to, len);
+            return copy_forward::<COPY_SLACK>(cpu, from, to, len);
         } else if offset >= GROUP {
-            return copy_forward::<GROUP>(from, to, len);
+            return copy_forward::<GROUP>(cpu, from, to, len);
         }
         // The match overlaps itself, so it is one pattern over and over. Keeping that in a
         // register spares each load the wait for the store before it.

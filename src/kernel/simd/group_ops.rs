@@ -182,13 +182,13 @@ pub trait SimdOps: Copy + Sync {
         raw: &[u8; RAW_WINDOW],
         skip: usize,
     ) -> (Lanes, usize) {
-        let mut position = skip;
-        let numbers = classes.map(|class| {
+        let (mut numbers, mut position) = ([0; LANES], skip);
+        for (number, class) in numbers.iter_mut().zip(classes) {
             let (bits, width) =
                 ((u64::read(&raw[position / 8..]) >> (position % 8)) as u32, raw_width(class));
             position += width as usize;
-            class_base(class) | bits & low_bits(width as usize) as u32
-        });
+            *number = class_base(class) | bits & low_bits(width as usize) as u32;
+        }
         (numbers, position - skip)
     }
 
@@ -203,6 +203,17 @@ pub trait SimdOps: Copy + Sync {
             offsets[lane] = offsets[lane - back];
         }
         both[1]
+    }
+
+    /// Copies `LEN` bytes, a multiple of 16. Those that it reads from `to` on may be old or new.
+    ///
+    /// # Safety
+    ///
+    /// They must be readable at `from` and writable at `to`.
+    #[inline(always)]
+    unsafe fn copy_fixed<const LEN: usize>(self, from: *const u8, to: *mut u8) {
+        // SAFETY: as the caller promises.
+        unsafe { std::ptr::copy(from, to, LEN) }
     }
 
     /// The first `period` bytes of `start`, over and over.
