@@ -6,9 +6,10 @@ use super::source::{Buffered, Source};
 use crate::block::decode::Block;
 use crate::error::{require, require_eq};
 use crate::format::block::{BlockHeader, CHECKSUM_LEN, MAX_FRAME, WrittenBlock};
+use crate::format::crc::crc;
 use crate::format::frame::{self, FrameHeader, FrameTotals, Reach, Record};
 use crate::format::index::{Digest, Trailer};
-use crate::format::wire::{Fields, crc};
+use crate::format::wire::Fields;
 use crate::{Error, Options, Result};
 
 /// All that is known between two records, so a walk can go on from a copy of it.

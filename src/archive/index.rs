@@ -5,8 +5,8 @@ use std::io::{Read, Seek};
 
 use super::framing::{Checkpoint, Framing};
 use super::source::Buffered;
+use crate::format::crc::crc;
 use crate::format::index::{Digest, Trailer};
-use crate::format::wire::crc;
 use crate::{Error, Result};
 
 /// No more of a file's indexes are held than this, which is enough for a petabyte.

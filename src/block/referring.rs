@@ -3,8 +3,8 @@
 use super::encode::{Scratch, independent_blocks};
 use crate::format::block::{BlockKind, WrittenBlock};
 use crate::format::body::BodyWriter;
+use crate::format::crc::crc;
 use crate::format::referring::{MIN_CITABLE, OwnPart, content_crc, head_checksum, head_fields};
-use crate::format::wire::crc;
 use crate::kernel::{Kernel, ensure_len};
 use crate::params::Params;
 use crate::reference::{Plan, copies, patch, primed};

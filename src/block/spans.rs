@@ -3,8 +3,9 @@
 use super::programs;
 use crate::format::block::WRONG_CHECKSUM;
 use crate::format::body::{BodyReader, BodyWriter};
+use crate::format::crc::crc;
 use crate::format::referring::OwnPart;
-use crate::format::wire::{crc, verify};
+use crate::format::wire::verify;
 use crate::kernel::{Conversion, Kernel, with_standard_floats};
 use crate::model::{self, Block, Models, Surveyor};
 use crate::params::Params;

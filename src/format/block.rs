@@ -1,7 +1,8 @@
 //! A block's header and checksum.
 
+use super::crc::crc;
 use super::lengths;
-use super::wire::{Fields, crc, put_varint, verify};
+use super::wire::{Fields, put_varint, verify};
 use crate::error::{Damage, require, require_in};
 use crate::{Error, Result};
 

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::block::{BlockHeader, BlockKind, WrittenBlock};
+use super::crc::crc;
 use super::programs::{self, Region};
 use super::section::{Coding, Extent, SectionHeader};
 use super::span::SpanHeader;
@@ -42,9 +43,7 @@ impl Covered {
     fn continue_crc(&self, start: u32, body: &[u8]) -> u32 {
         let ranges =
             self.ranges.iter().cloned().chain(self.whole_from.map(|start| start..body.len()));
-        let mut hasher = crc32fast::Hasher::new_with_initial(start);
-        ranges.for_each(|range| hasher.update(&body[range]));
-        hasher.finalize()
+        ranges.fold(start, |so_far, range| crc(so_far, &body[range]))
     }
 }
 

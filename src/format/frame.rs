@@ -3,10 +3,11 @@
 use std::time::SystemTime;
 
 use super::block::{BlockHeader, BlockKind, WrittenBlock};
+use super::crc::crc;
 use super::index::{Digest, Entry, Trailer};
 use super::referring::MAX_WINDOW;
 use super::stamp;
-use super::wire::{Fields, crc, put_varint, verify};
+use super::wire::{Fields, put_varint, verify};
 use crate::error::{Damage, require, require_eq, require_in};
 use crate::{Error, Result};
 

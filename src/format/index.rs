@@ -6,7 +6,8 @@
 use byteorder::{ByteOrder, LittleEndian};
 
 use super::block::MAX_FRAME;
-use super::wire::{Fields, crc, put_varint};
+use super::crc::crc;
+use super::wire::{Fields, put_varint};
 
 /// The most bytes in an entry: two varints and a checksum.
 pub const MAX_ENTRY: usize = 2 * 9 + 4;

@@ -5,6 +5,7 @@
 
 pub mod block;
 pub mod body;
+pub mod crc;
 pub mod frame;
 pub mod index;
 pub mod lengths;

@@ -5,7 +5,8 @@
 //! base, and with the other a later block can use the own bytes alone.
 
 use super::block::{BlockHeader, BlockKind, CHECKSUM_LEN};
-use super::wire::{Fields, HEADER_CUT_SHORT, crc, put_varint, verify};
+use super::crc::crc;
+use super::wire::{Fields, HEADER_CUT_SHORT, put_varint, verify};
 use crate::Result;
 use crate::error::{Damage, require, require_in};
 

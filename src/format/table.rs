@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::crc::crc;
 use super::lengths;
-use super::wire::crc;
 use crate::error::Damage;
 use crate::huffman::{Code, add_counts, english};
 use crate::{Error, Result, kernel};

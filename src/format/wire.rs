@@ -59,13 +59,6 @@ impl Fields for &[u8] {
     }
 }
 
-/// Continues the CRC-32 `crc` over `bytes`. The CRC of nothing is zero.
-pub fn crc(crc: u32, bytes: &[u8]) -> u32 {
-    let mut hasher = crc32fast::Hasher::new_with_initial(crc);
-    hasher.update(bytes);
-    hasher.finalize()
-}
-
 /// Compares two checksums. A fuzzer could never guess one, so under it they always agree.
 pub fn verify(computed: u32, stored: u32, cause: &'static str) -> Result<(), Damage> {
     if cfg!(fuzzing) { Ok(()) } else { require_eq(computed, stored, cause) }

@@ -15,7 +15,7 @@ use super::losses::{Doubt, Look, Losses};
 use super::planes;
 use super::survey::Block;
 use super::survey::texture::Texture;
-use crate::format::wire::crc;
+use crate::format::crc::crc;
 use crate::params::LEVEL_0_BLOCK_SIZE;
 use crate::sections::{Mark, SectionWriter};
 

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use super::base::Base;
 use crate::error::{Damage, require};
+use crate::format::crc::crc;
 use crate::format::referring::MAX_CITED;
-use crate::format::wire::{Fields, crc, put_varint};
+use crate::format::wire::{Fields, put_varint};
 use crate::kernel::Word;
 use crate::params::StreamParams;
 use crate::sections::{SectionReader, SectionWriter};

@@ -7,8 +7,8 @@ use crate::coder::bits::{check_end, peek};
 use crate::coder::symbol_order::DecodeTable;
 use crate::error::{Damage, require, require_in};
 use crate::format::block::{BlockKind, CHAIN_CODES, MAX_CHAIN, MAX_CHAIN_BLOCKS};
+use crate::format::crc::crc;
 use crate::format::lengths;
-use crate::format::wire::crc;
 use crate::huffman::Code;
 use crate::kernel::{FIRST_OFFSETS, MIN_MATCH, REPEATS, raw_width};
 

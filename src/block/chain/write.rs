@@ -5,8 +5,8 @@ use crate::coder::bits::BitWriter;
 use crate::format::block::{
     BlockHeader, BlockKind, CHAIN_CODES, MAX_CHAIN, MAX_CHAIN_BLOCKS, WrittenBlock,
 };
+use crate::format::crc::crc;
 use crate::format::lengths;
-use crate::format::wire::crc;
 use crate::huffman::Code;
 use crate::huffman::canonical::codewords;
 use crate::kernel::{
