@@ -97,7 +97,9 @@ impl<'a> Extraction<'a> {
                 messages::error(&anyhow!(flaw).context(member.cannot_extract(label)))
             };
             if let Some(flaw) = member.flaw {
-                self.selection.wants(&member.path).then(|| lose(flaw));
+                if self.selection.wants(&member.path) {
+                    lose(flaw);
+                }
                 return Ok(None);
             }
             let Placed { path, linked, is_wanted } = self.place(member)?;
