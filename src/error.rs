@@ -139,6 +139,11 @@ impl Error {
         matches!(self, Self::Read(error) | Self::Write(error) if matches!(error.kind(), WouldBlock | TimedOut))
     }
 
+    /// Takes one of ours back out of the `io::Error` that has carried it through `Read` or `Write`.
+    pub(crate) fn from_io(error: io::Error) -> Self {
+        error.downcast().unwrap_or_else(Self::Read)
+    }
+
     pub(crate) fn unsupported(feature: &'static str, value: u8) -> Self {
         Self::Unsupported { feature, value, offset: 0 }
     }

@@ -96,7 +96,7 @@ fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<(
         match read_fully(&mut input, &mut buffer) {
             Ok(0) => return Err(Error::InputChanged),
             Ok(count) => output.write_all(&buffer[..count]).map_err(Error::Write)?,
-            Err(Error::Read(error)) => return Err(error.downcast().unwrap_or_else(Error::Read)),
+            Err(Error::Read(error)) => return Err(Error::from_io(error)),
             Err(error) => return Err(error),
         }
     }

@@ -13,10 +13,6 @@ pub enum Directive {
     End,
 }
 
-fn unwrapped(error: io::Error) -> Error {
-    error.downcast().unwrap_or_else(Error::Read)
-}
-
 pub struct Compressing {
     encoder: Encoder<VecDeque<u8>>,
     has_ended: bool,
@@ -37,12 +33,12 @@ impl Compressing {
             return Err(invalid("the file is being ended, so nothing else can be asked of it"));
         }
         while self.drain(out) && !input.is_empty() {
-            *input = &input[self.encoder.write(input).map_err(unwrapped)?..];
+            *input = &input[self.encoder.write(input).map_err(Error::from_io)?..];
         }
         match directive {
             _ if !input.is_empty() => {}
             Directive::Continue => {}
-            Directive::Flush => self.encoder.flush().map_err(unwrapped)?,
+            Directive::Flush => self.encoder.flush().map_err(Error::from_io)?,
             Directive::End => self.encoder.try_finish().map(|()| self.has_ended = true)?,
         }
         Ok(self.drain(out) && input.is_empty())
@@ -93,7 +89,7 @@ impl Decompressing {
                     self.0.consume(count);
                 }
                 Err(error) if error.kind() != ErrorKind::WouldBlock => {
-                    return Err(unwrapped(error));
+                    return Err(Error::from_io(error));
                 }
                 Err(_) if input.is_empty() => return Ok(false),
                 Err(_) => {
