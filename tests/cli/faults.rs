@@ -102,6 +102,35 @@ fn an_output_that_is_an_input_is_refused_by_any_route() {
 }
 
 #[test]
+fn two_inputs_that_are_one_stream_are_refused_under_any_name() {
+    let sandbox = Sandbox::with("a", samples::STORY);
+    sandbox.ok("mkfifo pipe; ln -s pipe link; huff -q a");
+    for words in [
+        "--patch-from=/dev/stdin",
+        "c --base /dev/fd/0 - -o out",
+        "c --base - /proc/self/fd/0 -o out",
+        "c --base pipe link -o out",
+        "c --table /dev/stdin",
+        "-c - /dev/stdin",
+        "-c - - <a",
+        "--base /dev/stdin <a",
+        "d --base /dev/stdin",
+        "t pipe pipe",
+        "l --base -",
+        "train - /dev/stdin -o out",
+        "explain --table /dev/stdin",
+        "bench - -",
+    ] {
+        let ran = sandbox.exits(2, &format!("exec < <(cat a); huff {words}"));
+        assert_has(&ran.stderr, &["one stream"]);
+        assert_eq!((ran.text(), sandbox.names().len()), ("", 4), "{words}");
+    }
+    sandbox.ok("cat a | huff --base <(cat a) | huff -d --base a | cmp - a
+                huff -c a a | huff -d | cmp - <(cat a a)
+                huff --base /dev/null </dev/null | huff -t --base /dev/null");
+}
+
+#[test]
 fn a_device_or_fifo_is_written_to_and_left_as_it_is() {
     let sandbox = Sandbox::with("a", samples::STORY);
     sandbox.ok("mkfifo -m 620 pipe

@@ -3,6 +3,7 @@
 mod commands;
 mod groups;
 mod gzip;
+mod inputs;
 mod level;
 mod listing;
 mod verbs;
@@ -161,11 +162,8 @@ fn check(command: &Command, words: &mut [OsString]) {
     if has_level && let Some(word) = level::find_adjacent_digits(&gzip_definition(), words) {
         wrong_usage(&format!("'{}' is not a level; the levels are -0 to -9", word.display()));
     }
-    if let Some(Sources { base: Some(base), files, .. }) = command.sources()
-        && is_dash(base)
-        && (files.is_empty() || files.iter().any(|file| is_dash(file)))
-    {
-        wrong_usage("standard input cannot be both the base and a source");
+    if let Some(clash) = inputs::find_shared_stream(command) {
+        wrong_usage(&clash);
     }
     match command {
         Command::Compress(Compress { sources, coding, .. })

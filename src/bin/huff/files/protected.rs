@@ -1,13 +1,11 @@
 //! The files that no output of a run may replace, even with `-f`: its inputs and earlier outputs.
 
 use std::collections::HashSet;
-use std::fs::Metadata;
-use std::io;
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-use crate::args::is_dash;
+use super::look_up;
 use crate::os::{self, FileId};
 
 #[derive(Default)]
@@ -23,16 +21,8 @@ impl Protected {
 
     pub fn add(&mut self, path: &Path) {
         // A terminal or socket is often both input and output, and is harmed by neither.
-        let is_kept = |metadata: &Metadata| metadata.is_file() || os::is_storage(metadata);
-        self.0.extend(if is_dash(path) {
-            let file = os::as_file(io::stdin()).ok();
-            file.and_then(|file| FileId::of_file(&file, &file.metadata().ok().filter(is_kept)?))
-        } else {
-            path.metadata()
-                .ok()
-                .filter(is_kept)
-                .and_then(|metadata| FileId::of_path(path, &metadata))
-        });
+        let kept = look_up(path).filter(|(found, _)| found.is_file() || os::is_storage(found));
+        self.0.extend(kept.map(|(_, id)| id));
     }
 
     pub fn check(&self, label: &str, file: Option<FileId>) -> Result<()> {

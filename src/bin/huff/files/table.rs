@@ -12,8 +12,12 @@ use crate::text::escape_for_terminal;
 /// More than any table takes, so that naming a huge file by mistake costs nothing.
 const MAX_TABLE_BYTES: u64 = 4096;
 
+pub fn is_built_in(name: &Path) -> bool {
+    name.as_os_str() == "english"
+}
+
 pub fn load(name: &Path) -> Result<Table> {
-    if name.as_os_str() == "english" {
+    if is_built_in(name) {
         return Ok(Table::english());
     }
     let mut bytes = Vec::new();

@@ -90,6 +90,16 @@ pub fn is_storage(metadata: &Metadata) -> bool {
     metadata.file_type().is_block_device() || metadata.file_type().is_fifo()
 }
 
+/// Whether what one reader takes from it is gone for all others, as with a pipe, a socket, a terminal
+/// or a tape.
+pub fn is_read_once(metadata: &Metadata) -> bool {
+    /// These give the same to every reader.
+    const REPEATABLE: [&str; 2] = ["/dev/null", "/dev/zero"];
+    let is_this = |path| Path::new(path).metadata().is_ok_and(|it| it.rdev() == metadata.rdev());
+    let kind = metadata.file_type();
+    kind.is_fifo() || kind.is_socket() || kind.is_char_device() && !REPEATABLE.iter().any(is_this)
+}
+
 /// A network file system may report a failed write only now.
 pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)

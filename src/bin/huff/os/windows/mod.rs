@@ -88,6 +88,10 @@ pub fn is_storage(_metadata: &Metadata) -> bool {
     false
 }
 
+pub fn is_read_once(_metadata: &Metadata) -> bool {
+    false
+}
+
 pub fn as_file(stream: impl AsHandle) -> io::Result<File> {
     Ok(stream.as_handle().try_clone_to_owned()?.into())
 }
