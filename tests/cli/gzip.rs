@@ -142,8 +142,30 @@ fn a_mistyped_command_gets_a_suggestion_and_nothing_is_done() {
 }
 
 #[test]
+fn a_verb_that_huff_lacks_changes_nothing() {
+    let sandbox = Sandbox::with("a", b"a");
+    sandbox.ok("huff -c a >b.huf");
+    let others = "sign Split mount convert diff wc sha256sum unwrap repack list-files zdiff";
+    let others = others.split(' ').map(|verb| (verb, "huff --help"));
+    for (words, advice) in others.chain([
+        ("encrypt", "does not encrypt"),
+        ("-d decrypt b.huf", "does not encrypt"),
+        ("tail -n 5", "-c FILE | tail"),
+        ("zgrep word", "-c FILE | grep"),
+    ]) {
+        let ran = sandbox.exits(2, &format!("huff {words} --rm a"));
+        assert_has(&ran.stderr, &["no command and no file", advice]);
+        assert_eq!(sandbox.names(), ["a", "b.huf"], "{words}");
+    }
+    sandbox.fails("huff backup", &["backup: cannot open"]);
+    sandbox.ok("touch encrypt; huff encrypt a; huff -t encrypt.huf a.huf");
+}
+
+#[test]
 fn any_other_missing_file_is_passed_over() {
-    for missing in ["notes", "test1", "info.txt", "./info", "cart", "back"] {
+    for missing in
+        ["notes", "test1", "info.txt", "./info", "cart", "back", "readme", "rec", "copy-1"]
+    {
         let sandbox = Sandbox::with("a", b"a");
         assert_has(&sandbox.exits(1, &format!("huff {missing} a")).stderr, &["cannot open"]);
         assert_eq!(sandbox.names(), ["a", "a.huf"]);

@@ -1,13 +1,14 @@
 //! The command line with no command, which is gzip's.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::Parser;
 
 use super::{
-    Columns, Command, Compress, Decompress, Form, Limit, List, Listing, Test, is_dash,
-    print_and_exit, wrong_usage,
+    Columns, Command, Compress, Decompress, Form, Limit, List, Listing, Test, print_and_exit,
+    verbs, wrong_usage,
 };
+use crate::files::is_missing;
 use crate::messages;
 
 const LICENSE: &str = concat!(
@@ -63,7 +64,7 @@ impl Gzip {
         }
         args.sources.form = Form::Gzip;
         if !(decompress || test || list) {
-            args.sources.files.first().inspect(|first| refuse_command(first, commands));
+            refuse_command(&args.sources.files, commands);
             return Command::Compress(args);
         }
         let Compress { mut sources, targets, .. } = args;
@@ -84,25 +85,28 @@ impl Gzip {
         } else if test {
             Command::Test(Test { sources, limit })
         } else {
+            if sources.files.len() > 1 {
+                refuse_command(&sources.files, commands);
+            }
             let (range, member, salvage) = (None, Vec::new(), false);
             Command::Decompress(Decompress { sources, targets, limit, range, member, salvage })
         }
     }
 }
 
-fn is_missing(path: &Path) -> bool {
-    !is_dash(path) && path.symlink_metadata().is_err()
-}
-
-/// Stops if the first file is missing and was likely meant as a command, before the others are compressed.
-fn refuse_command(first: &Path, commands: &clap::Command) {
-    let Some(word) = first.to_str().filter(|_| is_missing(first)) else {
+/// Stops if the first file is missing and was likely meant as a command, before the others are touched.
+fn refuse_command(files: &[PathBuf], commands: &clap::Command) {
+    let first = files.first().filter(|first| is_missing(first));
+    let Some(word) = first.and_then(|first| first.to_str()) else {
         return;
     };
     if commands.find_subcommand(word).is_some() {
         wrong_usage(&format!("the command goes before the options, as in `huff {word} ...`"));
     }
-    if let Some(command) = super::verbs::meant_by(word, commands) {
-        wrong_usage(&format!("'{word}' is no command and no file; did you mean `huff {command}`?"));
+    let meant = verbs::meant_by(word, commands).map(|it| format!("did you mean `huff {it}`?"));
+    // By itself, any other verb does no harm, and is reported as the missing file that it may be.
+    let other = || verbs::advice_on(word, commands).filter(|_| files.len() > 1);
+    if let Some(advice) = meant.or_else(other) {
+        wrong_usage(&format!("'{word}' is no command and no file; {advice}"));
     }
 }

@@ -8,7 +8,7 @@ const VERBS: [(&str, &str); 9] = [
         "e expand extract gunzip inflate restore unarchive uncompress unpack untar unzip x",
     ),
     ("decompress -c", "cat print zcat"),
-    ("decompress --salvage", "fix recover repair"),
+    ("decompress --salvage", "fix recover repair salvage"),
     ("list", "contents info inspect ls show stat view"),
     ("test", "check validate verify"),
     ("bench", "benchmark"),
@@ -20,6 +20,16 @@ const VERBS: [(&str, &str); 9] = [
 /// often be some file's name.
 const MISTYPED_VERBS: [&str; 3] = ["extract", "uncompress", "unpack"];
 
+/// What one does to a file, and programs that do it, for which huff has no command. Words that are
+/// far more often the names of files, such as `log` and `report`, are left out.
+const OTHER_VERBS: &str = include_str!("other_verbs.txt");
+
+/// Programs that read text, and would be given it through a pipe.
+const READERS: &str = "ag egrep fgrep grep head less more rg tac tail";
+
+/// These make one verb of another, as in `unlock`, `repack` and `zless`.
+const PREFIXES: [&str; 9] = ["un", "de", "re", "en", "auto", "z", "bz", "xz", "zstd"];
+
 /// What follows `huff` to do what `word` asks.
 pub fn meant_by<'a>(word: &str, commands: &'a clap::Command) -> Option<&'a str> {
     let word = word.to_lowercase();
@@ -28,6 +38,30 @@ pub fn meant_by<'a>(word: &str, commands: &'a clap::Command) -> Option<&'a str> 
         return None;
     }
     of_verb(&word).or(of_tar_letters(&word)).or_else(|| nearest(&word, commands))
+}
+
+/// What to tell someone who has typed `word`, if that is a verb for which huff has no command.
+pub fn advice_on(word: &str, commands: &clap::Command) -> Option<String> {
+    let word = word.to_lowercase();
+    // A word such as list-files goes by its first part, unlike backup-2024.
+    let (first, rest) = word.split_once('-').unwrap_or((&word, ""));
+    if !rest.chars().all(|letter| letter.is_ascii_alphabetic() || letter == '-') {
+        return None;
+    }
+    let stems = || PREFIXES.iter().filter_map(|prefix| first.strip_prefix(prefix)).chain([first]);
+    let is_in = |list: &str, stem: &str| list.split_ascii_whitespace().any(|verb| verb == stem);
+    if let Some(reader) = stems().find(|stem| is_in(READERS, stem)) {
+        return Some(format!("to read an archive, try `huff decompress -c FILE | {reader}`"));
+    }
+    let is_ours = |stem: &str| {
+        // A single letter is too little to go by in a longer word.
+        stem.len() > 1 && (of_verb(stem).is_some() || commands.find_subcommand(stem).is_some())
+    };
+    let verb = stems().find(|stem| is_in(OTHER_VERBS, stem) || is_ours(stem))?;
+    Some(match verb.ends_with("crypt") {
+        true => "huff does not encrypt or decrypt, so use it with age or gpg".to_owned(),
+        false => "`huff --help` lists the commands".to_owned(),
+    })
 }
 
 fn of_verb(word: &str) -> Option<&'static str> {

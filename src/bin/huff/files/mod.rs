@@ -28,6 +28,10 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
+pub fn is_missing(path: &Path) -> bool {
+    !is_dash(path) && path.symlink_metadata().is_err()
+}
+
 /// What the input `path` leads to, if the system can tell.
 pub fn look_up(path: &Path) -> Option<(Metadata, FileId)> {
     if is_dash(path) {
