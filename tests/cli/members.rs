@@ -137,3 +137,22 @@ fn list_takes_the_option_that_it_hints_at() {
     assert_has(&ran.stderr, &["2 more, which -v names"]);
     assert_has(&sandbox.ok("huff list -rv tree").stderr, &["tree/sub/g"]);
 }
+
+#[test]
+fn an_operand_that_was_meant_as_a_member_or_an_output_gets_its_option() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("mkdir -p a/some
+                echo old | tee a/some/path a/other >plain
+                huff -q a plain
+                echo new >a/other");
+    for words in ["d -f a.huf some/path", "-df a.huf a/some/path", "d a.huf x y -o out"] {
+        let ran = sandbox.exits(2, &format!("huff {words}"));
+        assert_has(&ran.stderr, &["`huff decompress a.huf --member "]);
+        assert_eq!((sandbox.read("a/other"), sandbox.names().len()), (b"new\n".to_vec(), 4));
+    }
+    sandbox.fails("huff d -f plain.huf out", &["out: cannot open", "--member", "with -o"]);
+    sandbox.fails("huff c -f all.huf plain", &["all.huf: cannot open", "with -o"]);
+    // A wildcard may take in other files, which must not hold up the archives.
+    sandbox.exits(1, "huff d -C out a.huf plain gone.huf");
+    sandbox.ok("cmp plain out/a/other");
+}

@@ -6,6 +6,7 @@ mod gzip;
 mod inputs;
 mod level;
 mod listing;
+mod operands;
 mod verbs;
 mod words;
 
@@ -164,6 +165,11 @@ fn check(command: &Command, words: &mut [OsString]) {
     }
     if let Some(clash) = inputs::find_shared_stream(command) {
         wrong_usage(&clash);
+    }
+    if let Command::Decompress(args) = command
+        && let Some(advice) = operands::find_members(args)
+    {
+        wrong_usage(&advice);
     }
     match command {
         Command::Compress(Compress { sources, coding, .. })

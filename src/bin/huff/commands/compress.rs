@@ -89,7 +89,13 @@ impl Job<'_> {
 
     fn file(&self, batch: &mut Batch, path: &Path) -> Result<Sizes> {
         let is_classic = self.args.coding.classic;
-        let mut input = Input::open(path, self.args.sources.access())?;
+        let sources = &self.args.sources;
+        let mut input = Input::open(path, sources.access()).map_err(|error| {
+            match sources.is_stray(path) && sources.search.suffix.ends(path) {
+                true => anyhow!("{error:#}; name the archive to make with -o"),
+                false => error,
+            }
+        })?;
         input.flush_timeout = self.args.flush_timeout();
         let name = path.file_name().filter(|_| !input.is_stdin());
         let mut output = self.create_output(batch, path, name)?;

@@ -33,7 +33,14 @@ pub fn run(args: &Decompress) -> Result<()> {
         // Hopping between headers would map far more than it reads.
         let is_sequential = args.range.is_none() && !args.salvage && args.member.is_empty();
         let access = if is_sequential { args.sources.access() } else { Access::Read };
-        let mut input = Input::open_compressed(path, access)?;
+        let mut input = Input::open_compressed(path, access).map_err(|error| {
+            match args.sources.is_stray(path) && !args.sources.search.suffix.ends(path) {
+                true => anyhow!(
+                    "{error:#}; name a folder's member with --member, or the output with -o"
+                ),
+                false => error,
+            }
+        })?;
         let mut job = Job { args, options: &options, batch, path, label: input.label.clone() };
         match &args.range {
             Some(range) => job.copy_range(&mut input, range),
