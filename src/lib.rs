@@ -75,12 +75,13 @@ pub fn backend() -> Result<&'static str> {
     kernel::active().map(|kernel| kernel.name())
 }
 
-/// The insides of a file and of a tree, which `huff list` and `huff explain` show. They follow the
-/// format, so they are not part of the API: any release may change or remove them.
+/// What only the program needs, such as the insides of a file and of a tree, which `huff list` and
+/// `huff explain` show. None of it is part of the API: any release may change or remove it.
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod internal {
     pub use crate::analysis::{explain, listing};
+    pub use crate::archive::decoder::read_ahead;
     pub use crate::filter::FILTERS;
     pub use crate::format::referring::MAX_WINDOW;
 }

@@ -180,6 +180,12 @@ impl<R: Read> Decoder<R> {
     }
 }
 
+/// The bytes that `decoder` has read and not used. After [`Error::TrailingBytes`] they are the first
+/// of those, which a pipe cannot give again.
+pub fn read_ahead<R: Read>(decoder: &Decoder<R>) -> &[u8] {
+    decoder.unpacker.framing.source.held()
+}
+
 impl<R: Read> Read for Decoder<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         Ok(self.read_some(out)?)

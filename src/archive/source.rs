@@ -70,6 +70,11 @@ impl<R> Buffered<R> {
         let read_ahead = if options.single_frame { 0 } else { READ_AHEAD };
         Self { reader: Reader::new(reader), inbox: Inbox::default(), read_ahead }
     }
+
+    /// What has been read and not taken.
+    pub fn held(&self) -> &[u8] {
+        self.inbox.bytes()
+    }
 }
 
 impl<R: Read> Source for Buffered<R> {

@@ -189,6 +189,28 @@ fn dcf_passes_plain_files_through() {
 }
 
 #[test]
+fn dcf_copies_what_follows_an_archive() {
+    let sandbox = Sandbox::with("data", &samples::mixed(5 * MIB));
+    sandbox.ok(r"echo short >short
+                 printf '\x89H' >near
+                 head -c 99 /dev/zero >zeros
+                 (head -c 200000 /dev/zero; cat short; huff <short) >late
+                 huff -c1 data >large.huf
+                 huff -c --classic short >small.huf
+                 for first in large small; do
+                     for rest in short near zeros late data; do
+                         cat $first.huf small.huf $rest >both
+                         (huff -dc $first.huf; cat short $rest) >expected
+                         huff -dcf both | cmp - expected
+                         cat both | huff -dcf -T2 | cmp - expected
+                     done
+                 done
+                 truncate -s %512 small.huf
+                 cat small.huf | huff -dcf | cmp - short");
+    sandbox.fails("huff -dc both", &["after the end"]);
+}
+
+#[test]
 fn an_archive_is_compressed_again_only_on_request() {
     let sandbox = Sandbox::with("a.HUF", b"a");
     assert_has(&sandbox.ok("huff a.HUF").stderr, &["a.HUF: warning", "left as it is"]);
@@ -208,7 +230,8 @@ fn the_padding_that_tar_adds_is_accepted_with_a_warning() {
                 tar -I huff -xf x.huf -C out
                 cmp data out/d/data
                 huff c -q d
-                truncate -s %10240 d.huf");
+                huff c --classic data -o classic.huf
+                truncate -s %10240 d.huf classic.huf");
     for command in [
         "huff t x.huf",
         "cat x.huf | huff -d | tar t",
@@ -217,14 +240,21 @@ fn the_padding_that_tar_adds_is_accepted_with_a_warning() {
         "huff d --salvage -c x.huf",
         "huff d d.huf -o whole",
         "huff d d.huf -c --member data",
+        "huff -c d --base d.huf | huff -dq --base <(huff -dqc d.huf)",
+        "huff -qc d --base d.huf | huff -t --base <(cat d.huf)",
+        "huff -c --base classic.huf d/data | huff -tq --base d/data",
     ] {
         let said = sandbox.ok(&format!("{command} >/dev/null")).stderr;
         assert_eq!(said.matches("zero bytes of padding").count(), 1, "{command}: {said}");
     }
     assert_eq!(sandbox.ok("huff t -q x.huf").stderr, "");
+    for command in ["huff d --range 1G:1 x.huf", "cat x.huf | huff d --range 1G:1"] {
+        sandbox.fails(command, &["past the end"]);
+    }
     for tail in ["printf '\\0'", "printf %512s", "head -c 511 /dev/zero; echo"] {
         sandbox.ok(&format!("(cat x.huf; {tail}) >bad.huf"));
         sandbox.fails("huff t bad.huf", &["after the end"]);
+        sandbox.fails("huff -c --base bad.huf data", &["after the end"]);
         sandbox.fails("cat bad.huf | huff t", &["after the end"]);
     }
 }

@@ -12,7 +12,7 @@ use crate::args::{Decompress, Form, is_dash};
 use crate::files::batch::Batch;
 use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Wanted};
-use crate::files::{label_error, transfer};
+use crate::files::{label_error, trailing, transfer};
 use crate::folder::extract::{Care, Destination, Extracted, Extraction};
 use crate::folder::joined::{Frames, file_after_folder};
 use crate::folder::meter::Meter;
@@ -68,11 +68,8 @@ impl Job<'_, '_> {
         if member.is_empty() && !shares_terminal || progress::is_forced() {
             input.show_progress(1);
         }
-        if is_to_stdout
-            && targets.force
-            && sources.form == Form::Gzip
-            && !input.starts_with(MAGIC)?
-        {
+        let copies_plain_bytes = is_to_stdout && targets.force && sources.form == Form::Gzip;
+        if copies_plain_bytes && !input.starts_with(MAGIC)? {
             return self.pass_through(input);
         }
         let mut decoder = input.decoder(self.options)?;
@@ -128,7 +125,10 @@ impl Job<'_, '_> {
         let sizes = if member.is_empty() {
             let output_label = output.label.clone();
             let mut meter = Meter::new(&mut output, &header).warning_of_tar(&label);
-            let decoded = transfer::decode_all(&mut decoder, &mut meter);
+            let decoded = match copies_plain_bytes {
+                true => transfer::decode_then_copy(&mut decoder, &mut meter),
+                false => transfer::decode_all(&mut decoder, &mut meter),
+            };
             decoded.map_err(|error| label_error(error, &label, &output_label))?;
             meter.sizes(input.distance())
         } else {
@@ -229,13 +229,18 @@ impl Job<'_, '_> {
             decoder.verify()?;
             Ok(start + copied)
         };
-        let size = copy().map_err(|error| label_error(error, &self.label, &output.label))?;
         let (start, length) = (range.start, range.end - range.start);
-        ensure!(
-            size == range.end,
-            "{}: the range {start}:{length} goes past the end of the original, which has {size} bytes",
-            self.label
-        );
+        let past_end =
+            format!("{}: the range {start}:{length} goes past the end of the original", self.label);
+        let size = match copy() {
+            Ok(size) => size,
+            Err(error) => {
+                let accepted = trailing::accept_padding(&mut decoder, error);
+                accepted.map_err(|error| label_error(error, &self.label, &output.label))?;
+                bail!(past_end);
+            }
+        };
+        ensure!(size == range.end, "{past_end}, which has {size} bytes");
         self.batch.commit(targets, input, output)?;
         Ok(Sizes::of_file(length, input.bytes_read))
     }
@@ -257,7 +262,8 @@ impl Job<'_, '_> {
             .map_err(|error| label_error(error, label, &output_label))?;
         input.seek(SeekFrom::End(0))?;
         let sizes = meter.sizes(input.distance());
-        let Some(Err(damage)) = salvaged.damage.map(|damage| input.accept_padding(damage)) else {
+        let damage = salvaged.damage.map(|damage| trailing::accept_padding_in(input, damage));
+        let Some(Err(damage)) = damage else {
             self.batch.commit(&self.args.targets, input, output)?;
             return Ok(sizes);
         };

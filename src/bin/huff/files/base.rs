@@ -5,10 +5,10 @@ use std::io;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
-use huff::{Base, Options, ReadAt};
+use huff::{Base, Error, Options, ReadAt};
 
 use super::input::{Access, Input};
-use super::{TEMPORARY_FOLDER, label_error, transfer};
+use super::{TEMPORARY_FOLDER, label_error, trailing, transfer};
 use crate::args::is_dash;
 use crate::os::{self, FileId};
 use crate::text::escape_for_terminal;
@@ -38,7 +38,7 @@ impl BaseFile {
             if is_pipe { spool(path, &label)? } else { File::open(path).with_context(failed)? };
         let metadata = file.metadata().with_context(failed)?;
         // It is read and not mapped, so it takes no memory, and is harmless if it shrinks.
-        let base = Base::new(Interruptible(file.try_clone().with_context(failed)?));
+        let base = read_less_padding(&file, metadata.len(), &label);
         let base = base.with_context(|| escape_for_terminal(path))?;
         let name = path.file_name().filter(|_| !is_pipe).unwrap_or_default();
         Ok(Some(Self { base, name: name.as_encoded_bytes().to_vec(), label, file, metadata }))
@@ -64,6 +64,20 @@ impl BaseFile {
     }
 }
 
+fn read_less_padding(file: &File, size: u64, label: &str) -> Result<Base> {
+    let first = |size| Ok::<_, io::Error>(Base::new(Prefix { file: file.try_clone()?, size }));
+    let whole = first(size)?;
+    if let Err(Error::BadBase { cause, .. }) = &whole
+        && let Error::TrailingBytes { offset, .. } = **cause
+    {
+        let mut input = Input::of_file(Path::new(label), file.try_clone()?, Access::Read)?;
+        if trailing::is_padding(&mut input, offset)? {
+            return Ok(first(offset)??);
+        }
+    }
+    Ok(whole?)
+}
+
 /// A copy of a pipe, in a file with no name.
 fn spool(path: &Path, label: &str) -> Result<File> {
     let mut copy = tempfile::tempfile().context(TEMPORARY_FOLDER)?;
@@ -72,18 +86,23 @@ fn spool(path: &Path, label: &str) -> Result<File> {
     Ok(copy)
 }
 
-/// Indexing a large base takes seconds, which a signal should not have to wait for.
-struct Interruptible(File);
+/// The first `size` bytes of a file.
+struct Prefix {
+    file: File,
+    size: u64,
+}
 
-impl ReadAt for Interruptible {
+impl ReadAt for Prefix {
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<usize> {
+        // Indexing a large base takes seconds, which a signal should not have to wait for.
         if os::interrupted() {
             return Err(io::Error::other("interrupted"));
         }
-        self.0.read_at(buffer, offset)
+        let len = self.size.saturating_sub(offset).min(buffer.len() as u64);
+        self.file.read_at(&mut buffer[..len as usize], offset)
     }
 
     fn size(&self) -> io::Result<u64> {
-        self.0.size()
+        Ok(self.size)
     }
 }

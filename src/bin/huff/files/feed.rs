@@ -1,5 +1,6 @@
 //! The ways to fetch the bytes of a source.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom};
 use std::time::Duration;
@@ -18,7 +19,10 @@ pub enum Feed {
         offset: u64,
     },
     /// A pipe, terminal, socket or device.
-    Stream,
+    Stream {
+        /// Read from it too early, and to be given again.
+        put_back: VecDeque<u8>,
+    },
     /// A copy of all from the byte `start` on.
     Copy { bytes: SpooledTempFile, start: u64 },
 }
@@ -33,8 +37,9 @@ impl Feed {
         out: &mut [u8],
     ) -> io::Result<usize> {
         match self {
-            Self::Stream if os::wait_for_input(file, wait) => file.read(out),
-            Self::Stream => Err(ErrorKind::WouldBlock.into()),
+            Self::Stream { put_back } if !put_back.is_empty() => put_back.read(out),
+            Self::Stream { .. } if os::wait_for_input(file, wait) => file.read(out),
+            Self::Stream { .. } => Err(ErrorKind::WouldBlock.into()),
             Self::Copy { bytes, start } => {
                 bytes.seek(SeekFrom::Start(position.saturating_sub(*start)))?;
                 bytes.read(out)

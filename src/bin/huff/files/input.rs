@@ -11,7 +11,6 @@ use huff::{Decoder, Options};
 
 use super::feed::{Feed, LONGEST_WAIT};
 use crate::args::is_dash;
-use crate::messages::warn;
 use crate::os::{self, Mapping};
 use crate::progress::Progress;
 use crate::text::escape_for_terminal;
@@ -21,9 +20,6 @@ pub const MAX_PSEUDO_FILE_SIZE: u64 = 64 << 10;
 
 /// A copy of a pipe stays in memory up to this size, and then moves to a temporary file.
 pub const SPOOL_IN_MEMORY: usize = 4 << 20;
-
-/// tar pads what it writes to a device or pipe with zeros, to a multiple of this.
-const TAR_BLOCK: u64 = 512;
 
 /// How the bytes of a regular file are fetched.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,10 +50,6 @@ pub struct Input {
     position: u64,
     /// Where it is known to end: that of a copy, or of an archive less its padding.
     end: Option<u64>,
-    /// All that has been read from here on is zeros.
-    zeros_from: u64,
-    /// Read from the feed, and still to be given.
-    peeked: Vec<u8>,
     pub on_silence: Cell<Silence>,
     has_given_up: bool,
     /// Once bytes were read this long ago, a stream's next silence fails a read with `WouldBlock`.
@@ -75,11 +67,15 @@ pub fn label(path: &Path) -> String {
 
 impl Input {
     pub fn open(path: &Path, access: Access) -> Result<Self> {
-        let label = label(path);
         let opened = if is_dash(path) { os::as_file(io::stdin()) } else { File::open(path) };
-        let (metadata, mut file) = opened
-            .and_then(|file| Ok((file.metadata()?, file)))
-            .with_context(|| format!("{label}: cannot open"))?;
+        let file = opened.with_context(|| format!("{}: cannot open", label(path)))?;
+        Self::of_file(path, file, access)
+    }
+
+    /// For a `file` that is open already, and goes by the name `path`.
+    pub fn of_file(path: &Path, mut file: File, access: Access) -> Result<Self> {
+        let label = label(path);
+        let metadata = file.metadata().with_context(|| format!("{label}: cannot open"))?;
         ensure!(!metadata.is_dir(), "{label}: is a folder");
         let mut position = 0;
         if !metadata.is_file() {
@@ -95,7 +91,7 @@ impl Input {
                 mapping: is_mapped.then(|| Mapping::new(metadata.len())),
                 offset: position,
             },
-            false => Feed::Stream,
+            false => Feed::Stream { put_back: Default::default() },
         };
         Ok(Self {
             path: path.to_owned(),
@@ -106,8 +102,6 @@ impl Input {
             start: position,
             position,
             end: None,
-            zeros_from: position,
-            peeked: Vec::new(),
             on_silence: Cell::new(Silence::Wait),
             has_given_up: false,
             flush_timeout: None,
@@ -139,7 +133,7 @@ impl Input {
     }
 
     pub fn can_seek(&self) -> bool {
-        !matches!(self.feed, Feed::Stream)
+        !matches!(self.feed, Feed::Stream { .. })
     }
 
     pub fn decoder(&mut self, options: &Options) -> huff::Result<Decoder<&mut Self>> {
@@ -153,7 +147,21 @@ impl Input {
 
     /// Goes back to where it was when it was opened.
     pub fn restart(&mut self) {
-        (self.position, self.zeros_from) = (self.start, self.start);
+        self.position = self.start;
+    }
+
+    /// Goes back to `distance` from its start. A stream must be given the bytes `since` then.
+    pub fn go_back(&mut self, distance: u64, since: &[u8]) {
+        self.position = self.start + distance;
+        if let Feed::Stream { put_back } = &mut self.feed {
+            since.iter().rev().for_each(|&byte| put_back.push_front(byte));
+        }
+    }
+
+    /// From now on it ends at `distance` from its start, and is there.
+    pub fn end_at(&mut self, distance: u64) {
+        self.position = self.start + distance;
+        self.end = Some(self.position);
     }
 
     /// The metadata that the output should inherit, which only a named regular file has.
@@ -180,13 +188,13 @@ impl Input {
         self.flush_due.take_if(|due| *due <= Instant::now()).is_some()
     }
 
-    /// Looks at the start of a new input, which will not be asked to seek.
+    /// Looks at the start of a new input.
     pub fn starts_with(&mut self, prefix: &[u8]) -> Result<bool> {
         let mut start = Vec::new();
         let read = self.take(prefix.len() as u64).read_to_end(&mut start);
         read.with_context(|| format!("{}: cannot read", self.label))?;
-        self.peeked = start;
-        Ok(self.peeked == prefix)
+        self.go_back(0, &start);
+        Ok(start == prefix)
     }
 
     /// Lets a new input be read more than once, by copying it if need be.
@@ -201,31 +209,6 @@ impl Input {
         })?;
         (self.feed, self.end) = (Feed::Copy { bytes, start: self.start }, Some(self.position));
         self.restart();
-        Ok(())
-    }
-
-    /// Passes on an error from decoding this input, unless all that is wrong is tar's padding
-    /// after the archive. From then on, the input ends where that starts.
-    pub fn accept_padding(&mut self, error: huff::Error) -> huff::Result<()> {
-        let huff::Error::TrailingBytes { offset, .. } = error else {
-            return Err(error);
-        };
-        let end = self.start + offset;
-        if self.can_seek() {
-            (self.position, self.zeros_from) = (end, end);
-        }
-        self.on_silence.set(Silence::Wait);
-        let mut buffer = vec![0; 128 * TAR_BLOCK as usize];
-        while self.zeros_from <= end && self.read(&mut buffer).map_err(huff::Error::Read)? > 0 {}
-        if self.zeros_from > end || !self.distance().is_multiple_of(TAR_BLOCK) {
-            return Err(error);
-        }
-        let zeros = self.position - end;
-        warn(
-            Path::new(&self.label),
-            &format!("ignored {zeros} zero bytes of padding after the archive"),
-        );
-        (self.position, self.end) = (end, Some(end));
         Ok(())
     }
 
@@ -263,11 +246,6 @@ impl Input {
 
 impl Read for Input {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        if !self.peeked.is_empty() {
-            let count = self.peeked.as_slice().read(out)?;
-            self.peeked.drain(..count);
-            return Ok(count);
-        }
         let left = self.end.map_or(u64::MAX, |end| end.saturating_sub(self.position));
         let len = left.min(out.len() as u64) as usize;
         if len == 0 {
@@ -293,9 +271,6 @@ impl Read for Input {
                 count => break count?,
             }
         };
-        if let Some(last) = last_not_zero(&out[..count]) {
-            self.zeros_from = self.position + last as u64 + 1;
-        }
         self.has_given_up = false;
         self.flush_due = self.flush_due.or_else(|| Instant::now().checked_add(self.flush_timeout?));
         self.position += count as u64;
@@ -307,12 +282,6 @@ impl Read for Input {
         self.progress.advance(fresh);
         Ok(count)
     }
-}
-
-fn last_not_zero(bytes: &[u8]) -> Option<usize> {
-    const ZEROS: [u8; TAR_BLOCK as usize] = [0; TAR_BLOCK as usize];
-    let blocks = bytes.rchunks_exact(ZEROS.len()).take_while(|&block| block == ZEROS).count();
-    bytes[..bytes.len() - blocks * ZEROS.len()].iter().rposition(|&byte| byte != 0)
 }
 
 /// Only where [`can_seek`](Input::can_seek) says so.

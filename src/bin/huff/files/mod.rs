@@ -11,6 +11,7 @@ pub mod sources;
 pub mod sparse;
 pub mod suffix;
 pub mod table;
+pub mod trailing;
 pub mod transfer;
 pub mod walk;
 

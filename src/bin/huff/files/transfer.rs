@@ -8,6 +8,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use huff::{Decoder, Encoder, Error};
 
 use super::input::{Input, Silence};
+use super::trailing;
 
 fn is_silence<T>(outcome: &huff::Result<T>) -> bool {
     matches!(outcome, Err(Error::Read(error)) if error.kind() == ErrorKind::WouldBlock)
@@ -27,8 +28,24 @@ pub fn encode_all(input: &mut Input, encoder: &mut Encoder<impl Write + Send>) -
     }
 }
 
-/// Decompresses all the rest.
+/// Decompresses all the rest, which may end in tar's padding.
 pub fn decode_all(
+    decoder: &mut Decoder<&mut Input>,
+    output: &mut (impl Write + Send),
+) -> huff::Result<()> {
+    decode_frames(decoder, output).or_else(|error| trailing::accept_padding(decoder, error))
+}
+
+/// The same, but it copies whatever else follows the archive.
+pub fn decode_then_copy(
+    decoder: &mut Decoder<&mut Input>,
+    output: &mut (impl Write + Send),
+) -> huff::Result<()> {
+    decode_frames(decoder, output)
+        .or_else(|error| trailing::copy_unless_padding(decoder, error, output))
+}
+
+fn decode_frames(
     decoder: &mut Decoder<&mut Input>,
     output: &mut (impl Write + Send),
 ) -> huff::Result<()> {
@@ -36,7 +53,7 @@ pub fn decode_all(
     loop {
         let outcome = decoder.copy_to(&mut *output);
         if !is_silence(&outcome) {
-            return outcome.map(drop).or_else(|error| decoder.get_mut().accept_padding(error));
+            return outcome.map(drop);
         }
     }
 }

@@ -11,6 +11,7 @@ use super::member::{Extensions, Member};
 use super::share::{Reach, Share};
 use super::{BLOCK, LARGE_FILE, MAX_EXTENSION_BYTES, padding};
 use crate::files::input::Input;
+use crate::files::trailing::accept_padding;
 use crate::files::transfer::read_error;
 use crate::report::Sizes;
 
@@ -130,7 +131,7 @@ impl Members<'_> {
             match self.decoder.read(&mut header.as_mut_bytes()[len..]).map_err(read_error) {
                 Ok(0) => break,
                 Ok(count) => len += count,
-                Err(error) => return self.decoder.get_mut().accept_padding(error).map(|()| len),
+                Err(error) => return accept_padding(&mut self.decoder, error).map(|()| len),
             }
         }
         Ok(len)

@@ -21,7 +21,7 @@ use crate::args::{Columns, List, Listing};
 use crate::files::base::BaseFile;
 use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Source, Wanted};
-use crate::files::{label_error, table};
+use crate::files::{label_error, table, trailing};
 use crate::folder::read::{self, Unread};
 use crate::messages::{self, CANNOT_PRINT, Standard, Verbosity, print, warn};
 use crate::os::path_from_bytes;
@@ -73,7 +73,7 @@ fn summarize(path: &Path) -> Result<(Input, Summary)> {
     let mut input = Input::open_compressed(path, Access::Read)?;
     input.make_rereadable()?;
     let summary = listing::list(&mut input, None).or_else(|error| {
-        input.accept_padding(error)?;
+        trailing::accept_padding_in(&mut input, error)?;
         input.restart();
         listing::list(&mut input, None)
     });
