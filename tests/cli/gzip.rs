@@ -145,7 +145,7 @@ fn a_mistyped_command_gets_a_suggestion_and_nothing_is_done() {
 fn a_verb_that_huff_lacks_changes_nothing() {
     let sandbox = Sandbox::with("a", b"a");
     sandbox.ok("huff -c a >b.huf");
-    let others = "sign Split mount convert diff wc sha256sum unwrap repack list-files zdiff";
+    let others = "sign Split mount convert diff wc sha256sum unlock repack list-files zdiff";
     let others = others.split(' ').map(|verb| (verb, "huff --help"));
     for (words, advice) in others.chain([
         ("encrypt", "does not encrypt"),

@@ -103,10 +103,7 @@ fn refuse_command(files: &[PathBuf], commands: &clap::Command) {
     if commands.find_subcommand(word).is_some() {
         wrong_usage(&format!("the command goes before the options, as in `huff {word} ...`"));
     }
-    let meant = verbs::meant_by(word, commands).map(|it| format!("did you mean `huff {it}`?"));
-    // By itself, any other verb does no harm, and is reported as the missing file that it may be.
-    let other = || verbs::advice_on(word, commands).filter(|_| files.len() > 1);
-    if let Some(advice) = meant.or_else(other) {
+    if let Some(advice) = verbs::advice_on(word, files.len() > 1, commands) {
         wrong_usage(&format!("'{word}' is no command and no file; {advice}"));
     }
 }

@@ -30,21 +30,24 @@ const READERS: &str = "ag egrep fgrep grep head less more rg tac tail";
 /// These make one verb of another, as in `unlock`, `repack` and `zless`.
 const PREFIXES: [&str; 9] = ["un", "de", "re", "en", "auto", "z", "bz", "xz", "zstd"];
 
-/// What follows `huff` to do what `word` asks.
-pub fn meant_by<'a>(word: &str, commands: &'a clap::Command) -> Option<&'a str> {
+/// What to tell someone whose first `word` names no file, if it was likely meant as a command.
+///
+/// A verb for which huff has no command counts only if it `has_operands`. By itself it does no harm,
+/// and is reported as the missing file that it may be.
+pub fn advice_on(word: &str, has_operands: bool, commands: &clap::Command) -> Option<String> {
     let word = word.to_lowercase();
-    // Such as test1 or list.c.
-    if !word.chars().all(|letter| letter.is_ascii_alphabetic()) {
-        return None;
-    }
-    of_verb(&word).or(of_tar_letters(&word)).or_else(|| nearest(&word, commands))
+    // Unlike test1 or list.c.
+    let letters = word.chars().all(|letter| letter.is_ascii_alphabetic()).then_some(&word);
+    let suggest = |command: &str| format!("did you mean `huff {command}`?");
+    let known = letters.and_then(|word| of_verb(word).or(of_tar_letters(word))).map(suggest);
+    known
+        .or_else(|| of_other_verb(&word, commands).filter(|_| has_operands))
+        .or_else(|| nearest(letters?, commands).map(suggest))
 }
 
-/// What to tell someone who has typed `word`, if that is a verb for which huff has no command.
-pub fn advice_on(word: &str, commands: &clap::Command) -> Option<String> {
-    let word = word.to_lowercase();
+fn of_other_verb(word: &str, commands: &clap::Command) -> Option<String> {
     // A word such as list-files goes by its first part, unlike backup-2024.
-    let (first, rest) = word.split_once('-').unwrap_or((&word, ""));
+    let (first, rest) = word.split_once('-').unwrap_or((word, ""));
     if !rest.chars().all(|letter| letter.is_ascii_alphabetic() || letter == '-') {
         return None;
     }
