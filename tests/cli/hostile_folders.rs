@@ -66,6 +66,15 @@ fn no_member_reaches_outside() {
 }
 
 #[test]
+fn a_test_finds_the_paths_that_extraction_refuses() {
+    for member in
+        [(Regular, "../escaped", ""), (Regular, "@/new", ""), (Link, "a/twin", "@/victim")]
+    {
+        with_archive(&[member]).fails("huff t a.huf", &["leads outside the folder"]);
+    }
+}
+
+#[test]
 fn links_already_in_the_destination_are_not_followed() {
     let sandbox = with_archive(&[(Regular, "a/file", ""), (Regular, "a/door/victim", "")]);
     sandbox.ok("ln -s outside a");
@@ -97,7 +106,7 @@ fn setuid_bits_and_devices_are_dropped() {
 #[test]
 fn an_endless_name_is_refused() {
     let sandbox = with_archive(&[(GNULongName, "././LongLink", ""), (Regular, "a/file", "")]);
-    for command in ["d", "l"] {
+    for command in ["d", "l", "t"] {
         sandbox.fails(&format!("huff {command} a.huf"), &["over the limit"]);
     }
 }

@@ -30,6 +30,7 @@ fn they_list_and_extract_by_every_route() {
     for route in ["huff l a.huf", "cat a.huf | huff l"] {
         assert_has(sandbox.ok(route).text(), &["one/sub/big", "two/f"]);
     }
+    sandbox.ok("huff t a.huf; cat a.huf | huff t");
     for (command, place) in [
         ("huff d a.huf", "a"),
         ("huff d a.huf -C out", "out/a"),
@@ -114,9 +115,11 @@ fn a_file_among_them_is_never_dropped_in_silence() {
         assert_has(&ran.stderr, &[&format!("{file}: warning: a file that is joined"), "-o"]);
         let words = ["is a single file", "after the first 1536 bytes"];
         sandbox.fails("huff d --rm a.huf", &words);
+        assert!(!sandbox.fails("huff t a.huf", &words).stderr.contains("OK"));
         if shows_in_a_pipe {
             sandbox.fails("cat a.huf | huff d -C out", &words);
             sandbox.fails("huff l a.huf", &words);
+            sandbox.fails("cat a.huf | huff t", &words);
         }
         sandbox.ok(&format!("huff d -c a.huf >all; cmp -i 1536:0 -n $(wc -c <{file}) all {file}"));
     }
@@ -124,4 +127,5 @@ fn a_file_among_them_is_never_dropped_in_silence() {
                           huff d b.huf
                           cat text <(huff c -c tree | huff d) | cmp - b");
     assert_has(&ran.stderr, &["b.huf: warning: a folder was joined on to this file"]);
+    assert_has(&sandbox.ok("huff t b.huf").stderr, &["a folder was joined on", "OK"]);
 }

@@ -14,7 +14,7 @@ use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Wanted};
 use crate::files::{label_error, trailing, transfer};
 use crate::folder::extract::{Care, Destination, Extracted, Extraction};
-use crate::folder::joined::{Frames, file_after_folder};
+use crate::folder::joined::check_frames;
 use crate::folder::meter::Meter;
 use crate::folder::select::Selection;
 use crate::messages::{self, note, warn};
@@ -86,18 +86,12 @@ impl Job<'_, '_> {
         let target = self.target(&header)?;
         let is_stream = target.as_deref().is_some_and(is_stream);
         // A stream gets the original as it is, whatever was joined in it.
-        let frames = (!is_stream || !member.is_empty()).then(|| Frames::survey(self.path));
-        let Frames { folders, first_file } = frames.flatten().unwrap_or_default();
-        if let Some(start) = first_file.filter(|_| header.is_folder) {
-            return Err(file_after_folder(&self.label, start));
-        } else if !header.is_folder && folders > 0 {
-            warn(self.path, "a folder was joined on to this file, and is in it as a tar stream");
-        }
+        let is_joined =
+            (!is_stream || !member.is_empty()) && check_frames(self.path, &self.label, &header)?;
 
         let label = self.label.clone();
         let selection = Selection::new(member, sources.search.walk().exclusions);
         let mut extraction = Extraction::new(&label, selection);
-        let is_joined = header.is_folder && folders > 1;
         let mut decoder = extraction.look_ahead(decoder, self.options, is_joined)?;
         if header.is_folder && !is_stream {
             // A stored name is that of the first root, and each of several should have its own.

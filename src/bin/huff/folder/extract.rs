@@ -9,9 +9,9 @@ use huff::{Decoder, Options};
 
 use super::aside::Aside;
 use super::copier::Copier;
-use super::member::{Kind, Member};
+use super::member::Kind;
 use super::read::{self, Unread};
-use super::select::Selection;
+use super::select::{Placed, Selection};
 use super::spellings::Spellings;
 pub use super::stage::Destination;
 use super::stage::Stage;
@@ -41,14 +41,6 @@ pub struct Extraction<'a> {
     aside: Aside,
 }
 
-/// A member that has been checked, with paths that start with its root.
-struct Placed {
-    path: PathBuf,
-    /// The file that a hard link leads to.
-    linked: PathBuf,
-    is_wanted: bool,
-}
-
 impl<'a> Extraction<'a> {
     pub fn new(label: &'a str, selection: Selection<'a>) -> Self {
         Self { label, selection, aside: Aside::default() }
@@ -70,7 +62,7 @@ impl<'a> Extraction<'a> {
         input.restart();
         read::for_each(input.decoder(options)?, Unread::Pass, |member, _| {
             if member.flaw.is_none() {
-                let Placed { linked, is_wanted, .. } = self.place(member)?;
+                let Placed { linked, is_wanted, .. } = self.selection.place(member, self.label)?;
                 needed.extend(is_wanted.then_some(linked));
             }
             Ok(())
@@ -102,7 +94,7 @@ impl<'a> Extraction<'a> {
                 }
                 return Ok(None);
             }
-            let Placed { path, linked, is_wanted } = self.place(member)?;
+            let Placed { path, linked, is_wanted } = self.selection.place(member, self.label)?;
             if is_wanted && let Some(flaw) = spellings.admit(&path) {
                 lose(flaw);
                 return Ok(None);
@@ -140,7 +132,7 @@ impl<'a> Extraction<'a> {
     ) -> Result<Sizes> {
         let mut copier = Copier::new(self.label);
         let sizes = read::take_some(decoder, Unread::Pass, |member, content| {
-            let Placed { path, linked, is_wanted } = self.place(member)?;
+            let Placed { path, linked, is_wanted } = self.selection.place(member, self.label)?;
             let kept = match &member.kind {
                 Kind::File if self.aside.may_need(member, &path) => {
                     let store = self.aside.keep(path.clone(), member.size, tempfile::tempfile);
@@ -176,23 +168,5 @@ impl<'a> Extraction<'a> {
         })?;
         self.selection.check_found(self.label)?;
         Ok(sizes)
-    }
-
-    fn place(&mut self, member: &Member) -> Result<Placed> {
-        if member.follows_end {
-            self.selection.start_stream();
-        }
-        let target = if let Kind::HardLink(target) = &member.kind { Some(target) } else { None };
-        let paths = self.selection.check(&member.path).and_then(|path| {
-            Ok((path, target.map(|target| self.selection.check(target)).transpose()?))
-        });
-        let (path, linked) = paths.with_context(|| member.cannot_extract(self.label))?;
-        ensure!(
-            path.iter().nth(1).is_some() || matches!(member.kind, Kind::Folder),
-            "{}: does not hold a folder; use -c and tar",
-            self.label
-        );
-        let is_wanted = self.selection.wants(&path);
-        Ok(Placed { path, linked: linked.unwrap_or_default(), is_wanted })
     }
 }

@@ -3,23 +3,25 @@
 use std::path::Path;
 
 use anyhow::anyhow;
+use huff::FrameHeader;
 use huff::internal::listing::{self, Item};
 
 use crate::args::is_dash;
 use crate::files::input::{Access, Input};
+use crate::messages::warn;
 
 /// What the frames of an archive say, which a decoder tells only of the first.
 #[derive(Default)]
-pub struct Frames {
-    pub folders: u64,
+struct Frames {
+    folders: u64,
     /// Where in the original the first that is no folder starts.
-    pub first_file: Option<u64>,
+    first_file: Option<u64>,
 }
 
 impl Frames {
     /// Nothing comes of an archive that has one frame, or can be read only once. Damage is left for
     /// the decoder to find.
-    pub fn survey(path: &Path) -> Option<Self> {
+    fn survey(path: &Path) -> Option<Self> {
         if is_dash(path) || !path.is_file() {
             return None;
         }
@@ -42,6 +44,18 @@ impl Frames {
         let _ = listing::list(&mut input, Some(&mut note));
         Some(frames)
     }
+}
+
+/// Fails if a single file is joined to a folder that the archive starts with, and warns of the
+/// reverse. Returns whether it is known to be several folders.
+pub fn check_frames(path: &Path, label: &str, first: &FrameHeader) -> anyhow::Result<bool> {
+    let Frames { folders, first_file } = Frames::survey(path).unwrap_or_default();
+    if let Some(start) = first_file.filter(|_| first.is_folder) {
+        return Err(file_after_folder(label, start));
+    } else if !first.is_folder && folders > 0 {
+        warn(path, "a folder was joined on to this file, and is in it as a tar stream");
+    }
+    Ok(first.is_folder && folders > 1)
 }
 
 /// A single file has no name or mode to be extracted by.

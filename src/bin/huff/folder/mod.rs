@@ -1,6 +1,7 @@
 //! Folders, which travel as a standard tar stream inside a frame.
 
 mod aside;
+pub mod check;
 pub mod clamp;
 mod content;
 mod copier;
@@ -11,6 +12,7 @@ pub mod joined;
 pub mod member;
 pub mod meter;
 pub mod pack;
+mod parse;
 mod pax;
 pub mod read;
 pub mod select;

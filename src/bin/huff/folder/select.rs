@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
 use std::path::{Component, Path, PathBuf};
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use super::MAX_PATH;
+use super::member::{Kind, Member};
 use crate::files::pattern::{Exclusions, Pattern};
 use crate::text::escape_for_terminal;
 
@@ -18,6 +19,14 @@ pub struct Selection<'a> {
     root: Option<OsString>,
     /// Those of all the streams so far.
     roots: HashSet<OsString>,
+}
+
+/// A member that has been checked, with paths that start with its root.
+pub struct Placed {
+    pub path: PathBuf,
+    /// The file that a hard link leads to.
+    pub linked: PathBuf,
+    pub is_wanted: bool,
 }
 
 impl<'a> Selection<'a> {
@@ -47,8 +56,26 @@ impl<'a> Selection<'a> {
         self.root = None;
     }
 
+    /// Checks the next `member` of the archive that `label` names.
+    pub fn place(&mut self, member: &Member, label: &str) -> Result<Placed> {
+        if member.follows_end {
+            self.start_stream();
+        }
+        let target = if let Kind::HardLink(target) = &member.kind { Some(target) } else { None };
+        let paths = self
+            .check(&member.path)
+            .and_then(|path| Ok((path, target.map(|target| self.check(target)).transpose()?)));
+        let (path, linked) = paths.with_context(|| member.cannot_extract(label))?;
+        ensure!(
+            path.iter().nth(1).is_some() || matches!(member.kind, Kind::Folder),
+            "{label}: does not hold a folder; use -c and tar"
+        );
+        let is_wanted = self.wants(&path);
+        Ok(Placed { path, linked: linked.unwrap_or_default(), is_wanted })
+    }
+
     /// A member's path with only plain names in it, of which the first is the root.
-    pub fn check(&mut self, path: &Path) -> Result<PathBuf> {
+    fn check(&mut self, path: &Path) -> Result<PathBuf> {
         ensure!(path.as_os_str().len() <= MAX_PATH, "the path is over the limit of 16 KiB");
         let parts = path.components().filter(|&part| part != Component::CurDir);
         let is_plain = parts.clone().all(|part| matches!(part, Component::Normal(_)));
