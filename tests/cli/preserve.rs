@@ -16,7 +16,7 @@ const SAME: &str = r#"describe() {
 same() { diff <(describe "$1") <(describe "$2") >&2; }"#;
 
 const TREE: &str = "umask 022
-                    mkdir -p tree/sub
+                    mkdir -p tree/sub tree/bequest
                     cd tree
                     touch plain locked program sub/file
                     ln -s plain link
@@ -28,6 +28,8 @@ const TREE: &str = "umask 022
                     chmod 6755 program
                     setfacl -m u:71234:rw,u:daemon:r,g:daemon:- locked
                     setfacl -m g:71234:rwx,d:u:71234:rx sub
+                    chmod 2750 bequest
+                    setfacl -dm u:71234:rx bequest
                     cd ..";
 
 /// What only root can add. The attribute grants one capability.
@@ -104,6 +106,9 @@ fn other_tars_read_it() {
              same tree gnu/tree
              bsdtar xpf tree.tar -C bsd
              same tree/program bsd/tree/program
+             same tree/bequest bsd/tree/bequest
+             # Newer ones take a folder's mode from this record, even if it is not there.
+             grep -qa SCHILY.acl.access=user::rwx,group::r-x,other::--- tree.tar
              diff <(getfacl -c tree/{{locked,sub}}) <(getfacl -c bsd/tree/{{locked,sub}})
              busybox tar xf tree.tar -C busy
              diff -r tree busy/tree

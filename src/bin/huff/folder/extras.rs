@@ -19,14 +19,18 @@ const MAX_FIELD_ID: u32 = 0o7777777;
 const MAX_FIELD_NAME: usize = 31;
 
 /// Fills in the owner's fields of `header`, and appends the records for the rest.
-pub fn write(extras: &Extras, header: &mut Header, records: &mut Vec<u8>) {
+pub fn write(extras: &Extras, mode: u32, header: &mut Header, records: &mut Vec<u8>) {
     if let (Some(Owner { user, group }), Some(fields)) = (&extras.owner, header.as_gnu_mut()) {
         write_account((user, Role::User), ["uid", "uname"], &mut fields.uname, records);
         write_account((group, Role::Group), ["gid", "gname"], &mut fields.gname, records);
         header.set_uid(user.id.unwrap_or(0).into());
         header.set_gid(group.id.unwrap_or(0).into());
     }
-    for (key, acl) in [(ACCESS_ACL, &extras.acl), (DEFAULT_ACL, &extras.default_acl)] {
+    // Given a default list alone, bsdtar takes the mode from an access list that is empty.
+    let plain = || extras.default_acl.is_some().then(|| Acl::from_mode(mode));
+    for (key, acl) in
+        [(ACCESS_ACL, &extras.acl.clone().or_else(plain)), (DEFAULT_ACL, &extras.default_acl)]
+    {
         acl.iter().for_each(|acl| pax::append(records, key, acl.to_text().as_bytes()));
     }
     for (name, value) in &extras.xattrs {
@@ -38,7 +42,7 @@ pub fn write(extras: &Extras, header: &mut Header, records: &mut Vec<u8>) {
 /// Whether a reader would accept their records, beside the longest names.
 pub fn fit(extras: &Extras) -> bool {
     let mut records = Vec::new();
-    write(extras, &mut Header::new_gnu(), &mut records);
+    write(extras, 0, &mut Header::new_gnu(), &mut records);
     (records.len() + 3 * MAX_PATH) as u64 <= MAX_EXTENSION_BYTES
 }
 

@@ -153,7 +153,7 @@ impl Member {
 
         let mut header = Header::new_gnu();
         fill(&mut header, kind, self.size, self.mode, seconds.max(0) as u64);
-        extras::write(&self.extras, &mut header, &mut records);
+        extras::write(&self.extras, self.mode, &mut header, &mut records);
         if !records.is_empty() {
             put_extension(Header::new_ustar(), (EntryType::XHeader, PAX_NAME), &records, tar);
         }

@@ -83,6 +83,16 @@ impl Acl {
         Self::checked(entries.filter(|entry| !entry.is_empty()).map(Entry::parse).collect())
     }
 
+    /// The list that says no more than `mode`.
+    pub fn from_mode(mode: u32) -> Self {
+        let entry = |(tag, shift): (Tag, u32)| Entry {
+            tag,
+            account: Account::numbered(None),
+            rights: mode >> shift & ALL_RIGHTS,
+        };
+        Self([(Tag::Owner, 6), (Tag::OwningGroup, 3), (Tag::Other, 0)].map(entry).into())
+    }
+
     fn checked(entries: Option<Vec<Entry>>) -> io::Result<Self> {
         let is_whole = |acl: &Self| {
             [Tag::Owner, Tag::OwningGroup, Tag::Other].iter().all(|&tag| acl.rights(tag).is_some())
