@@ -194,3 +194,29 @@ fn the_longest_paths_go_there_and_back_with_few_open_files() {
         assert_eq!(sandbox.names(), ["out", "tree", "tree.huf"]);
     }
 }
+
+/// The start of a command in which nothing called `name` can be made, as if another had that name.
+fn with_alias(name: &str, calls: &str) -> String {
+    format!("{} -P {name}", refusing(&[&format!("{calls}:error=EEXIST")]))
+}
+
+#[test]
+fn a_name_that_is_taken_for_another_costs_that_member_alone() {
+    if !has("strace") {
+        return;
+    }
+    for (name, calls, left) in [
+        ("a", "openat", "link sub sub/b twin"),
+        ("link", "symlinkat", "a sub sub/b twin"),
+        ("twin", "linkat", "a link sub sub/b"),
+        ("sub", "mkdirat", "a link twin"),
+    ] {
+        let sandbox = with_archive();
+        let script = format!("{} huff d --rm tree.huf -o out", with_alias(name, calls));
+        let words = [&format!("cannot extract tree/{name}:"), "only in case", "not removed"];
+        assert_has(&sandbox.exits(1, &script).stderr, &words);
+        let found = sandbox.ok("find out -mindepth 1 -printf '%P\\n' | sort | xargs");
+        assert_eq!(found.text().trim_end(), left);
+        sandbox.ok("test ! -e out/twin || cmp out/twin tree/twin");
+    }
+}

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek, SeekFrom, Take};
 use std::path::{Path, PathBuf};
 
 use super::member::Member;
@@ -34,16 +34,21 @@ impl Aside {
         Ok(store)
     }
 
+    /// Forgets what was kept, for a tar stream that may use the same names.
+    pub fn clear(&mut self) {
+        self.kept.clear();
+    }
+
     pub fn size_of(&self, path: &Path) -> Option<u64> {
         self.kept.get(path).map(|&(_, size)| size)
     }
 
     /// The content of `path` and its size, if that was kept.
-    pub fn get(&self, path: &Path) -> io::Result<Option<(impl Read, u64)>> {
-        let (Some(mut store), Some(&(start, size))) = (self.store.as_ref(), self.kept.get(path))
-        else {
+    pub fn get(&self, path: &Path) -> io::Result<Option<(Take<File>, u64)>> {
+        let (Some(store), Some(&(start, size))) = (&self.store, self.kept.get(path)) else {
             return Ok(None);
         };
+        let mut store = store.try_clone()?;
         store.seek(SeekFrom::Start(start))?;
         Ok(Some((store.take(size), size)))
     }

@@ -12,7 +12,6 @@ use super::copier::Copier;
 use super::member::Kind;
 use super::read::{self, Unread};
 use super::select::{Placed, Selection};
-use super::spellings::Spellings;
 pub use super::stage::Destination;
 use super::stage::Stage;
 pub use super::tree::Care;
@@ -81,30 +80,23 @@ impl<'a> Extraction<'a> {
         (overwrite, protected): (Overwrite, &Protected),
         care: Care,
     ) -> Result<Extracted> {
-        let (mut tree, mut spellings, label) = (None, Spellings::default(), self.label);
+        let mut tree = None;
         let unread = if self.selection.is_partial() { Unread::Pass } else { Unread::Verify };
         let sizes = read::take_some(decoder, unread, |member, content| {
             ensure!(!os::interrupted(), "{}: interrupted", self.label);
-            let lose = |flaw: &'static str| {
-                messages::error(&anyhow!(flaw).context(member.cannot_extract(label)))
-            };
             if let Some(flaw) = member.flaw {
                 if self.selection.wants(&member.path) {
-                    lose(flaw);
+                    messages::error(&anyhow!(flaw).context(member.cannot_extract(self.label)));
                 }
                 return Ok(None);
             }
             let Placed { path, linked, is_wanted } = self.selection.place(member, self.label)?;
-            if is_wanted && let Some(flaw) = spellings.admit(&path) {
-                lose(flaw);
-                return Ok(None);
-            }
             let tree = match &mut tree {
                 Some(tree) => tree,
                 None => {
                     let root = path.iter().next().unwrap_or_default();
                     let stage = Stage::new(destination, root, overwrite, protected)?;
-                    tree.insert(Tree::new(stage, self.label, care))
+                    tree.insert(Tree::new(stage, std::mem::take(&mut self.aside), self.label, care))
                 }
             };
             if self.selection.only_root().is_none() {
@@ -114,8 +106,8 @@ impl<'a> Extraction<'a> {
                 tree.start_stream();
             }
             match is_wanted {
-                true => tree.add(member, (&path, &linked), content, &self.aside).map(Some),
-                false => tree.pass(member, path, content, &mut self.aside).map(|()| None),
+                true => tree.add(member, (&path, &linked), content).map(Some),
+                false => tree.pass(member, path, content).map(|()| None),
             }
         })?;
         self.selection.check_found(self.label)?;

@@ -17,7 +17,6 @@ mod pax;
 pub mod read;
 pub mod select;
 mod share;
-mod spellings;
 mod stage;
 mod tree;
 

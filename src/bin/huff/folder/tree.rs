@@ -2,6 +2,7 @@
 //!
 //! File systems differ in what they can hold. A mode or time that one refuses is worth a warning,
 //! and a hard link can be a copy. A link or a name that it refuses loses that member, and no other.
+//! So does a name that it cannot tell from an earlier one.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -23,6 +24,9 @@ use crate::text::escape_for_terminal;
 
 /// The bits that let the group and the others into a folder.
 const SHARED_ENTRY: u32 = 0o011;
+
+const ALIAS: &str = "this file system takes its path for an earlier one, as it may where they \
+    differ only in case";
 
 /// How a tree is written.
 #[derive(Clone, Copy)]
@@ -61,6 +65,8 @@ impl Finish {
 
 /// Its paths start with their root.
 pub struct Tree<'a> {
+    /// First, so that its file is closed before the stage removes the folder that it is in.
+    aside: Aside,
     pub stage: Stage<'a>,
     copier: Copier<'a>,
     care: Care,
@@ -71,14 +77,15 @@ pub struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(stage: Stage<'a>, label: &'a str, care: Care) -> Self {
+    pub fn new(stage: Stage<'a>, aside: Aside, label: &'a str, care: Care) -> Self {
         let (attributes, stand_ins) = Default::default();
-        Self { stage, copier: Copier::new(label), care, attributes, stand_ins }
+        Self { aside, stage, copier: Copier::new(label), care, attributes, stand_ins }
     }
 
     /// Moves it into place, and returns whether it has all that was to be kept.
     pub fn publish(self) -> Result<bool> {
         self.warn_of_open_folders();
+        drop(self.aside);
         self.stage.publish(self.care.durability, |path, folder, lose| {
             self.attributes.get(path).map_or(Ok(()), |finish| finish.give(folder, lose))
         })
@@ -101,6 +108,7 @@ impl<'a> Tree<'a> {
     /// What comes next is from another of several joined archives.
     pub fn start_stream(&mut self) {
         self.stand_ins.clear();
+        self.aside.clear();
         self.stage.may_repeat = true;
     }
 
@@ -115,18 +123,12 @@ impl<'a> Tree<'a> {
     }
 
     /// Takes note of a member that is not wanted.
-    pub fn pass(
-        &mut self,
-        member: &Member,
-        path: PathBuf,
-        content: &mut dyn Read,
-        aside: &mut Aside,
-    ) -> Result<()> {
+    pub fn pass(&mut self, member: &Member, path: PathBuf, content: &mut dyn Read) -> Result<()> {
         match member.kind {
             Kind::Folder => self.note_folder(member, path),
-            Kind::File if aside.may_need(member, &path) => {
+            Kind::File if self.aside.may_need(member, &path) => {
                 let store =
-                    aside.keep(path.clone(), member.size, || self.stage.scratch_file(&path));
+                    self.aside.keep(path.clone(), member.size, || self.stage.scratch_file(&path));
                 let store = store.with_context(|| member.cannot_extract(self.copier.label))?;
                 let copied = self.copier.copy((content, member.size), store)?;
                 copied.with_context(|| member.cannot_extract(self.copier.label))?;
@@ -143,9 +145,8 @@ impl<'a> Tree<'a> {
         member: &Member,
         (path, linked): (&Path, &Path),
         content: &mut dyn Read,
-        aside: &Aside,
     ) -> Result<u64> {
-        let borrowed = aside.size_of(linked).filter(|_| !self.stand_ins.contains_key(linked));
+        let borrowed = self.aside.size_of(linked).filter(|_| !self.stand_ins.contains_key(linked));
         let added = match &member.kind {
             Kind::Folder => {
                 self.note_folder(member, path.to_owned());
@@ -153,25 +154,27 @@ impl<'a> Tree<'a> {
             }
             Kind::File => self.add_file(member, path, (content, member.size)),
             Kind::Symlink(target) => self.add_symlink(member, path, target),
-            Kind::HardLink(_) => self.add_hard_link(member, path, linked, aside),
+            Kind::HardLink(_) => self.add_hard_link(member, path, linked),
             Kind::Other => {
                 warn(&member.path, "skipped, because it is not a file, folder or link");
                 Ok(())
             }
         };
-        // The system's errors come bare, and all others name their file already.
-        match added {
-            Err(error) if error.chain().count() == 1 && error.is::<io::Error>() => {
-                let is_only_this = error.downcast_ref().is_some_and(os::is_bad_name);
-                let error = error.context(member.cannot_extract(self.copier.label));
-                if !is_only_this {
-                    return Err(error);
-                }
-                messages::error(&error);
-                Ok(0)
-            }
-            other => other.map(|()| borrowed.unwrap_or(member.file_size())),
+        let error = match added {
+            Ok(()) => return Ok(borrowed.unwrap_or(member.file_size())),
+            // The system's errors come bare, and all others name their file already.
+            Err(error) if error.chain().count() > 1 => return Err(error),
+            Err(error) => error.downcast::<io::Error>()?,
+        };
+        if error.kind() == ErrorKind::AlreadyExists && self.stage.is_alias(path) {
+            self.lose(member, io::Error::other(ALIAS));
+        } else if os::is_bad_name(&error) {
+            self.lose(member, error);
+        } else {
+            return Err(anyhow!(error).context(member.cannot_extract(self.copier.label)));
         }
+        // Its hard links may have better luck.
+        self.pass(member, path.to_owned(), content).map(|()| 0)
     }
 
     fn add_file(
@@ -219,16 +222,12 @@ impl<'a> Tree<'a> {
         Ok(())
     }
 
-    fn add_hard_link(
-        &mut self,
-        member: &Member,
-        path: &Path,
-        linked: &Path,
-        aside: &Aside,
-    ) -> Result<()> {
+    fn add_hard_link(&mut self, member: &Member, path: &Path, linked: &Path) -> Result<()> {
         let first = self.stand_ins.get(linked).map_or(linked, PathBuf::as_path).to_owned();
-        let Some(holder) = self.stage.holder_of(&first) else {
-            let Some((mut content, size)) = aside.get(linked)? else {
+        // A file that was put aside is not in the tree, whatever answers to its name there.
+        let is_aside = first == linked && self.aside.size_of(linked).is_some();
+        let Some(holder) = self.stage.holder_of(&first).filter(|_| !is_aside) else {
+            let Some((mut content, size)) = self.aside.get(linked)? else {
                 let cause = format!(
                     "it is a hard link to {}, which is not an extracted file",
                     escape_for_terminal(linked)
@@ -240,8 +239,9 @@ impl<'a> Tree<'a> {
                 self.lose(member, io::Error::other(cause));
                 return Ok(());
             };
+            self.add_file(member, path, (&mut content, size))?;
             self.stand_ins.insert(linked.to_owned(), path.to_owned());
-            return self.add_file(member, path, (&mut content, size));
+            return Ok(());
         };
         let [name, new_name] = [&first, path].map(|path| path.file_name().unwrap_or_default());
         let refusal = match holder.hard_link(name, (self.stage.place_for(path)?, new_name)) {

@@ -8,6 +8,7 @@
 //! No link is ever followed: folders are opened one name at a time, and nothing else is opened
 //! unless it is created in the same call.
 
+mod alias;
 mod nest;
 mod publish;
 
@@ -19,6 +20,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
+use self::alias::Listings;
 use crate::files::folder_of;
 use crate::files::output::{Losses, already_exists};
 use crate::files::protected::Protected;
@@ -48,6 +50,11 @@ pub struct Stage<'a> {
     pub may_repeat: bool,
     losses: Losses,
     folders: BTreeMap<PathBuf, Folder>,
+    /// Every room has the first one's name, so that a folder cannot get two under two spellings.
+    room_name: Option<OsString>,
+    listings: Listings,
+    /// FAT on Windows lists the scratch file until it is closed.
+    scratch_name: Option<OsString>,
     /// The last folder in which something was made, since the next member most often goes there too.
     latest: Option<(PathBuf, OpenFolder)>,
     overwrite: Overwrite,
@@ -95,6 +102,9 @@ impl<'a> Stage<'a> {
             may_repeat: false,
             losses: Losses::default(),
             folders: BTreeMap::from([(PathBuf::new(), Folder::EXISTING)]),
+            room_name: None,
+            listings: Listings::default(),
+            scratch_name: None,
             latest: None,
             overwrite,
             protected,
@@ -169,13 +179,13 @@ impl<'a> Stage<'a> {
     fn remove_earlier(&mut self, path: &Path) -> Result<()> {
         let (inner, name) = (self.inner(path), path.file_name().unwrap_or_default());
         let (label, overwrite) = (self.label(&inner), self.overwrite);
-        let folder = self.workplace(folder_of(&inner))?;
-        if folder.find(name)?.is_some_and(|earlier| !earlier.is_dir()) {
+        let earlier = self.workplace(folder_of(&inner))?.find(name)?;
+        if earlier.is_some_and(|earlier| !earlier.is_dir()) && self.is_waiting_as_spelt(&inner)? {
             ensure!(
                 overwrite == Overwrite::Allow,
                 "{label}: is in two of the joined archives; use -f to keep the later one"
             );
-            folder.remove_file(name)?;
+            self.workplace(folder_of(&inner))?.remove_file(name)?;
             self.lose(path, "an earlier one is left out", io::Error::other("two archives have it"));
         }
         Ok(())
@@ -198,7 +208,9 @@ impl<'a> Stage<'a> {
         }
         let room = self.workplace(&root)?;
         let (name, file) = room.create_temporary(OpenFolder::create_file)?;
-        room.remove_file(&name).map(|()| file)
+        room.remove_file(&name)?;
+        self.scratch_name = Some(name);
+        Ok(file)
     }
 
     /// What has the name `inner` already.
@@ -247,7 +259,11 @@ impl<'a> Stage<'a> {
                     {
                         *locked_mode = Some(mode);
                     }
-                    let name = room.insert(folder.create_temporary(OpenFolder::create_folder)?.0);
+                    let name = match &self.room_name {
+                        Some(name) => folder.create_folder(name).map(|()| name.clone())?,
+                        None => folder.create_temporary(OpenFolder::create_folder)?.0,
+                    };
+                    let name = self.room_name.insert(room.insert(name).clone());
                     // So that nothing in it inherits an ACL.
                     os::disinherit(&folder.descend(Path::new(name))?.as_file()?)?;
                 }
@@ -258,7 +274,13 @@ impl<'a> Stage<'a> {
         Ok(&self.latest.insert(latest).1)
     }
 
-    fn remove_rooms(&self) {
+    /// Windows neither renames nor removes a folder while anything in it is open.
+    fn close_latest(&mut self) {
+        self.latest = None;
+    }
+
+    fn remove_rooms(&mut self) {
+        self.close_latest();
         for (path, folder) in self.folders.iter().rev() {
             if let Folder::Existing { room, locked_mode } = folder
                 && (room.is_some() || locked_mode.is_some())

@@ -33,6 +33,7 @@ impl Stage<'_> {
     /// Gathers all that waits in a new folder of the target, called `name`.
     fn move_down(&mut self, name: &OsStr) -> io::Result<()> {
         let room = self.workplace(Path::new(""))?.descend(Path::new(""))?;
+        self.close_latest();
         let (gathered_name, ()) = room.create_temporary(OpenFolder::create_folder)?;
         let gathered = room.descend(Path::new(&gathered_name))?;
         let final_name = if self.root.as_os_str().is_empty() {
@@ -42,6 +43,7 @@ impl Stage<'_> {
             room.rename(self.root.as_os_str(), (&gathered, name), Overwrite::Refuse)?;
             self.root.as_os_str()
         };
+        drop(gathered);
         room.rename(&gathered_name, (&room, final_name), Overwrite::Refuse)?;
 
         let moved = |path: &PathBuf| {
@@ -52,7 +54,7 @@ impl Stage<'_> {
         folders.insert(self.root.clone(), Folder::New);
         folders.extend(self.folders.remove_entry(Path::new("")));
         self.remove_rooms();
-        (self.folders, self.latest) = (folders, None);
+        (self.folders, self.listings) = (folders, Default::default());
         Ok(())
     }
 
@@ -67,7 +69,8 @@ impl Stage<'_> {
             }
             if let Some(room) = room {
                 let (room, to) = (self.base.descend(&path.join(room))?, top.descend(path)?);
-                for (name, _) in room.children()?.iter().filter(|(name, _)| name != top_name) {
+                let is_member = |name| name != top_name && Some(name) != self.scratch_name.as_ref();
+                for (name, _) in room.children()?.iter().filter(|(name, _)| is_member(name)) {
                     room.rename(name, (&to, name), Overwrite::Refuse)?;
                 }
             }

@@ -73,8 +73,6 @@ pub fn flaw_in_path(_path: &[u8]) -> Option<&'static str> {
     None
 }
 
-pub const IGNORES_CASE: bool = false;
-
 impl OpenFolder {
     /// A handle of its own, which can be listed.
     pub(in crate::os) fn reopen(&self) -> io::Result<Dir> {

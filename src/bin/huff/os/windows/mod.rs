@@ -20,8 +20,6 @@ use walkdir::os::windows::{MetadataExt, OpenOptionsExt as _};
 
 use super::{Attributes, Links, Node, OpenFolder, Role, Time};
 
-pub const IGNORES_CASE: bool = true;
-
 pub fn prepare_process() {}
 
 /// The shell leaves wildcards to the program. Those in quotes stay as they are.
@@ -194,9 +192,8 @@ pub fn read_link(_folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
     path.read_link()
 }
 
-/// A name may be taken by the short form of another, such as `PROGRA~1`.
 pub fn is_bad_name(error: &io::Error) -> bool {
-    matches!(error.kind(), io::ErrorKind::InvalidFilename | io::ErrorKind::AlreadyExists)
+    error.kind() == io::ErrorKind::InvalidFilename
 }
 
 /// The standard library cannot set the time of a link here, nor sync a folder.
