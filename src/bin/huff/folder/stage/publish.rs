@@ -38,6 +38,7 @@ impl Stage<'_> {
         durability: Durability,
         mut finish: impl FnMut(&Path, &File, &mut os::Lose) -> io::Result<()>,
     ) -> Result<bool> {
+        self.close_latest();
         let mut file_systems = HashMap::new();
         for (path, folder) in &self.folders {
             if let Folder::Existing { room: Some(room), .. } = folder {
