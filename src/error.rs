@@ -1,6 +1,8 @@
 use std::io;
 use std::ops::RangeInclusive;
 
+use crate::archive::footprint::Footprint;
+
 /// The result of a call into this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -85,6 +87,10 @@ pub enum Error {
     /// The check given to [`Options::cancel_when`](crate::Options::cancel_when) said to stop.
     #[error("cancelled")]
     Cancelled,
+    /// The system refused memory. A stream knows that on one thread, `needed` bytes are enough for it.
+    #[error("out of memory{}", needed.map(|bytes| format!(": this needs up to {} MiB", bytes.div_ceil(1 << 20))).unwrap_or_default())]
+    #[non_exhaustive]
+    OutOfMemory { needed: Option<u64> },
     /// An argument is outside the limits that its function states. If by its length, that is `found`.
     #[error("{cause}{}", describe(*found, None))]
     #[non_exhaustive]
@@ -122,7 +128,18 @@ fn describe_bad_base(cause: &Error) -> String {
 impl Error {
     /// Blames the base for an error that was met in it.
     pub(crate) fn in_base(self) -> Self {
-        Self::BadBase { cause: Box::new(self) }
+        match self {
+            Self::OutOfMemory { .. } => Self::OutOfMemory { needed: None },
+            _ => Self::BadBase { cause: Box::new(self) },
+        }
+    }
+
+    /// Says how much memory would have been enough, if it has run out.
+    pub(crate) fn needing(self, footprint: Footprint) -> Self {
+        match self {
+            Self::OutOfMemory { .. } => footprint.out_of_memory(),
+            _ => self,
+        }
     }
 
     /// Places an error found inside the record that starts at `start`.
@@ -157,6 +174,7 @@ impl From<Error> for io::Error {
             Error::Read(inner) | Error::Write(inner) => inner,
             Error::Truncated { .. } => Self::new(io::ErrorKind::UnexpectedEof, error),
             Error::InvalidArgument { .. } => Self::new(io::ErrorKind::InvalidInput, error),
+            Error::OutOfMemory { .. } => Self::new(io::ErrorKind::OutOfMemory, error),
             Error::SliceTooShort { .. } | Error::Cancelled => Self::other(error),
             _ => Self::new(io::ErrorKind::InvalidData, error),
         }

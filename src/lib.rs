@@ -41,6 +41,7 @@ mod filter;
 mod format;
 mod huffman;
 mod kernel;
+mod memory;
 mod model;
 mod options;
 mod pages;
@@ -82,8 +83,10 @@ pub fn backend() -> Result<&'static str> {
 pub mod internal {
     pub use crate::analysis::{explain, listing};
     pub use crate::archive::decoder::read_ahead;
+    pub use crate::archive::footprint::Footprint;
     pub use crate::filter::FILTERS;
     pub use crate::format::referring::MAX_WINDOW;
+    pub use crate::options::Supervisor;
 }
 
 #[cfg(doctest)]

@@ -2,6 +2,7 @@ use std::num::NonZero;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use crate::archive::footprint::Footprint;
 use crate::params::{BEST_LEVEL, DEFAULT_LEVEL, DEFAULT_WINDOW, Params};
 use crate::{Base, Error, Filter, Result, Table};
 
@@ -45,6 +46,23 @@ pub struct Options {
     pub(crate) max_output: u64,
     pub(crate) single_frame: bool,
     cancel: Option<Cancel>,
+    supervisor: Option<&'static Supervisor>,
+}
+
+/// What the program tells the coders, and hears from them.
+#[derive(Debug)]
+pub struct Supervisor {
+    /// The most memory that the process may take.
+    pub memory_limit: fn() -> u64,
+    /// Gets how far into its input a coder has finished.
+    pub on_progress: fn(u64),
+}
+
+impl Supervisor {
+    /// Puts it over the coders that have these `options`.
+    pub fn over(&'static self, options: Options) -> Options {
+        Options { supervisor: Some(self), ..options }
+    }
 }
 
 #[derive(Clone)]
@@ -72,6 +90,7 @@ impl Options {
             max_output: u64::MAX,
             single_frame: false,
             cancel: None,
+            supervisor: None,
         }
     }
 
@@ -193,13 +212,14 @@ impl Options {
     }
 
     /// Asking the system costs more than coding a small file, so callers ask as late as they can.
-    pub(crate) fn thread_count(&self) -> usize {
+    pub(crate) fn thread_count(&self, footprint: Footprint) -> usize {
         const MOST: usize = 256;
-        match self.threads {
+        let wanted = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads,
-        }
-        .min(MOST)
+        };
+        let limit = self.supervisor.map_or(u64::MAX, |supervisor| (supervisor.memory_limit)());
+        wanted.min(MOST).min(footprint.threads_within(limit))
     }
 }
 

@@ -4,6 +4,8 @@
 
 use std::ops::{Deref, DerefMut};
 
+use crate::memory;
+
 pub struct Pages(Box<dyn DerefMut<Target = [u8]> + Send + Sync>);
 
 impl Pages {
@@ -13,9 +15,10 @@ impl Pages {
             && let Ok(pages) = memmap2::MmapMut::map_anon(len)
             && pages.advise(memmap2::Advice::HugePage).is_ok()
         {
+            memory::check_headroom();
             return Self(Box::new(pages));
         }
-        Self(Box::new(vec![0; len]))
+        Self(Box::new(memory::zeros(len)))
     }
 
     /// The `pieces`, end to end.

@@ -4,12 +4,14 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::sync::{Arc, Mutex};
 
+use super::feed::VecDrain;
 use super::framing::Framing;
 use super::pipeline::lock;
 use super::read_fully;
 use super::source::Buffered;
 use crate::format::block::BlockKind;
 use crate::format::frame::{MAGIC, Record};
+use crate::memory;
 use crate::read_at::{Cursor, ReadAt};
 use crate::{Base, Decoder, Error, Options, RangeReader, Result};
 
@@ -20,6 +22,10 @@ impl Base {
     /// A .huf file is decoded a block at a time, unless it is classic or adaptive. Then all its
     /// contents are held in memory.
     pub fn new(source: impl ReadAt + Send + Sync + 'static) -> Result<Self> {
+        memory::catch(|| Self::open(source))
+    }
+
+    fn open(source: impl ReadAt + Send + Sync + 'static) -> Result<Self> {
         let options = Options::new();
         match kind_of(&source).map_err(Error::in_base)? {
             Kind::Plain => Self::of_contents(source),
@@ -29,9 +35,8 @@ impl Base {
             }
             Kind::Serial => {
                 let mut contents = Vec::new();
-                let decoded =
-                    Decoder::new(Cursor::new(&source, 0), &options)?.copy_to(&mut contents);
-                decoded.map_err(Error::in_base)?;
+                let mut decoder = Decoder::new(Cursor::new(&source, 0), &options)?;
+                decoder.copy_to(VecDrain(&mut contents)).map_err(Error::in_base)?;
                 Self::of_contents(contents)
             }
         }
@@ -39,7 +44,7 @@ impl Base {
 
     /// Takes a copy of `bytes`.
     pub fn from_slice(bytes: &[u8]) -> Result<Self> {
-        Self::new(bytes.to_vec())
+        memory::catch(|| Self::new(memory::copy(bytes)))
     }
 
     /// Takes all of `reader`, from its start. Threads take turns to read it.
@@ -124,7 +129,7 @@ impl<S: ReadAt> ReadAt for Unpacked<S> {
         let window = self.window_at(start);
         let mut window = lock(&window);
         if window.is_empty() {
-            let mut bytes = vec![0; WINDOW as usize];
+            let mut bytes = memory::zeros(WINDOW as usize);
             let len = self.reader.read_at(&mut bytes, start)?;
             bytes.truncate(len);
             *window = bytes;

@@ -7,6 +7,7 @@ use std::io::{ErrorKind, Read, Write};
 use std::ops::Range;
 
 use super::read_some;
+use crate::memory;
 use crate::{Error, Result};
 
 /// Bytes that have arrived, and have not been used yet.
@@ -71,7 +72,7 @@ impl Inbox {
         let len = self.len();
         if total > self.storage.len() {
             // Asking for zeros gets untouched pages, which a small input never pays for.
-            let mut larger = vec![0; total.next_power_of_two()];
+            let mut larger = memory::zeros(total.next_power_of_two());
             larger[..len].copy_from_slice(self.bytes());
             (self.storage, self.held) = (larger, 0..len);
         } else if self.held.start + total > self.storage.len() || len == 0 {
@@ -103,7 +104,7 @@ impl Outbox {
         let mut sent = 0;
         let written =
             if self.bytes.is_empty() { write_counting(output, bytes, &mut sent) } else { Ok(()) };
-        self.bytes.extend(&bytes[sent..]);
+        memory::extend(&mut self.bytes, &bytes[sent..]);
         written
     }
 }

@@ -22,6 +22,15 @@ const MOST_DECODED: usize = 24 << 20;
 /// And as long as they are no more than this, so that they are quick to look through.
 const MOST_RECENT: usize = 8 * MAX_CITED;
 
+/// The most bytes that are held for a frame with this `window`.
+pub fn most_held(window: u64, can_seek: bool) -> u64 {
+    match window {
+        0 => 0,
+        _ if can_seek => MOST_DECODED as u64,
+        _ => MOST_DECODED as u64 + window,
+    }
+}
+
 /// Blocks are told apart by where they start in the original, in all frames.
 #[derive(Default)]
 pub struct Citations {

@@ -13,6 +13,7 @@ use crate::format::lengths;
 use crate::format::section::{CodeSource, Coding, SectionHeader};
 use crate::huffman::{Code, MAX_LENGTH, add_counts};
 use crate::kernel::Kernel;
+use crate::memory;
 use crate::{Error, Options, Result};
 
 /// How many original bytes are handled at a time.
@@ -33,7 +34,7 @@ fn for_each_piece(
     options: &Options,
     mut each: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<(u64, u32)> {
-    let (mut input, mut buffer) = (input.take(limit), vec![0; PIECE]);
+    let (mut input, mut buffer) = (input.take(limit), memory::zeros(PIECE));
     let (mut size, mut original_crc) = (0, 0);
     loop {
         options.check_cancelled()?;
@@ -190,7 +191,7 @@ impl Reader {
             self.position %= 8;
             // Reading twice that makes this move of the leftovers rare.
             let wanted = self.unread.min((2 * needed - self.window.len()) as u64);
-            self.window.extend(framing.take(wanted as usize)?);
+            memory::extend(&mut self.window, framing.take(wanted as usize)?);
             self.unread -= wanted;
         }
         if self.size_left == size as u64 {

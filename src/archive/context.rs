@@ -4,6 +4,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 
 use crate::block::{decode, encode};
+use crate::memory;
+use crate::{Error, Result};
 
 /// Memory that compressing and decompressing reuse from call to call.
 ///
@@ -27,12 +29,28 @@ pub struct Context {
     pub(super) decoding: decode::Scratch,
     /// A block on its way into a caller's slice.
     pub(super) staged: Vec<u8>,
+    /// Whether room for its small buffers has been found. Looking in each call would slow a small one.
+    has_had_room: bool,
 }
 
 impl Context {
     /// A context that holds no memory until it is used.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// Runs `work`. If memory runs out, the buffers may be half changed, so they are given back.
+    pub(super) fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outcome = memory::catch(|| {
+            if !std::mem::replace(&mut self.has_had_room, true) {
+                memory::check_headroom();
+            }
+            work(self)
+        });
+        if let Err(Error::OutOfMemory { .. }) = outcome {
+            *self = Self::new();
+        }
+        outcome
     }
 }
 
@@ -53,12 +71,20 @@ pub struct Lease(Option<Box<Context>>);
 
 impl Lease {
     pub fn new() -> Self {
-        Self(Some(IDLE.iter().find_map(|slot| slot.try_lock().ok()?.take()).unwrap_or_default()))
+        let idle = IDLE.iter().find_map(|slot| slot.try_lock().ok()?.take());
+        Self(Some(idle.unwrap_or_else(|| {
+            memory::check_headroom();
+            Box::new(Context { has_had_room: true, ..Context::new() })
+        })))
     }
 }
 
 impl Drop for Lease {
     fn drop(&mut self) {
+        // Unwinding may have left its buffers half changed.
+        if std::thread::panicking() {
+            return;
+        }
         let mut slots = IDLE.iter().filter_map(|slot| slot.try_lock().ok());
         if let Some(mut slot) = slots.find(|slot| slot.is_none()) {
             *slot = self.0.take();

@@ -8,6 +8,7 @@ use super::context::Lease;
 use super::sink::{JobRoom, WriterSink};
 use super::source::Buffered;
 use super::unpack::Unpacker;
+use crate::memory;
 use crate::{Error, FrameHeader, Options, Result};
 
 /// A reader that gives the original bytes of a .huf file, or of several joined.
@@ -174,7 +175,8 @@ impl<R: Read> Decoder<R> {
         if std::mem::replace(&mut self.broken, true) {
             return Err(Error::Read(io::Error::other("decoding stopped at an earlier error")));
         }
-        let outcome = step(self);
+        let outcome =
+            memory::catch(|| step(self)).map_err(|error| error.needing(self.unpacker.footprint()));
         self.broken = outcome.as_ref().is_err_and(|error| !error.is_retryable());
         outcome
     }

@@ -6,10 +6,12 @@ use std::io::{self, Read, Seek, Write};
 use super::buffer::{Inbox, Outbox};
 use super::context::Lease;
 use super::cut::longest_block;
-use super::feed::{ReaderFeed, Rest, SliceFeed, WriterDrain};
+use super::feed::{ReaderFeed, Rest, SliceFeed, VecDrain, WriterDrain};
+use super::footprint::Footprint;
 use super::pack::Packer;
 use crate::format::block::{MAX_LONG_BLOCK, len_to_multiple};
 use crate::format::frame::FrameHeader;
+use crate::memory;
 use crate::{Error, Mode, Options, Result};
 
 /// Bytes gathered for each thread before `write` codes them, so that starting threads pays. It is
@@ -184,10 +186,12 @@ impl<W: Write> Encoder<W> {
         let (before, bytes, out) = (packer.size(), held.bytes(), &mut packed.bytes);
         match (packer.options.mode, rest) {
             (Mode::Classic, Rest::Keep) => {}
-            (Mode::Classic, Rest::Pack) => packer.pack_classic(&mut io::Cursor::new(bytes), out)?,
+            (Mode::Classic, Rest::Pack) => {
+                packer.pack_classic(&mut io::Cursor::new(bytes), &mut VecDrain(out))?
+            }
             _ => {
                 let context = &mut Lease::new();
-                packer.pack(context, SliceFeed { bytes, rest: Rest::Keep }, out)?;
+                packer.pack(context, SliceFeed { bytes, rest: Rest::Keep }, &mut VecDrain(out))?;
                 if rest == Rest::Pack {
                     packer.pack_rest(context, &bytes[(packer.size() - before) as usize..], out)?;
                 }
@@ -208,7 +212,12 @@ impl<W: Write> Encoder<W> {
                 "an earlier error left the file incomplete",
             )));
         }
-        let outcome = step(self);
+        let outcome =
+            memory::catch(|| step(self)).map_err(|error| match self.packer.options.mode {
+                // What it holds has no bound.
+                Mode::Classic if self.held.len() > 0 => error,
+                _ => error.needing(Footprint::of_packing(&self.packer.options)),
+            });
         self.broken = outcome.as_ref().is_err_and(|error| !error.is_retryable());
         outcome
     }
@@ -217,12 +226,10 @@ impl<W: Write> Encoder<W> {
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.refuse_if_ended()?;
-        let options = &mut self.packer.options;
-        if options.threads == 0 {
-            options.threads = options.thread_count();
-        }
-        let (options, offset) = (&self.packer.options, self.packer.size());
-        let batch = match (options.mode, options.thread_count()) {
+        let (offset, options) = (self.packer.size(), &mut self.packer.options);
+        // It is kept, so that the system is asked only once.
+        options.threads = options.thread_count(Footprint::of_packing(options));
+        let batch = match (options.mode, options.threads) {
             (Mode::Classic, _) | (_, 1) => longest_block(options, offset),
             (_, threads) => {
                 len_to_multiple(offset, BYTES_PER_THREAD) + (threads - 1) * BYTES_PER_THREAD

@@ -5,6 +5,7 @@ use std::mem;
 
 use super::buffer::{Inbox, Outbox};
 use super::cut::{block_len, longest_block};
+use crate::memory;
 use crate::{Error, Mode, Options, Result};
 
 pub trait Feed: Send {
@@ -93,17 +94,31 @@ pub trait Drain: Send {
     fn put(&mut self, packed: &mut Vec<u8>) -> Result<()>;
 }
 
-/// It lends itself, so blocks are not copied.
-impl Drain for Vec<u8> {
+pub struct VecDrain<'a>(pub &'a mut Vec<u8>);
+
+impl Write for VecDrain<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        memory::extend(self.0, bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// It lends the vector itself, so blocks are not copied.
+impl Drain for VecDrain<'_> {
     fn lend(&mut self, buffer: &mut Vec<u8>) {
-        *buffer = mem::take(self);
+        *buffer = mem::take(self.0);
     }
 
     fn put(&mut self, packed: &mut Vec<u8>) -> Result<()> {
-        if self.capacity() == 0 {
-            mem::swap(self, packed)
+        if self.0.capacity() == 0 {
+            mem::swap(self.0, packed)
         } else {
-            self.append(packed)
+            memory::extend(self.0, packed);
+            packed.clear();
         }
         Ok(())
     }

@@ -7,6 +7,7 @@ use super::framing::{Checkpoint, Framing};
 use super::source::Buffered;
 use crate::format::crc::crc;
 use crate::format::index::{Digest, Trailer};
+use crate::memory;
 use crate::{Error, Result};
 
 /// No more of a file's indexes are held than this, which is enough for a petabyte.
@@ -62,5 +63,5 @@ fn read_one(
     }
     framing.move_to(entries_end - len)?;
     let entries = framing.peek(len as usize)?;
-    Ok((crc(0, entries) == entries_crc).then(|| (end - frame_len, entries.to_vec())))
+    Ok((crc(0, entries) == entries_crc).then(|| (end - frame_len, memory::copy(entries))))
 }

@@ -1,7 +1,7 @@
 //! Whole files: readers, writers and slices, on one thread or several.
 
 mod base;
-mod buffer;
+pub mod buffer;
 mod citations;
 pub mod classic;
 pub mod context;
@@ -9,6 +9,7 @@ mod cut;
 pub mod decoder;
 pub mod encoder;
 mod feed;
+pub mod footprint;
 pub mod framing;
 mod index;
 mod pack;

@@ -5,7 +5,8 @@ use std::sync::Mutex;
 
 use super::context::Context;
 use super::cut::{longest_block, suits_chain};
-use super::feed::{Drain, Feed, Rest, SliceFeed};
+use super::feed::{Drain, Feed, Rest, SliceFeed, VecDrain};
+use super::footprint::Footprint;
 use super::pipeline::{self, Threads, lock};
 use super::{Adaptive, classic};
 use crate::block::chain;
@@ -14,6 +15,7 @@ use crate::block::referring::planned_blocks;
 use crate::format::block::{MAX_LONG_BLOCK, WrittenBlock};
 use crate::format::frame::{FrameHeader, FrameTotals, Reach};
 use crate::kernel::{self, Kernel};
+use crate::memory;
 use crate::reference::{History, Plan};
 use crate::{Base, Error, Mode, Options, Result};
 
@@ -90,8 +92,8 @@ impl Packer {
     ) -> Result<()> {
         let Self { kernel, options, unsent, frame, adaptive, history, follows_short_flush, .. } =
             self;
-        let (threads, is_adaptive) =
-            (Threads::new(options, feed.len()), options.mode == Mode::Adaptive);
+        let threads = Threads::new(options, Footprint::of_packing(options), feed.len());
+        let is_adaptive = options.mode == Mode::Adaptive;
         let (mut offset, drain) = (frame.totals.size(), Mutex::new(drain));
         let is_in_memory = feed.len().is_some();
         let read = |job: &mut Job<F::Held>| {
@@ -103,7 +105,7 @@ impl Packer {
             }
             match threads {
                 Threads::One if is_in_memory => lock(&drain).lend(&mut job.output),
-                _ => job.output.reserve(room_for(longest_block(options, offset))),
+                _ => memory::reserve(&mut job.output, room_for(longest_block(options, offset))),
             }
             job.output.append(unsent);
             if is_adaptive {
@@ -165,7 +167,7 @@ impl Packer {
             let chain = self.chain.get_or_insert_with(|| Box::new(chain::Writer::new(offset)));
             self.frame.add(&[chain.write(self.kernel, bytes, out)]);
         } else {
-            self.pack(context, SliceFeed { bytes, rest: Rest::Pack }, out)?;
+            self.pack(context, SliceFeed { bytes, rest: Rest::Pack }, &mut VecDrain(out))?;
         }
         self.follows_short_flush = is_short;
         Ok(())

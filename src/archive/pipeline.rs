@@ -11,6 +11,8 @@ use std::thread::{self, Scope};
 use std::time::{Duration, Instant};
 
 use super::context::{Context, Lease};
+use super::footprint::Footprint;
+use crate::memory;
 use crate::{Error, Options, Result};
 
 /// Each thread has two jobs in hand, so that it need not wait for an earlier one to be written. To
@@ -23,22 +25,25 @@ const THREADS_FROM: usize = 3 << 20;
 /// A first block of this size takes long enough that a second thread should not wait for it.
 const LONG_JOB: usize = 1 << 20;
 
+/// What Rust gives a new thread.
+const THREAD_STACK: usize = 2 << 20;
+
 #[derive(Clone, Copy)]
 pub enum Threads<'a> {
     /// Each job is written before the next is read.
     One,
-    UpTo(&'a Options),
+    UpTo(&'a Options, Footprint),
 }
 
 impl<'a> Threads<'a> {
     /// What the options allow, if that pays for an original of `size` bytes.
-    pub fn new(options: &'a Options, size: Option<usize>) -> Self {
+    pub fn new(options: &'a Options, footprint: Footprint, size: Option<usize>) -> Self {
         let is_short = size.is_some_and(|size| size <= THREADS_FROM);
         // WebAssembly has neither threads nor a clock.
         if options.threads == 1 || is_short || cfg!(target_family = "wasm") {
             Self::One
         } else {
-            Self::UpTo(options)
+            Self::UpTo(options, footprint)
         }
     }
 }
@@ -57,7 +62,7 @@ pub fn run<Job: Default + Send>(
     work: impl Fn(&mut Job, &mut Context) -> Result<()> + Sync,
     mut write: impl FnMut(&mut Job) -> Result<()> + Send,
 ) -> Result<()> {
-    let Threads::UpTo(options) = threads else {
+    let Threads::UpTo(options, footprint) = threads else {
         let mut job = Job::default();
         while read(&mut job)? > 0 {
             work(&mut job, context)?;
@@ -67,6 +72,7 @@ pub fn run<Job: Default + Send>(
     };
     let pipeline = Pipeline {
         options,
+        footprint,
         threads: OnceLock::new(),
         input: Mutex::new(Input { read, next: 0, helpers: 0, ended: false }),
         work,
@@ -88,6 +94,7 @@ pub fn run<Job: Default + Send>(
 
 struct Pipeline<'a, Job, Read, Work, Write> {
     options: &'a Options,
+    footprint: Footprint,
     threads: OnceLock<usize>,
     input: Mutex<Input<Read>>,
     work: Work,
@@ -147,7 +154,7 @@ where
             if input.ended {
                 return;
             }
-            let (number, got) = (input.next, (input.read)(&mut job));
+            let (number, got) = (input.next, memory::catch(|| (input.read)(&mut job)));
             input.next += 1;
             input.ended = !matches!(got, Ok(1..));
             // Each further block brings one more thread, so a small input starts none.
@@ -158,16 +165,28 @@ where
             if got.as_ref().is_ok_and(|&size| size > LARGEST_DOUBLED_JOB) {
                 lock(&self.queue).jobs_per_thread = 1;
             }
-            if wants_help && helpers < *self.threads.get_or_init(|| self.options.thread_count()) {
-                // If the system has no thread to give, those there are do the work.
-                let _ = thread::Builder::new()
-                    .spawn_scoped(scope, || self.serve(scope, &mut Lease::new()));
+            if wants_help
+                && helpers < *self.threads.get_or_init(|| self.options.thread_count(self.footprint))
+            {
+                self.start_helper(scope);
             }
             let outcome = match got {
-                Ok(1..) => (self.work)(&mut job, context).map(|()| Some(job)),
+                Ok(1..) => {
+                    context.guarded(|context| (self.work)(&mut job, context)).map(|()| Some(job))
+                }
                 other => other.map(|_| None),
             };
             self.hand_in(number, outcome);
+        }
+    }
+
+    /// If the system has no thread to give, or no memory for one, those there are do the work.
+    fn start_helper<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
+        if memory::has_room_for(THREAD_STACK + memory::HEADROOM)
+            && let Ok(mut context) = memory::catch(|| Ok(Lease::new()))
+        {
+            let _ =
+                thread::Builder::new().spawn_scoped(scope, move || self.serve(scope, &mut context));
         }
     }
 
@@ -194,7 +213,8 @@ where
                 return;
             };
             drop(queue);
-            let written = outcome.map(|job| job.map(|mut job| (lock(&self.write)(&mut job), job)));
+            let write = |mut job| (memory::catch(|| lock(&self.write)(&mut job)), job);
+            let written = outcome.map(|job| job.map(write));
             queue = lock(&self.queue);
             match written {
                 Ok(Some((Ok(()), job))) => {

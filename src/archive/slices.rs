@@ -4,7 +4,7 @@ use std::io::{Cursor, Write};
 
 use super::context::{Context, Lease};
 use super::cut::most_blocks;
-use super::feed::{Drain, Rest, SliceDrain, SliceFeed};
+use super::feed::{Drain, Rest, SliceDrain, SliceFeed, VecDrain};
 use super::framing::Framing;
 use super::pack::Packer;
 use super::sink::SliceRoom;
@@ -12,6 +12,7 @@ use super::unpack::Unpacker;
 use crate::format::block::{CHECKSUM_LEN, REFERRING_SLACK};
 use crate::format::frame::Record;
 use crate::format::{index, lengths};
+use crate::memory;
 use crate::{Error, FrameHeader, Mode, Options, Result};
 
 /// A size that headers state is allocated before it is verified only up to this many times the
@@ -20,7 +21,8 @@ const TRUSTED_RATIO: u64 = 64;
 
 /// Compresses `original` into a .huf file in memory.
 ///
-/// It fails only if `HUFF_BACKEND` names a back end that this CPU lacks, or if it is cancelled.
+/// It fails only if memory runs out, if it is cancelled, or if `HUFF_BACKEND` names a back end that
+/// this CPU lacks.
 ///
 /// ```
 /// let original = b"abracadabra ".repeat(100);
@@ -46,7 +48,7 @@ pub fn compress(original: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// # Ok::<(), huff::Error>(())
 /// ```
 pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -> Result<()> {
-    Lease::new().compress_into(original, packed, options)
+    memory::catch(|| Lease::new().compress_into(original, packed, options))
 }
 
 /// Like [`compress`], but into the start of `packed`. Returns the size.
@@ -65,7 +67,7 @@ pub fn compress_into(original: &[u8], packed: &mut Vec<u8>, options: &Options) -
 /// # Ok::<(), huff::Error>(())
 /// ```
 pub fn compress_to_slice(original: &[u8], packed: &mut [u8], options: &Options) -> Result<usize> {
-    Lease::new().compress_to_slice(original, packed, options)
+    memory::catch(|| Lease::new().compress_to_slice(original, packed, options))
 }
 
 /// The most bytes that [`compress`] can make of `len` with these options.
@@ -132,7 +134,8 @@ pub fn decompress(packed: &[u8], options: &Options) -> Result<Vec<u8>> {
 /// It is fastest if you do not clear `original` between calls. After an error it is empty.
 /// [`compress_into`] has an example.
 pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options) -> Result<()> {
-    Lease::new().decompress_into(packed, original, options)
+    memory::catch(|| Lease::new().decompress_into(packed, original, options))
+        .inspect_err(|_| original.clear())
 }
 
 /// Like [`decompress`], but into the start of `original`. Returns the size.
@@ -140,7 +143,7 @@ pub fn decompress_into(packed: &[u8], original: &mut Vec<u8>, options: &Options)
 /// It fails with [`Error::SliceTooShort`] if that is too short. After any error, its bytes mean
 /// nothing. [`compress_to_slice`] has an example.
 pub fn decompress_to_slice(packed: &[u8], original: &mut [u8], options: &Options) -> Result<usize> {
-    Lease::new().decompress_to_slice(packed, original, options)
+    memory::catch(|| Lease::new().decompress_to_slice(packed, original, options))
 }
 
 impl Context {
@@ -152,7 +155,7 @@ impl Context {
         options: &Options,
     ) -> Result<()> {
         packed.clear();
-        self.pack(original, packed, options)
+        self.guarded(|context| context.pack(original, &mut VecDrain(packed), options))
     }
 
     /// [`compress_to_slice`], in this context's memory.
@@ -164,7 +167,7 @@ impl Context {
     ) -> Result<usize> {
         let len = packed.len();
         let mut drain = SliceDrain { room: packed, staged: std::mem::take(&mut self.staged) };
-        let outcome = self.pack(original, &mut drain, options);
+        let outcome = self.guarded(|context| context.pack(original, &mut drain, options));
         self.staged = drain.staged;
         match outcome {
             Err(Error::Write(_)) => Err(Error::SliceTooShort { len }),
@@ -179,7 +182,7 @@ impl Context {
         original: &mut Vec<u8>,
         options: &Options,
     ) -> Result<()> {
-        let size = self.unpack(packed, original, options);
+        let size = self.guarded(|context| context.unpack(packed, original, options));
         original.truncate(*size.as_ref().unwrap_or(&0));
         size.map(drop)
     }
@@ -193,7 +196,8 @@ impl Context {
     ) -> Result<usize> {
         let len = original.len();
         let mut room = SliceRoom { left: original, len };
-        Unpacker::new(packed, options)?.unpack(self, (&mut room, Some(len)), |_| Ok(()))?;
+        let mut unpacker = Unpacker::new(packed, options)?;
+        self.guarded(|context| unpacker.unpack(context, (&mut room, Some(len)), |_| Ok(())))?;
         Ok(len - room.left.len())
     }
 
@@ -226,7 +230,7 @@ impl Context {
         {
             if original.capacity() < size {
                 // These pages are untouched, so each is first written by the thread that fills it.
-                *original = vec![0; size];
+                *original = memory::zeros(size);
             }
             original.resize(size, 0);
             return self.decompress_to_slice(packed, original, options);

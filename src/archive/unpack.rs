@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
-use super::citations::Citations;
+use super::citations::{self, Citations};
 use super::context::Context;
+use super::footprint::Footprint;
 use super::framing::Framing;
 use super::pipeline::{self, Threads};
 use super::seek_map::SeekMap;
@@ -106,6 +107,12 @@ impl<S: Source> Unpacker<S> {
             citations: Citations::default(),
             map: Arc::default(),
         })
+    }
+
+    pub fn footprint(&self) -> Footprint {
+        let (window, can_seek) =
+            (self.framing.checkpoint.reach().window, self.framing.source.can_seek());
+        Footprint::of_unpacking(&self.options, citations::most_held(window, can_seek))
     }
 
     /// Decodes the next piece to `out[at..]`, growing `out` if it must, and returns its size.
@@ -223,7 +230,9 @@ impl<S: Source> Unpacker<S> {
     where
         S: Send,
     {
-        let (kernel, options) = (self.kernel, self.options.clone());
+        // The frame's header tells how much is kept.
+        self.peek()?;
+        let (kernel, options, footprint) = (self.kernel, self.options.clone(), self.footprint());
         let read = |job: &mut Job<S::Held, R::Place>| {
             let piece = self.peek()?;
             (job.size, job.pending) = (piece.size(), None);
@@ -247,6 +256,6 @@ impl<S: Source> Unpacker<S> {
             setting.decode(block, (kernel, &options), context, out)
         };
         let write = |job: &mut Job<S::Held, R::Place>| put(&job.place.as_mut()[..job.size]);
-        pipeline::run(Threads::new(&options, size), context, read, work, write)
+        pipeline::run(Threads::new(&options, footprint, size), context, read, work, write)
     }
 }

@@ -7,6 +7,7 @@ use crate::error::Damage;
 use crate::format::block::BlockHeader;
 use crate::format::referring::{BAD_CITATION, OwnPart, ReferringBody};
 use crate::kernel::Kernel;
+use crate::memory;
 use crate::{Error, Result, Table};
 
 /// The coded own bytes of a block. A clone shares them, but not what they decode to.
@@ -14,7 +15,7 @@ pub struct CitedBlock {
     pub header: BlockHeader,
     pub own_size: usize,
     is_primed: bool,
-    spans: Arc<[u8]>,
+    spans: Arc<Vec<u8>>,
     checksum: u32,
     own: OnceLock<Vec<u8>>,
     /// Blocks in a row mostly cite the same one, and only one thread should decode it.
@@ -32,7 +33,8 @@ impl CitedBlock {
     pub fn new(header: BlockHeader, body: &[u8]) -> Result<Self> {
         let OwnPart { size, is_primed, spans, checksum } = ReferringBody::read(header, body)?.own;
         let (own, decoding) = Default::default();
-        Ok(Self { header, own_size: size, is_primed, spans: spans.into(), checksum, own, decoding })
+        let spans = Arc::new(memory::copy(spans));
+        Ok(Self { header, own_size: size, is_primed, spans, checksum, own, decoding })
     }
 
     pub(super) fn own_bytes(
@@ -50,7 +52,7 @@ impl CitedBlock {
             return Err(BAD_CITATION.into());
         }
         let part = OwnPart { size, is_primed, spans: &self.spans, checksum };
-        let mut own = vec![0; part.size];
+        let mut own = memory::zeros(part.size);
         reader.read_own(kernel, table, part, &mut own).map_err(in_cited_block)?;
         Ok(self.own.get_or_init(|| own))
     }

@@ -7,6 +7,7 @@ use crate::format::crc::crc;
 use crate::format::referring::OwnPart;
 use crate::format::wire::verify;
 use crate::kernel::{Conversion, Kernel, with_standard_floats};
+use crate::memory;
 use crate::model::{self, Block, Models, Surveyor};
 use crate::params::Params;
 use crate::sections::{self, SectionReader, SectionWriter};
@@ -37,7 +38,7 @@ impl SpanWriter {
         let original_crc = (!regions.is_empty()).then(|| crc(0, bytes));
         if !regions.is_empty() {
             body.programs(&regions);
-            bytes.clone_into(converted);
+            memory::copy_into(bytes, converted);
             programs::convert(kernel, &regions, Conversion::ToAbsolute, converted);
         }
         let bytes = if regions.is_empty() { bytes } else { &converted[..] };

@@ -6,6 +6,7 @@
 use super::BITS_RUN_OUT;
 use super::bits::{BitWriter, WINDOW_BITS, check_end, peek};
 use crate::error::{Damage, require};
+use crate::memory;
 
 /// A model takes at most this many bytes, so that no count overflows and no path grows long.
 pub const LIFETIME: u64 = 1 << 24;
@@ -49,7 +50,7 @@ impl Model {
     /// Appends the code bits of `bytes` to `out`, padded with zeros to a whole byte.
     pub fn encode(&mut self, bytes: &[u8], out: &mut Vec<u8>) {
         let (mut writer, mut at) = (BitWriter::default(), out.len());
-        out.resize(at + bytes.len() * MAX_BITS / 8 + 16, 0);
+        memory::resize(out, at + bytes.len() * MAX_BITS / 8 + 16, 0);
         for &byte in bytes {
             let is_new = self.leaf(byte.into()) == ROOT;
             let mut place = self.leaf(if is_new { NYT } else { byte.into() });

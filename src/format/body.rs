@@ -10,6 +10,7 @@ use super::span::SpanHeader;
 use super::wire::HEADER_CUT_SHORT;
 use crate::Result;
 use crate::error::{require, require_eq, require_in};
+use crate::memory;
 
 pub struct Section<'a> {
     pub header: SectionHeader,
@@ -149,6 +150,14 @@ impl<'a> BodyReader<'a> {
 /// the source, as it does behind a header.
 const COPY_PIECE: usize = 2048;
 
+/// Makes room for `len` bytes. A large output gets more, so that it is not moved for the headers that
+/// follow, which could not fail gracefully.
+pub fn make_room(out: &mut Vec<u8>, len: usize) {
+    const HEADERS: usize = 32 << 10;
+    const LARGE_OUTPUT: usize = 256 << 10;
+    memory::reserve(out, if out.len() + len > LARGE_OUTPUT { len + HEADERS } else { len });
+}
+
 /// Appends one block to the output. It leaves out the sizes of the last span and section, which
 /// it knows by counting down as the reader does.
 pub struct BodyWriter<'a> {
@@ -165,6 +174,7 @@ impl<'a> BodyWriter<'a> {
     pub fn start(kind: BlockKind, offset: u64, size: usize, out: &'a mut Vec<u8>) -> Self {
         let header = BlockHeader { kind, offset, size: size as u64, body_len: size as u64 };
         let start = out.len();
+        make_room(out, 0);
         out.extend(header.to_bytes());
         let (header_at, covered) = (start..out.len(), Covered::default());
         Self { out, header_at, header, block_left: size, span_left: None, covered }
@@ -221,7 +231,7 @@ impl<'a> BodyWriter<'a> {
     }
 
     pub fn payload(&mut self, bytes: &[u8]) {
-        self.out.reserve(bytes.len());
+        make_room(self.out, bytes.len());
         bytes.chunks(COPY_PIECE).for_each(|piece| self.out.extend_from_slice(piece));
     }
 
@@ -245,7 +255,8 @@ impl<'a> BodyWriter<'a> {
     pub fn take_back(&mut self, mark: Mark) -> Spans {
         let end = self.mark();
         self.set_state(mark);
-        let bytes = self.out.split_off(self.header_at.end + mark.len);
+        let bytes = memory::copy(&self.out[self.header_at.end + mark.len..]);
+        self.out.truncate(self.header_at.end + mark.len);
         Spans { start: mark, end, bytes, ranges: self.covered.ranges.split_off(mark.ranges) }
     }
 

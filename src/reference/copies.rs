@@ -8,6 +8,7 @@ use crate::format::crc::crc;
 use crate::format::referring::MAX_CITED;
 use crate::format::wire::{Fields, put_varint};
 use crate::kernel::Word;
+use crate::memory;
 use crate::params::StreamParams;
 use crate::sections::{SectionReader, SectionWriter};
 use crate::streams::{ReadScratch, WriteScratch, integers};
@@ -56,7 +57,7 @@ pub fn write(
         let step = diagonal.wrapping_sub(std::mem::replace(&mut diagonals[*source], diagonal));
         let gap = range.start - std::mem::replace(&mut end, range.end);
         let fields = [gap as u64, (range.len() - MIN_COPY) as u64, *source as u64, step.zigzag()];
-        rows.iter_mut().zip(fields).for_each(|(row, field)| row.push(field));
+        rows.iter_mut().zip(fields).for_each(|(row, field)| memory::push(row, field));
     }
     rows.iter().for_each(|row| integers::write(sections, params, row, buffers, scratch));
 }
@@ -71,7 +72,7 @@ pub fn read(
     let count = sections
         .body
         .header(|input| input.size(1..=size / MIN_COPY, "a block has too many copies"))?;
-    let mut rows = [0; 4].map(|_| vec![0; count]);
+    let mut rows = [0; 4].map(|_| memory::zeros::<u64>(count));
     rows.iter_mut().try_for_each(|row| integers::read(sections, buffers, scratch, row))?;
     let (mut diagonals, mut end) = (first_diagonals(offset), 0);
     let copy = |index: usize| {
@@ -84,7 +85,7 @@ pub fn read(
         let address = diagonal.wrapping_add(start as u64);
         Ok(FarCopy { range: start..end, source: source as usize, address, width: 1 })
     };
-    (0..count).map(copy).collect()
+    memory::try_collect((0..count).map(copy))
 }
 
 /// Fills the gaps of `out` with the block's `own` bytes.

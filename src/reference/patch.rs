@@ -14,6 +14,7 @@ use crate::error::{Damage, require, require_in};
 use crate::format::wire::{Fields, check_raw_bits, put_varint};
 use crate::huffman::estimate::section_bits;
 use crate::kernel::{FieldShape, GROUP, Group, Kernel, ensure_groups, ensure_len};
+use crate::memory;
 use crate::params::StreamParams;
 use crate::sections::{SectionReader, SectionWriter};
 use crate::streams::{self, Content, ReadScratch, WriteScratch, integers};
@@ -93,7 +94,7 @@ fn gather<'a>(bytes: &'a [u8], runs: &[Range<usize>], buffer: &'a mut Vec<u8>) -
         return &bytes[run.clone()];
     }
     buffer.clear();
-    runs.iter().for_each(|run| buffer.extend_from_slice(&bytes[run.clone()]));
+    runs.iter().for_each(|run| memory::extend(buffer, &bytes[run.clone()]));
     buffer
 }
 
@@ -125,7 +126,7 @@ pub fn write(
             let [mut start, end] = edges.map(|edge| range.start + edge as usize);
             while start < end {
                 let len = room.min(end - start);
-                runs.push(start..start + len);
+                memory::push(&mut runs, start..start + len);
                 (start, room) = (start + len, room - len);
                 if room == 0 {
                     writer.write(width, &runs);
@@ -212,7 +213,7 @@ pub fn apply(
     while !sections.body.is_at_end() {
         let header = sections.body.header(|input| Header::read(input, out.len() - end))?;
         let Header { width, shift, exponent_place, .. } = header;
-        let mut rows = [header.runs - 1, header.runs].map(|len| vec![0; len]);
+        let mut rows = [header.runs - 1, header.runs].map(memory::zeros);
         rows.iter_mut().try_for_each(|row| integers::read(sections, integers, streams, row))?;
         let runs = runs_of(&rows, width, end + header.gap..out.len())?;
         let count = runs.iter().map(Range::len).sum::<usize>() / width;
@@ -229,8 +230,7 @@ pub fn apply(
             }
         };
         if exponent_place > 0 {
-            shifted.clear();
-            shifted.extend_from_slice(classes);
+            memory::copy_into(classes, shifted);
             kernel.add_exponents(width, exponent_place, -CLASSES_PER_OCTAVE, taken, shifted);
             classes = shifted;
         }
@@ -268,5 +268,5 @@ fn runs_of(
         skip.map(&mut pass).transpose()?;
         pass(take)
     };
-    skips.zip(takes).map(run).collect()
+    memory::try_collect(skips.zip(takes).map(run))
 }

@@ -10,6 +10,7 @@ use super::find::{Found, Seed, floats, is_confirmed, most_seeded, repeats};
 use super::history::{Citable, History};
 use crate::Result;
 use crate::kernel::Kernel;
+use crate::memory;
 use crate::pages::Pages;
 
 /// A copy takes about six bytes, and breaks the matches of the own bytes around it.
@@ -127,5 +128,5 @@ fn likely(seeds: Vec<Seed>) -> Vec<Seed> {
         is_confirmed(&seeds[index..])
             || regions.iter().any(|&(number, _)| number == seed.address / REGION)
     };
-    seeds.iter().enumerate().filter(is_likely).map(|(_, &seed)| seed).collect()
+    memory::collect(seeds.iter().enumerate().filter(is_likely).map(|(_, &seed)| seed))
 }

@@ -13,6 +13,7 @@ use self::map::Part;
 use self::search::Search;
 use super::read_fully;
 use crate::format::block::MAX_SHORT_BLOCK;
+use crate::memory;
 use crate::{Decoder, Error, Options, Result};
 
 /// What [`salvage`] could and could not save.
@@ -51,7 +52,14 @@ pub fn salvage(
     mut output: impl Write,
     options: &Options,
 ) -> Result<Salvaged> {
-    let (input, output) = (&mut input, &mut output);
+    memory::catch(|| save(&mut input, &mut output, options))
+}
+
+fn save(
+    input: &mut (impl Read + Seek),
+    output: &mut impl Write,
+    options: &Options,
+) -> Result<Salvaged> {
     let mut search = Search::new(input, options)?;
     let (mut map, damage) = search.find_parts()?;
     let size = map.size();
@@ -91,7 +99,7 @@ pub fn salvage(
 }
 
 fn copy_exactly(input: impl Read, len: u64, output: &mut impl Write) -> Result<()> {
-    let (mut input, mut buffer) = (input.take(len), vec![0; MAX_SHORT_BLOCK]);
+    let (mut input, mut buffer) = (input.take(len), memory::zeros(MAX_SHORT_BLOCK));
     while input.limit() > 0 {
         match read_fully(&mut input, &mut buffer) {
             Ok(0) => return Err(Error::InputChanged),

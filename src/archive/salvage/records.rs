@@ -16,12 +16,21 @@ use crate::format::index::Trailer;
 use crate::format::referring::{BAD_CITATION, CitationRules, ReferringBody};
 use crate::format::wire::Fields;
 use crate::kernel::{self, ensure_len};
+use crate::memory;
 use crate::{Error, Options, Result};
 
 /// Whether an error is no damage to the input, so that searching on would not help.
 pub fn ends_search(error: &Error) -> bool {
     use Error::*;
-    matches!(error, Read(_) | OutputLimit { .. } | Cancelled | BaseNeeded { .. } | BadBase { .. })
+    matches!(
+        error,
+        Read(_)
+            | OutputLimit { .. }
+            | Cancelled
+            | BaseNeeded { .. }
+            | BadBase { .. }
+            | OutOfMemory { .. }
+    )
 }
 
 pub struct Records<'a, R> {
@@ -135,7 +144,7 @@ impl<'a, R: Read + Seek> Records<'a, R> {
         if header.kind == BlockKind::ChainStart {
             let mut chain = chain::Reader::default();
             let (size, end) = self.walk_chain(position, |block| chain.decode(block).is_ok())?;
-            chain.take_fresh().clone_into(&mut self.decoded);
+            memory::copy_into(chain.take_fresh(), &mut self.decoded);
             return Ok((size > 0).then_some((&self.decoded, end)));
         }
         if end > self.len || !header.kind.is_independent() {

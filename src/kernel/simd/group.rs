@@ -1,5 +1,7 @@
 //! The units that vectors work on, and buffers of them.
 
+use crate::memory;
+
 /// How many bytes one step handles: as many as a `u64` has bits, so one word masks a group.
 pub const GROUP: usize = 64;
 pub type Group = [u8; GROUP];
@@ -22,7 +24,7 @@ pub static IDENTITY: [u8; 256] = {
 /// The first `len` items of a reused buffer, which grows if it must and is never cleared.
 pub fn ensure_len<T: Copy + Default>(buffer: &mut Vec<T>, len: usize) -> &mut [T] {
     if buffer.len() < len {
-        buffer.resize(len, T::default());
+        memory::resize(buffer, len, T::default());
     }
     &mut buffer[..len]
 }

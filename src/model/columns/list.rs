@@ -3,6 +3,7 @@
 use super::picks::{self, Key};
 use super::predict::sampled;
 use crate::kernel::{Kernel, Token, ensure_len};
+use crate::memory;
 use crate::streams::integers;
 
 /// So many picks price a way to predict them.
@@ -75,7 +76,7 @@ pub fn gather(
             number > 0 && are_equal(text, entries[first + number as usize - 1], token)
         };
         let number = pair.iter().find(is_it).copied().unwrap_or_else(|| {
-            entries.push(token);
+            memory::push(entries, token);
             (pair[0], pair[1]) = ((entries.len() - first) as u32, pair[0]);
             pair[0]
         });

@@ -7,6 +7,7 @@
 use std::hint::select_unpredictable;
 
 use crate::error::{Damage, require, require_eq};
+use crate::memory;
 
 const EXPECTED: u64 = 0;
 const NEW: u64 = 1;
@@ -42,7 +43,7 @@ impl<'a> Key<'a> {
     ) {
         let mut above = 0;
         followers.clear();
-        followers.resize(if let Self::None = self { 0 } else { items.len() }, 0);
+        memory::resize(followers, if let Self::None = self { 0 } else { items.len() }, 0);
         let mut follow = |key: u64, item: T| {
             let follower = &mut followers[key as usize];
             *follower = step(item, (*follower).into()) as u32;

@@ -5,6 +5,7 @@ use super::picks;
 use crate::Result;
 use crate::error::{require_eq, require_in};
 use crate::kernel::{FILL_SLACK, Piece, SLOTS_PER_COLUMN, Source, SourceKind, Stencil, ensure_len};
+use crate::memory;
 use crate::sections::SectionReader;
 use crate::streams::{self, integers};
 
@@ -84,6 +85,7 @@ pub fn read(
                 let sum = lens[..count].iter().fold(0u64, |sum, &len| sum.saturating_add(len));
                 require_eq(sum, text.len() as u64, "a list's lengths do not add up to its text")?;
                 ensure_len(buffer, buffer_len + text.len())[buffer_len..].copy_from_slice(text);
+                memory::reserve(entries, count);
                 entries.extend(lens[..count].iter().map(|&len| {
                     buffer_len += len as usize;
                     Piece { start: (buffer_len - len as usize) as u32, len: len as u32 }

@@ -4,6 +4,7 @@ use super::cut::Nature;
 use super::header::most_values;
 use super::table::Table;
 use crate::kernel::{GROUP, Kernel, Token, Wanted, byte_set, ensure_len};
+use crate::memory;
 
 /// A byte that is more than one in this many of the text is too common to be a marker. Every byte
 /// of noise is rarer, so some always are.
@@ -40,14 +41,11 @@ pub fn assign(kernel: &dyn Kernel, text: &[u8], markers: &[(u8, bool)], table: &
             let before = tokens.partition_point(|token| token.start <= place);
             before == 0 || tokens[before - 1].range().end <= place as usize
         };
-        let strays: Vec<Token> = places[..count]
-            .iter()
-            .filter(is_outside)
-            .map(|&start| Token { start, len: 1, column })
-            .collect();
+        let strays = places[..count].iter().filter(is_outside);
+        let strays = memory::collect(strays.map(|&start| Token { start, len: 1, column }));
         if !strays.is_empty() {
             table.add(kernel, text, column, &strays);
-            table.cutter.tokens.extend(strays);
+            memory::extend(&mut table.cutter.tokens, &strays);
             // An empty value comes before a stray at its place, and the sort keeps that.
             table.cutter.tokens.sort_by_key(|token| token.start);
         }

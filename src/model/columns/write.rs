@@ -6,6 +6,7 @@ use super::table::{Column, Table};
 use super::template;
 use crate::format::span::SpanHeader;
 use crate::kernel::{Kernel, ensure_len};
+use crate::memory;
 use crate::params::StreamParams;
 use crate::sections::SectionWriter;
 use crate::streams::{self, Content, WriteScratch, integers};
@@ -30,7 +31,7 @@ fn join_entries<'a>(
     buffer.clear();
     table.entries[column.entries.clone()]
         .iter()
-        .for_each(|entry| buffer.extend(&text[entry.range()]));
+        .for_each(|entry| memory::extend(buffer, &text[entry.range()]));
     buffer
 }
 

@@ -8,6 +8,7 @@ use crate::error::{Damage, require};
 use crate::filter::{MAX_STRIDE, WordTransform};
 use crate::format::wire::check_raw_bits;
 use crate::kernel::{FieldPlace, FieldShape, GROUP, Group, Kernel, ensure_groups, ensure_len};
+use crate::memory;
 use crate::model::edges;
 use crate::sections::SectionReader;
 use crate::streams;
@@ -89,7 +90,7 @@ fn read_records(
             kernel.add_column(lane, column, neighbour.as_chunks().0);
         }
         if fields.get(index + 1).is_some_and(|next| next.less_neighbour) {
-            column.as_flattened().clone_into(neighbour);
+            memory::copy_into(column.as_flattened(), neighbour);
         }
         if let Some(decimals) = decimals(field) {
             let corrections = streams::read(sections, count..=count, work, first)?;

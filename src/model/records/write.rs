@@ -5,6 +5,7 @@ use super::header::{Field, Grid, RecordsHeader, TAG};
 use super::taps;
 use crate::format::span::SpanHeader;
 use crate::kernel::{Group, Kernel, ensure_len};
+use crate::memory;
 use crate::model::edges;
 use crate::params::{Params, RecordParams};
 use crate::sections::SectionWriter;
@@ -92,9 +93,9 @@ fn remove_padding(grid: Grid, mut rows: &[u8], records: &mut Vec<u8>, padding: &
     padding.clear();
     for len in grid.row_lens() {
         let (row, rest) = rows.split_at(len);
-        records.extend(row);
+        memory::extend(records, row);
         rows = rest;
-        padding.extend(rows.split_off(..grid.padding).unwrap_or_default());
+        memory::extend(padding, rows.split_off(..grid.padding).unwrap_or_default());
     }
 }
 
@@ -145,16 +146,16 @@ fn best_taps(kernel: &dyn Kernel, grid: Grid, field: Field, column: &[Group]) ->
     /// Taps are slow to undo, so they must save this many quarters of a bit in each eight values.
     const LEAST_GAIN: u64 = 3;
     let with_taps = |order: usize| {
-        let (mut field, mut copy) = (field, column.to_vec());
+        let (mut field, mut copy) = (field, memory::copy(column));
         field.order = order;
         kernel.predict(4, predictor(grid, field), &mut copy);
         field.taps = Some(taps::fit(field.shape.width, &copy.as_flattened()[..4 * grid.count])?);
         Some(field)
     };
-    let (mut classes, mut raw) = (vec![0; grid.count], vec![0; 4 * grid.count + 8]);
+    let (mut classes, mut raw) = (memory::zeros(grid.count), memory::zeros(4 * grid.count + 8));
     // A class grows by four for each bit of its residual.
     let quarter_bits = |&(mut field): &Field| {
-        let mut copy = column.to_vec();
+        let mut copy = memory::copy(column);
         predict(kernel, grid, &mut field, &mut copy);
         kernel.split_residuals(field.shape, field.shift, &copy, &mut classes, &mut raw);
         let slowness = field.taps.map_or(0, |_| LEAST_GAIN * grid.count as u64 / 8);

@@ -7,6 +7,7 @@
 use super::{Older, Seed};
 use crate::Result;
 use crate::kernel::{GRAM, GROUP, Kernel, Word};
+use crate::memory;
 
 /// An anchor is looked up by this many bytes. Fewer would mostly find common phrases.
 pub const KEY: usize = 24;
@@ -31,7 +32,8 @@ pub fn anchors_of(kernel: &dyn Kernel, bytes: &[u8], spacing: usize) -> Vec<Anch
     const _: () = assert!(KEY >= GRAM);
     let mut places = vec![0; bytes.len().saturating_sub(KEY) / GROUP];
     kernel.strongest_places(bytes, &mut places);
-    let mut anchors = Vec::with_capacity(places.len() * GROUP / spacing + 1);
+    let mut anchors = Vec::new();
+    memory::reserve(&mut anchors, places.len() * GROUP / spacing + 1);
     let mut last_hash = 0;
     for (start, window) in (0..).step_by(spacing).zip(places.chunks(spacing / GROUP)) {
         let numbered = window.iter().zip(0..).map(|(&place, group)| u64::from(place) << 32 | group);
@@ -65,7 +67,7 @@ impl AnchorTable {
         let spacing = (size.div_ceil(MOST_IN_BASE).min(PIECE as u64) as usize).max(1);
         let spacing = spacing.next_multiple_of(GROUP);
         let slots = (2 * size / spacing as u64).clamp(2, 2 * MOST_IN_BASE).next_power_of_two();
-        let mut table = Self { spacing, entries: vec![0; slots as usize] };
+        let mut table = Self { spacing, entries: memory::zeros(slots as usize) };
         let piece = PIECE.next_multiple_of(spacing);
         for start in (0..size).step_by(piece) {
             let bytes = base.bytes(start, (size - start).min((piece + KEY) as u64) as usize)?;
@@ -85,7 +87,8 @@ impl AnchorTable {
         if times > 1 {
             // An entry does not say which of its new slots is the right one, so it goes in each.
             let copies = self.entries.iter().flat_map(|&entry| std::iter::repeat_n(entry, times));
-            let mut larger = Vec::with_capacity(wanted);
+            let mut larger = Vec::new();
+            memory::reserve(&mut larger, wanted);
             larger.extend(copies);
             self.entries = larger;
         }
@@ -104,7 +107,7 @@ impl AnchorTable {
         let seed = |(&anchor, entry): (&Anchor, u64)| {
             Some(Seed { position: anchor.position, address: self.address_in(entry, anchor)? })
         };
-        anchors.iter().zip(entries).filter_map(seed).collect()
+        memory::collect(anchors.iter().zip(entries).filter_map(seed))
     }
 
     fn address_of(&self, anchor: Anchor) -> Option<u64> {

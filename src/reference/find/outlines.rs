@@ -7,6 +7,7 @@
 use super::shape::{SAMPLE, Shape, values};
 use super::{Older, Seed};
 use crate::Result;
+use crate::memory;
 
 /// The steps in an outline, and the bytes that hold them at any width and lead.
 const STEPS: usize = u128::BITS as usize;
@@ -70,7 +71,7 @@ impl OutlineTable {
                 let (outline, address) =
                     ([outline as u64, (outline >> 64) as u64], start + lead as u64);
                 table.filter[exact_steps(outline[0]) / 64] |= 1 << (outline[0] % 64);
-                table.entries.push(Entry { outline, address, width });
+                memory::push(&mut table.entries, Entry { outline, address, width });
             }
         }
         table.entries.sort_by_key(|entry| exact_steps(entry.outline[0]));

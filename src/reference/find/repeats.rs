@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::anchors::KEY;
 use super::{Found, Older, Seed};
 use crate::Result;
+use crate::memory;
 
 // Scores count equal bytes, each of which saves about three bits.
 /// What a changed byte takes off the score, and what the first of several takes besides.
@@ -112,7 +113,7 @@ impl<O: Older> Finder<'_, O> {
         let covered = self.end_before(start);
         let start = self.grow(seed, start, Direction::Backward, covered, Changes::Allowed)?;
         let end = exactly(self, Direction::Forward, usize::MAX)?;
-        self.found.push(copy(start..end, seed));
+        memory::push(&mut self.found, copy(start..end, seed));
         self.is_open = true;
         Ok(end)
     }
@@ -136,7 +137,7 @@ impl<O: Older> Finder<'_, O> {
         };
         let end = self.grow(seed, range.end, Direction::Forward, limit, Changes::Allowed)?;
         self.is_open = end + GIVE_UP as usize > limit;
-        self.found.push(copy(range.start..end, seed));
+        memory::push(&mut self.found, copy(range.start..end, seed));
         Ok(())
     }
 

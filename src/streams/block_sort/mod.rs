@@ -14,6 +14,7 @@ use super::sorted;
 use crate::Result;
 use crate::error::Damage;
 use crate::kernel::{GROUP, STEP_SLACK, Strands, ensure_len};
+use crate::memory;
 use crate::pages::Pages;
 use crate::params::StreamParams;
 use crate::sections::{SectionReader, SectionWriter};
@@ -61,7 +62,7 @@ fn transform(text: &[u8], strand_len: usize) -> (Vec<u8>, SortingHeader) {
     // That makes room for the empty suffix.
     order.copy_within(..whole, 1);
     order[0] = text.len() as u32;
-    let column = order.iter().map(|&start| text[start as usize - 1]).collect();
+    let column = memory::collect(order.iter().map(|&start| text[start as usize - 1]));
 
     let mut ends = vec![0; text.len().div_ceil(strand_len) - 1];
     for (place, &start) in (0..).zip(&order).skip(1) {

@@ -8,12 +8,14 @@
 //! The same two passes, started from valleys in any order, sort the stretches from each valley to the
 //! next. Those are numbered, and the text of their numbers, at most half as long, is sorted in the same way.
 
+use crate::memory;
+
 /// Marks a suffix whose predecessor rises, so that a pass need not look at the text to pass it over.
 const AFTER_RISE: u32 = 1 << 31;
 
 /// Where each suffix starts, from the least to the greatest. The text is shorter than 2 GiB.
 pub fn sort(text: &[u8]) -> Vec<u32> {
-    let mut order = vec![0; text.len()];
+    let mut order = memory::zeros(text.len());
     sort_into(text, 256, &mut order);
     order
 }
@@ -29,7 +31,7 @@ fn sort_into<S: Copy + Ord + Into<u32>>(text: &[S], alphabet: usize, order: &mut
         return order.fill(0);
     }
     // The suffixes that start with the symbol `s` lie from `bounds[s]` to `bounds[s + 1]`.
-    let mut bounds = vec![0; alphabet + 1];
+    let mut bounds = memory::zeros(alphabet + 1);
     text.iter().for_each(|&symbol| bounds[symbol.into() as usize + 1] += 1);
     (1..=alphabet).for_each(|symbol| bounds[symbol] += bounds[symbol - 1]);
 
@@ -43,7 +45,7 @@ fn sort_into<S: Copy + Ord + Into<u32>>(text: &[S], alphabet: usize, order: &mut
     let (sorted, spare) = order.split_at_mut(count);
     let distinct = number_stretches(text, &valleys, sorted, spare);
     if distinct < count {
-        let numbers = Vec::from_iter(valleys.iter().map(|&start| spare[start as usize / 2]));
+        let numbers = memory::collect(valleys.iter().map(|&start| spare[start as usize / 2]));
         sort_into(&numbers, distinct, sorted);
         sorted.iter_mut().for_each(|slot| *slot = valleys[*slot as usize]);
     }
@@ -53,7 +55,7 @@ fn sort_into<S: Copy + Ord + Into<u32>>(text: &[S], alphabet: usize, order: &mut
 }
 
 fn valleys_of<S: Copy + Ord>(text: &[S]) -> Vec<u32> {
-    let mut valleys = vec![0; text.len() / 2 + 1];
+    let mut valleys = memory::zeros(text.len() / 2 + 1);
     // The last suffix falls, to the empty one.
     let (mut count, mut rises) = (0, false);
     for (start, pair) in text.windows(2).enumerate().rev() {
@@ -103,7 +105,7 @@ fn induce<S: Copy + Ord + Into<u32>>(
     let bucket = |start: usize| text[start].into() as usize;
     let kept = if keep == Keep::All { u32::MAX } else { 0 };
     order.fill(0);
-    let mut next = bounds[1..].to_vec();
+    let mut next = memory::copy(&bounds[1..]);
     for &start in valleys.iter().rev() {
         let slot = &mut next[bucket(start as usize)];
         *slot -= 1;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::path::PathFinder;
 use crate::huffman::estimate::stream_bits;
 use crate::kernel::{Kernel, Prices, REPEATS, ROW, Row, Search, Sequences, offset_number};
+use crate::memory;
 use crate::params::{MatchParams, Strategy};
 
 /// Of a stretch that was not searched, one position in this many is recorded. That is enough to
@@ -68,7 +69,7 @@ pub struct MatchFinder {
 
 fn reset<T: Clone + Default>(table: &mut Vec<T>, len: usize) {
     table.clear();
-    table.resize(len, T::default());
+    memory::resize(table, len, T::default());
 }
 
 impl MatchFinder {

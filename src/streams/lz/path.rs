@@ -11,6 +11,7 @@ use super::tree::{COMPARED, Match, Tree, match_len};
 use crate::kernel::{
     FIRST_OFFSETS, Kernel, MIN_MATCH, REPEATS, Sequences, classify, offset_number,
 };
+use crate::memory;
 
 /// How often a stretch is parsed, and the first of a block, which starts from a guess.
 const ROUNDS: usize = 2;
@@ -106,6 +107,7 @@ impl PathFinder {
         let Self { tree, matches, firsts, .. } = self;
         matches.clear();
         firsts.clear();
+        memory::reserve(firsts, stretch.len() + 1);
         let (mut middle, mut resume) = (Middle::default(), 0);
         for position in stretch.clone() {
             let (first, most) = (matches.len(), stretch.end - position);
@@ -114,7 +116,7 @@ impl PathFinder {
                 continue;
             }
             tree.insert(block, position, |found| {
-                matches.push(Match { len: found.len.min(most as u32), ..found })
+                memory::push(matches, Match { len: found.len.min(most as u32), ..found })
             });
             let mut longest = matches[first..].last_mut();
             if let Some(longest) =
@@ -132,8 +134,8 @@ impl PathFinder {
         let (size, no_literals, last) =
             (bytes.len() - start, prices.literal_len(0), Match { len: 0, offset: 0 });
         nodes.clear();
-        nodes.resize(size + 1, Node { price: u32::MAX, last });
-        offsets.resize(size + 1, self.last_offsets);
+        memory::resize(nodes, size + 1, Node { price: u32::MAX, last });
+        memory::resize(offsets, size + 1, self.last_offsets);
         (nodes[0].price, offsets[0]) = (no_literals, self.last_offsets);
         let (mut index, mut middle) = (0, Middle::default());
         while index < size {
@@ -194,7 +196,9 @@ impl PathFinder {
         while index > 0 {
             let (end, Match { len, offset }) = (start + index, self.nodes[index].last);
             index -= len as usize;
-            path.extend((offset > 0).then_some((start + index..end, offset)));
+            if offset > 0 {
+                memory::push(&mut path, (start + index..end, offset));
+            }
         }
         path.reverse();
         path

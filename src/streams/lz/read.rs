@@ -7,6 +7,7 @@ use crate::format::wire::{Fields, check_raw_bits};
 use crate::kernel::{
     Batch, COPY_SLACK, CopyState, FIRST_OFFSETS, GROUP, LANES, ensure_groups, ensure_len,
 };
+use crate::memory;
 use crate::sections::SectionReader;
 
 /// Offsets are expanded this many at a time, so that they stay in the nearest cache.
@@ -87,7 +88,7 @@ fn read_extras(
         let extra = varints
             .varint()
             .map_err(|_| Damage::new("an extra length is cut short or malformed"))?;
-        extras.push(extra.try_into().unwrap_or(u32::MAX));
+        memory::push(extras, extra.try_into().unwrap_or(u32::MAX));
     }
     Ok(())
 }

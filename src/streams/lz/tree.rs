@@ -4,6 +4,7 @@
 //! each length, and splits the tree into the two halves that become its children.
 
 use crate::kernel::{MIN_MATCH, Word};
+use crate::memory;
 
 /// Bytes are compared no further than this. Of longer matches, the tree knows only the nearest.
 pub const COMPARED: usize = 2048;
@@ -54,9 +55,11 @@ fn slot_of(word: u32, table: &mut [u32]) -> &mut u32 {
 impl Tree {
     /// Forgets all, and makes room for `len` bytes.
     pub fn reset(&mut self, len: usize) {
-        self.roots = vec![0; len / 4 + 1];
-        self.triples = vec![0; len.clamp(1, MOST_TRIPLES)];
-        self.children = vec![0; 2 * len];
+        // The old tables go first, so that both are never held.
+        *self = Self::default();
+        self.roots = memory::zeros(len / 4 + 1);
+        self.triples = memory::zeros(len.clamp(1, MOST_TRIPLES));
+        self.children = memory::zeros(2 * len);
     }
 
     /// Adds `position`, and reports its matches, each longer than the last.

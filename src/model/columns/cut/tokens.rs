@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::kernel::{MAX_DIGITS, Token};
+use crate::memory;
 use crate::model::columns::VALUES_PER_SPAN;
 
 /// More columns than this are the random words of something that is no table.
@@ -41,11 +42,10 @@ impl<'a> Tokens<'a> {
     /// A value that is too long is taken as empty.
     #[inline(always)]
     pub fn push(&mut self, value: Range<usize>, column: u16) {
-        self.tokens.push(Token {
-            start: value.start as u32,
-            len: value.len().try_into().unwrap_or(0),
-            column,
-        });
+        memory::push(
+            self.tokens,
+            Token { start: value.start as u32, len: value.len().try_into().unwrap_or(0), column },
+        );
     }
 }
 
