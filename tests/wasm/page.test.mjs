@@ -2,23 +2,15 @@
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { once } from "node:events";
 import { readFileSync } from "node:fs";
-import { createServer } from "node:http";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 
-import { chromium } from "playwright-core";
+import { openPage, serve } from "./browser.mjs";
 
 const { HUFF, TESTDATA } = process.env;
 const table = readFileSync(`${TESTDATA}/samples/readings.csv`);
 const packed = execFileSync(HUFF, [], { input: table });
-
-async function openPage(context) {
-  const browser = await chromium.launch({ executablePath: execFileSync("which", ["chromium"]).toString().trim() });
-  context.after(() => browser.close());
-  return browser.newPage();
-}
 
 /** Drops a file on the page, and gives its section once that is filled. */
 async function drop(page, name, bytes) {
@@ -54,14 +46,8 @@ test("the page opens and measures files, and sends nothing", async (context) => 
 });
 
 test("the module loads from a server", async (context) => {
-  const files = { "/huff.js": "text/javascript", "/core.js": "text/javascript", "/huff.wasm": "application/wasm" };
-  const server = createServer(({ url }, response) => {
-    response.setHeader("Content-Type", files[url] ?? "text/html").end(files[url] && readFileSync(`built${url}`));
-  });
-  await once(server.listen(0, "127.0.0.1"), "listening");
-  context.after(() => server.close());
   const page = await openPage(context);
-  await page.goto(`http://127.0.0.1:${server.address().port}/`);
+  await page.goto(await serve(context, "built"));
   const size = await page.evaluate(async () => {
     const { compress, decompress } = await import("/huff.js");
     return decompress(compress(new Uint8Array(12345))).length;

@@ -1,4 +1,4 @@
-// The calls of huff.js, given the exports of huff.wasm. The page has this inside it too.
+// The calls of huff.js, given huff.wasm. The page has this inside it too.
 
 export class HuffError extends Error {
   name = "HuffError";
@@ -10,7 +10,17 @@ function bytesOf(data) {
   throw new TypeError("data must be an ArrayBuffer, a typed array or a DataView");
 }
 
-export function bind(wasm) {
+function fromBase64(base64) {
+  const letters = atob(base64), bytes = new Uint8Array(letters.length);
+  // `Uint8Array.from` takes many times as long.
+  for (let place = 0; place < bytes.length; place++) bytes[place] = letters.charCodeAt(place);
+  return bytes;
+}
+
+export function bind(wasmInBase64) {
+  // Compiling in the background would need a top-level `await`, which many bundles cannot hold.
+  const compiled = new WebAssembly.Module(fromBase64(wasmInBase64));
+  const wasm = new WebAssembly.Instance(compiled).exports;
   // Memory may move with any call, so each view of it is made afresh.
   const view = (start, length) => new Uint8Array(wasm.memory.buffer, start >>> 0, length >>> 0);
   const text = (bytes) => new TextDecoder().decode(bytes);

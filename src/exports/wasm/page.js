@@ -1,9 +1,7 @@
 // The script of index.html, in which `bind` and `WASM` come before it.
 
-const ready = (async () => {
-  const { instance } = await WebAssembly.instantiate(Uint8Array.from(atob(WASM), (letter) => letter.charCodeAt(0)));
-  return bind(instance.exports);
-})();
+// As a promise, a browser's refusal to compile is shown with each file instead of stopping the script.
+const ready = (async () => bind(WASM))();
 
 const MAGIC = [0x89, 0x48, 0x55, 0x46];
 
