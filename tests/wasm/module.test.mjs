@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { readFileSync, readdirSync } from "node:fs";
 import { test } from "node:test";
+import { runInNewContext } from "node:vm";
 import { gzipSync } from "node:zlib";
 
 import { HuffError, compress, decompress } from "huff-archiver";
@@ -44,6 +45,9 @@ test("any buffer is taken, and bad arguments are refused", () => {
   const floats = Float32Array.from({ length: 999 }, Math.random).subarray(9);
   const packed = compress(floats);
   assert.deepEqual(new Float32Array(decompress(packed.buffer).buffer), floats);
+  for (const buffer of [new SharedArrayBuffer(9), runInNewContext("new ArrayBuffer(9)")]) {
+    assert.deepEqual(decompress(compress(buffer)), new Uint8Array(9));
+  }
   assert.throws(() => decompress(packed, { maxOutput: 99 }), /limit of 99 bytes/);
   assert.throws(() => compress("text"), TypeError);
   assert.throws(() => compress(floats, { level: 10 }), RangeError);

@@ -6,7 +6,8 @@ export class HuffError extends Error {
 
 function bytesOf(data) {
   if (ArrayBuffer.isView(data)) return new Uint8Array(data.buffer, data.byteOffset, data.byteLength);
-  if (data instanceof ArrayBuffer) return new Uint8Array(data);
+  // `instanceof` would refuse a buffer from another frame, or from outside a test runner's sandbox.
+  if (/^\[object (Shared)?ArrayBuffer]$/.test(Object.prototype.toString.call(data))) return new Uint8Array(data);
   throw new TypeError("data must be an ArrayBuffer, a typed array or a DataView");
 }
 

@@ -1,6 +1,9 @@
 /** The data is not a .huf file, is damaged, needs a base or a table, or is over the limit. */
 export class HuffError extends Error {}
 
+/** `Uint8Array<ArrayBuffer>`, which `Blob` and `fetch` ask for, spelt so that TypeScript before 5.7 can read it. */
+type Bytes = ReturnType<Uint8Array["slice"]>;
+
 export interface CompressOptions {
   /** From 0, the fastest, to 9, the smallest. The default is 3. */
   level?: number;
@@ -13,8 +16,11 @@ export interface DecompressOptions {
   maxOutput?: number;
 }
 
-/** A .huf file of up to 1 GiB of bytes. */
-export function compress(data: ArrayBuffer | ArrayBufferView, options?: CompressOptions): Uint8Array;
+/** A .huf file of up to 1 GiB of bytes. It throws `RangeError` if there are more, or if memory runs out. */
+export function compress(data: ArrayBufferLike | ArrayBufferView, options?: CompressOptions): Bytes;
 
-/** The original of a .huf file, or of several joined. */
-export function decompress(data: ArrayBuffer | ArrayBufferView, options?: DecompressOptions): Uint8Array;
+/** The original of a .huf file, or of several joined. It throws `RangeError` if memory runs out. */
+export function decompress(data: ArrayBufferLike | ArrayBufferView, options?: DecompressOptions): Bytes;
+
+// Without this, `Bytes` would be exported too.
+export {};
