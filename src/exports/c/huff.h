@@ -2,7 +2,11 @@
  *
  * What this writes is an ordinary .huf file. Input and output must not overlap. A buffer may be
  * NULL if its size is 0, and any other NULL gives HUFF_ERROR_ARGUMENT. Any number of threads may
- * call at once, each with a context of its own. */
+ * call at once, each with a context of its own.
+ *
+ * When memory runs out, a call gives HUFF_ERROR_MEMORY, and may be made again. A stream must be reset.
+ * Large buffers are checked, and each leaves 4 MiB free for the small ones, which are not. So the process
+ * can still abort if less than that is free at a call, or if other threads take it meanwhile. */
 #ifndef HUFF_H
 #define HUFF_H
 
@@ -30,7 +34,8 @@ enum {
     HUFF_ERROR_DAMAGED = -6,
     HUFF_ERROR_OUTPUT_LIMIT = -7,
     HUFF_ERROR_NEEDS_OTHER_FILE = -8,
-    HUFF_ERROR_INTERNAL = -9
+    HUFF_ERROR_INTERNAL = -9,
+    HUFF_ERROR_MEMORY = -10
 };
 
 /* A few words for any status. They are never freed. */
@@ -55,6 +60,7 @@ huff_status huff_original_size(uint64_t *original_size, const void *src, size_t 
 
 typedef struct huff_context huff_context;
 
+/* NULL if memory has run out. */
 huff_context *huff_context_new(void);
 /* NULL is allowed. */
 void huff_context_free(huff_context *context);

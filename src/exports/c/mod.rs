@@ -11,7 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use self::context::{Handle, with_level};
 use self::status::invalid;
-use crate::{Options, Result};
+use crate::{Options, Result, memory};
 
 /// Both `huff_in_buffer` and `huff_out_buffer`.
 #[repr(C)]
@@ -62,7 +62,7 @@ fn required<T>(pointer: Option<T>) -> Result<T> {
 
 /// Runs `call`, which says whether it is done, and gives its status and message.
 fn outcome_of(call: impl FnOnce() -> Result<bool>) -> (c_int, CString) {
-    match catch_unwind(AssertUnwindSafe(call)) {
+    match catch_unwind(AssertUnwindSafe(|| memory::catch(call))) {
         Ok(Ok(is_done)) => (if is_done { status::OK } else { status::MORE }, CString::default()),
         Ok(Err(error)) => (status::of(&error), CString::new(error.to_string()).unwrap_or_default()),
         Err(_) => (status::INTERNAL, status::message(status::INTERNAL).into()),
@@ -181,8 +181,8 @@ unsafe extern "C" fn huff_original_size(
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn huff_context_new() -> Box<Handle> {
-    Box::default()
+extern "C" fn huff_context_new() -> Option<Box<Handle>> {
+    memory::has_room_for(memory::HEADROOM).then(Box::default)
 }
 
 #[unsafe(no_mangle)]

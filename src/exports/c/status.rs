@@ -10,7 +10,7 @@ pub const ARGUMENT: c_int = -1;
 pub const INTERNAL: c_int = -9;
 
 /// From `MORE` down.
-const MESSAGES: [&CStr; 11] = [
+const MESSAGES: [&CStr; 12] = [
     c"more input or more room is needed",
     c"no error",
     c"an argument is not valid",
@@ -22,6 +22,7 @@ const MESSAGES: [&CStr; 11] = [
     c"the output would pass its limit",
     c"the file needs a base or a table, which the program huff can give it",
     c"huff has met a bug of its own, or HUFF_BACKEND is wrong",
+    c"out of memory",
 ];
 
 pub fn of(error: &Error) -> c_int {
@@ -34,6 +35,7 @@ pub fn of(error: &Error) -> c_int {
         Error::Damaged { .. } | Error::TrailingBytes { .. } => -6,
         Error::OutputLimit { .. } => -7,
         Error::TableNeeded { .. } | Error::BaseNeeded { .. } => -8,
+        Error::OutOfMemory { .. } => -10,
         _ => INTERNAL,
     }
 }

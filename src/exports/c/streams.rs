@@ -1,9 +1,9 @@
 //! Streams that are pushed a buffer at a time. Each step moves its slices on, and says whether it is done.
 
-use std::collections::VecDeque;
 use std::io::{self, BufRead, ErrorKind, Read, Write};
 
 use super::status::invalid;
+use crate::archive::buffer::Inbox;
 use crate::{Decoder, Encoder, Error, Options, Result};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -13,14 +13,29 @@ pub enum Directive {
     End,
 }
 
+/// What has been packed, and has found no room yet.
+#[derive(Default)]
+struct Queue(Inbox);
+
+impl Write for Queue {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.push(bytes);
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 pub struct Compressing {
-    encoder: Encoder<VecDeque<u8>>,
+    encoder: Encoder<Queue>,
     has_ended: bool,
 }
 
 impl Compressing {
     pub fn new(options: &Options) -> Result<Self> {
-        Ok(Self { encoder: Encoder::new(VecDeque::new(), options)?, has_ended: false })
+        Ok(Self { encoder: Encoder::new(Queue::default(), options)?, has_ended: false })
     }
 
     pub fn step(
@@ -46,28 +61,25 @@ impl Compressing {
 
     /// Returns whether all that was waiting has found room.
     fn drain(&mut self, out: &mut &mut [u8]) -> bool {
-        let waiting = self.encoder.get_mut();
-        while let Ok(count @ 1..) = out.write(waiting.as_slices().0) {
-            waiting.drain(..count);
-        }
-        waiting.is_empty()
+        let Queue(waiting) = self.encoder.get_mut();
+        let count = waiting.len().min(out.len());
+        out.write_all(waiting.take(count)).is_ok() && waiting.len() == 0
     }
 }
 
 /// Asks for each read to be supplied, so that no byte is taken from the caller that is not needed.
 #[derive(Default)]
 struct OnDemand {
-    supplied: VecDeque<u8>,
+    supplied: Inbox,
     wanted: usize,
 }
 
 impl Read for OnDemand {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.wanted = out.len();
-        if self.supplied.is_empty() {
-            Err(ErrorKind::WouldBlock.into())
-        } else {
-            self.supplied.read(out)
+        match self.supplied.len() {
+            0 => Err(ErrorKind::WouldBlock.into()),
+            len => self.supplied.take(len.min(out.len())).read(out),
         }
     }
 }
@@ -94,8 +106,7 @@ impl Decompressing {
                 Err(_) if input.is_empty() => return Ok(false),
                 Err(_) => {
                     let OnDemand { supplied, wanted } = self.0.get_mut();
-                    supplied
-                        .extend(input.split_off(..input.len().min(*wanted)).unwrap_or_default());
+                    supplied.push(input.split_off(..input.len().min(*wanted)).unwrap_or_default());
                 }
             }
         }
