@@ -5,7 +5,7 @@
 //! which each call into the crate runs in. That spares every model and kernel an error path that it
 //! could do nothing with.
 //!
-//! All other allocations are small. To keep room for those, a large one also fails if it would leave
+//! All other allocations are small. To keep room for those, a large one is not made if it would leave
 //! less than [`HEADROOM`]. A program that is built with `panic = "abort"` cannot unwind, and aborts.
 
 use std::alloc::{Layout, handle_alloc_error};
@@ -16,7 +16,7 @@ use bytemuck::Zeroable;
 use crate::{Error, Result};
 
 /// More than the small allocations that a block has at one time.
-pub const HEADROOM: usize = 4 << 20;
+const HEADROOM: usize = 4 << 20;
 
 /// From this size on, an allocation is worth the few system calls that checking the headroom takes.
 const LARGE: usize = 256 << 10;
@@ -40,35 +40,29 @@ fn give_up(bytes: usize) -> ! {
     handle_alloc_error(Layout::array::<u8>(bytes).unwrap_or(Layout::new::<u8>()))
 }
 
-/// Whether `bytes` more could be had now.
+/// Whether `bytes` more could be had now, and leave the headroom.
 pub fn has_room_for(bytes: usize) -> bool {
     let mut probe = Vec::<u8>::new();
-    let has_room = probe.try_reserve_exact(bytes).is_ok();
+    let has_room = probe.try_reserve_exact(bytes.saturating_add(HEADROOM)).is_ok();
     // Once glibc has freed a large block, it serves the next from its heap and has to clear them.
     std::hint::black_box(&mut probe).shrink_to(1);
     has_room
 }
 
-/// Gives up unless there is room for small allocations.
-pub fn check_headroom() {
-    if cfg!(panic = "unwind") && !has_room_for(HEADROOM) {
-        give_up(HEADROOM);
-    }
-}
-
-/// For a buffer that has just been allocated.
-fn check_headroom_after<T>(buffer: &Vec<T>) {
-    if buffer.capacity() * size_of::<T>() >= LARGE {
-        check_headroom();
+/// Gives up unless [`has_room_for`] says yes.
+pub fn require_room_for(bytes: usize) {
+    if cfg!(panic = "unwind") && !has_room_for(bytes) {
+        give_up(bytes);
     }
 }
 
 /// Like `vec![0; len]`, whose pages cost nothing until they are touched.
 pub fn zeros<T: Zeroable>(len: usize) -> Vec<T> {
-    let zeros = bytemuck::allocation::try_zeroed_vec(len);
-    let zeros = zeros.unwrap_or_else(|()| give_up(len.saturating_mul(size_of::<T>())));
-    check_headroom_after(&zeros);
-    zeros
+    let bytes = len.saturating_mul(size_of::<T>());
+    if bytes >= LARGE {
+        require_room_for(bytes);
+    }
+    bytemuck::allocation::try_zeroed_vec(len).unwrap_or_else(|()| give_up(bytes))
 }
 
 /// Like [`Vec::reserve`].
@@ -76,10 +70,13 @@ pub fn zeros<T: Zeroable>(len: usize) -> Vec<T> {
 pub fn reserve<T>(buffer: &mut Vec<T>, more: usize) {
     #[cold]
     fn grow<T>(buffer: &mut Vec<T>, more: usize) {
-        if buffer.try_reserve(more).is_err() {
-            give_up(more.saturating_mul(size_of::<T>()));
+        // A vector at least doubles.
+        let capacity = buffer.len().saturating_add(more).max(2 * buffer.capacity());
+        let bytes = capacity.saturating_mul(size_of::<T>());
+        if bytes >= LARGE {
+            require_room_for(bytes - buffer.capacity() * size_of::<T>());
         }
-        check_headroom_after(buffer);
+        buffer.try_reserve(more).unwrap_or_else(|_| give_up(bytes));
     }
     if buffer.capacity() - buffer.len() < more {
         grow(buffer, more);

@@ -166,7 +166,8 @@ impl Options {
         Self { window: bytes, ..self }
     }
 
-    /// Sets the most threads to use; 0 means one for each core. The output does not depend on it.
+    /// Sets the most threads to use; 0 means one for each core. Fewer run if memory is short. The output
+    /// does not depend on it.
     pub fn threads(self, threads: usize) -> Self {
         Self { threads, ..self }
     }
@@ -217,9 +218,12 @@ impl Options {
         let wanted = match self.threads {
             0 => std::thread::available_parallelism().map_or(1, NonZero::get),
             threads => threads,
-        };
-        let limit = self.supervisor.map_or(u64::MAX, |supervisor| (supervisor.memory_limit)());
-        wanted.min(MOST).min(footprint.threads_within(limit))
+        }
+        .min(MOST);
+        match self.supervisor {
+            Some(supervisor) => wanted.min(footprint.threads_within((supervisor.memory_limit)())),
+            None => footprint.threads_that_fit(wanted),
+        }
     }
 }
 

@@ -12,10 +12,10 @@ impl Pages {
     pub fn zeroed(len: usize) -> Self {
         #[cfg(target_os = "linux")]
         if len >= HUGE_PAGE
+            && memory::has_room_for(len)
             && let Ok(pages) = memmap2::MmapMut::map_anon(len)
             && pages.advise(memmap2::Advice::HugePage).is_ok()
         {
-            memory::check_headroom();
             return Self(Box::new(pages));
         }
         Self(Box::new(memory::zeros(len)))

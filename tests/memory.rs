@@ -13,20 +13,21 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use huff::{Base, Context, Decoder, Encoder, Error, Mode, Options};
 use samples::MIB;
 
-/// The library asks for this much after each large allocation that it is ready to see fail.
-const HEADROOM: usize = 4 * MIB;
+/// Before an allocation that it is ready to see fail, the library makes a trial one, which it then
+/// shrinks to this size.
+const SHRUNKEN_TRIAL: usize = 1;
 
-/// Only allocations under this size may rely on the headroom.
+/// Only allocations under this size may go without a trial.
 const LARGE: usize = MIB;
 
 static LIVE: AtomicUsize = AtomicUsize::new(0);
 static BUDGET: AtomicUsize = AtomicUsize::new(usize::MAX);
 static IS_WATCHING: AtomicBool = AtomicBool::new(false);
-/// The size of a large allocation that no check of the headroom has followed.
+/// The size of a large allocation that had no trial, and was none.
 static UNCHECKED: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
-    static LAST_SIZE: Cell<usize> = const { Cell::new(0) };
+    static LAST_SIZES: Cell<[usize; 2]> = const { Cell::new([0; 2]) };
 }
 
 struct Budgeted;
@@ -38,8 +39,9 @@ static ALLOCATOR: Budgeted = Budgeted;
 // SAFETY: it is the system's allocator, except that it fails sooner.
 unsafe impl GlobalAlloc for Budgeted {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        let (size, last) = (layout.size(), LAST_SIZE.replace(layout.size()));
-        if IS_WATCHING.load(SeqCst) && last >= LARGE && last != HEADROOM && size != HEADROOM {
+        let (size, [before, last]) = (layout.size(), LAST_SIZES.get());
+        LAST_SIZES.set([last, size]);
+        if IS_WATCHING.load(SeqCst) && last >= LARGE && ![before, size].contains(&SHRUNKEN_TRIAL) {
             UNCHECKED.store(last, SeqCst);
         }
         let within = |live: usize| live.checked_add(size).filter(|&it| it <= BUDGET.load(SeqCst));
@@ -117,7 +119,7 @@ fn every_large_buffer_can_fail_gracefully() {
             (short, plain.clone().extreme(true)),
         ] {
             let (mut packed, mut restored) = (Vec::new(), Vec::new());
-            LAST_SIZE.set(0);
+            LAST_SIZES.take();
             IS_WATCHING.store(true, SeqCst);
             Context::new().compress_into(original, &mut packed, &options).unwrap();
             Context::new().decompress_into(&packed, &mut restored, &options).unwrap();

@@ -43,7 +43,7 @@ impl Context {
     pub(super) fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let outcome = memory::catch(|| {
             if !std::mem::replace(&mut self.has_had_room, true) {
-                memory::check_headroom();
+                memory::require_room_for(0);
             }
             work(self)
         });
@@ -73,7 +73,7 @@ impl Lease {
     pub fn new() -> Self {
         let idle = IDLE.iter().find_map(|slot| slot.try_lock().ok()?.take());
         Self(Some(idle.unwrap_or_else(|| {
-            memory::check_headroom();
+            memory::require_room_for(0);
             Box::new(Context { has_had_room: true, ..Context::new() })
         })))
     }

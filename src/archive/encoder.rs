@@ -50,6 +50,8 @@ pub struct Encoder<W: Write> {
     /// Written to the encoder, and not yet coded.
     held: Inbox,
     packed: Outbox,
+    /// How many threads `write` gathers bytes for, once the system has been asked.
+    threads: Option<usize>,
     /// Set while a step is under way, and after an error that cannot be retried.
     broken: bool,
     /// Whether the end record has been packed.
@@ -73,7 +75,7 @@ impl<W: Write> Encoder<W> {
     /// ```
     pub fn with_header(output: W, header: &FrameHeader, options: &Options) -> Result<Self> {
         let (packer, (held, packed)) = (Packer::new(header, options)?, Default::default());
-        Ok(Self { output, packer, held, packed, broken: false, ended: false })
+        Ok(Self { output, packer, held, packed, threads: None, broken: false, ended: false })
     }
 
     /// The writer.
@@ -226,10 +228,9 @@ impl<W: Write> Encoder<W> {
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.refuse_if_ended()?;
-        let (offset, options) = (self.packer.size(), &mut self.packer.options);
-        // It is kept, so that the system is asked only once.
-        options.threads = options.thread_count(Footprint::of_packing(options));
-        let batch = match (options.mode, options.threads) {
+        let (options, offset) = (&self.packer.options, self.packer.size());
+        let count_threads = || options.thread_count(Footprint::of_packing(options));
+        let batch = match (options.mode, *self.threads.get_or_insert_with(count_threads)) {
             (Mode::Classic, _) | (_, 1) => longest_block(options, offset),
             (_, threads) => {
                 len_to_multiple(offset, BYTES_PER_THREAD) + (threads - 1) * BYTES_PER_THREAD

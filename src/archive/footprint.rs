@@ -17,6 +17,9 @@ const BASE: u64 = 96 * MIB;
 /// What a thread needs besides to copy from a base or from far blocks.
 const COPIES: u64 = 16 * MIB;
 
+/// A thread's stack, and the addresses that glibc sets aside for its heap unless it is told not to.
+const THREAD: u64 = 66 * MIB;
+
 /// What all threads share, and what each adds.
 #[derive(Clone, Copy)]
 pub struct Footprint {
@@ -61,6 +64,14 @@ impl Footprint {
         Error::OutOfMemory { needed: Some(self.of_one_thread()) }
     }
 
+    /// As many of the `wanted` threads as the system has addresses for now, and at least one. Several that
+    /// ran out together could take the headroom from each other.
+    pub fn threads_that_fit(self, wanted: usize) -> usize {
+        let fit =
+            |&threads: &usize| threads == 1 || can_map(threads as u64 * (self.per_thread + THREAD));
+        std::iter::successors(Some(wanted), |threads| Some(threads / 2)).find(fit).unwrap_or(1)
+    }
+
     /// At least one, which may well need less than this allows for.
     pub fn threads_within(self, limit: u64) -> usize {
         (limit.saturating_sub(self.shared) / self.per_thread)
@@ -68,4 +79,15 @@ impl Footprint {
             .try_into()
             .unwrap_or(usize::MAX)
     }
+}
+
+/// It asks the system, since memory that is free in one thread's heap may be of no use to another.
+#[cfg(unix)]
+fn can_map(bytes: u64) -> bool {
+    bytes.try_into().is_ok_and(|len| memmap2::MmapMut::map_anon(len).is_ok())
+}
+
+#[cfg(not(unix))]
+fn can_map(_bytes: u64) -> bool {
+    true
 }

@@ -25,9 +25,6 @@ const THREADS_FROM: usize = 3 << 20;
 /// A first block of this size takes long enough that a second thread should not wait for it.
 const LONG_JOB: usize = 1 << 20;
 
-/// What Rust gives a new thread.
-const THREAD_STACK: usize = 2 << 20;
-
 #[derive(Clone, Copy)]
 pub enum Threads<'a> {
     /// Each job is written before the next is read.
@@ -182,11 +179,9 @@ where
 
     /// If the system has no thread to give, or no memory for one, those there are do the work.
     fn start_helper<'scope>(&'scope self, scope: &'scope Scope<'scope, '_>) {
-        if memory::has_room_for(THREAD_STACK + memory::HEADROOM)
-            && let Ok(mut context) = memory::catch(|| Ok(Lease::new()))
-        {
-            let _ =
-                thread::Builder::new().spawn_scoped(scope, move || self.serve(scope, &mut context));
+        if let Ok(mut context) = memory::catch(|| Ok(Lease::new())) {
+            let serve = move || self.serve(scope, &mut context);
+            let _ = thread::Builder::new().spawn_scoped(scope, serve);
         }
     }
 

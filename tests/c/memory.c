@@ -61,8 +61,8 @@ int main(int count, char **arguments) {
     size_t which = 0;
     assert(count == 3);
     while (strcmp(calls[which].name, arguments[1]) != 0) assert(++which < sizeof calls / sizeof *calls);
-    original = packed = malloc(SIZE), room = malloc(ROOM);
-    packed_size = fread(packed, 1, SIZE, stdin);
+    original = packed = malloc(ROOM), room = malloc(ROOM);
+    packed_size = fread(packed, 1, ROOM, stdin);
 
     allow(1 << 20);
     assert(huff_context_new() == NULL);

@@ -69,7 +69,7 @@ typedef int huff_setting;
 enum {
     HUFF_LEVEL = 0,      /* 0 to 9 */
     HUFF_EXTREME = 1,    /* 1 goes beyond level 9; the default is 0 */
-    HUFF_THREADS = 2,    /* 0 means one for each core; the default is 1 */
+    HUFF_THREADS = 2,    /* the most; 0 means one for each core; the default is 1 */
     HUFF_WINDOW = 3,     /* how far apart repeats may be, up to 16 GiB; the default is 0, for a block */
     HUFF_MAX_OUTPUT = 4  /* the most that a file may decompress to; the default is no limit */
 };

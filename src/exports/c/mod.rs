@@ -182,7 +182,7 @@ unsafe extern "C" fn huff_original_size(
 
 #[unsafe(no_mangle)]
 extern "C" fn huff_context_new() -> Option<Box<Handle>> {
-    memory::has_room_for(memory::HEADROOM).then(Box::default)
+    memory::has_room_for(0).then(Box::default)
 }
 
 #[unsafe(no_mangle)]
