@@ -1,0 +1,92 @@
+//! Making and changing things in an open folder.
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::io;
+use std::os::windows::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use walkdir::OpenOptions;
+use walkdir::cursor::Dir;
+use walkdir::os::windows::OpenOptionsExt as _;
+
+use crate::os::{Links, OpenFolder, Time};
+
+pub fn read_options(_links: Links) -> OpenOptions {
+    let mut options = OpenOptions::new();
+    options.read(true);
+    options
+}
+
+/// Junctions count as links.
+pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) -> io::Result<Dir> {
+    const OPEN_REPARSE_POINT: u32 = 0x0020_0000;
+    if matches!(links, Links::Follow) {
+        return open(&read_options(links));
+    }
+    let dir = open(read_options(links).custom_flags(OPEN_REPARSE_POINT))?;
+    if dir.self_metadata()?.is_dir() { Ok(dir) } else { Err(io::ErrorKind::NotADirectory.into()) }
+}
+
+pub fn read_link(_folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
+    path.read_link()
+}
+
+pub fn is_bad_name(error: &io::Error) -> bool {
+    error.kind() == io::ErrorKind::InvalidFilename
+}
+
+/// The standard library cannot set the time of a link here, nor sync a folder.
+impl OpenFolder {
+    /// Relative to a handle, a dot is no name.
+    pub(in crate::os) fn reopen(&self) -> io::Result<Dir> {
+        Dir::open(Path::new(".").join(&self.path))
+    }
+
+    pub fn create_file(&self, name: &OsStr) -> io::Result<File> {
+        self.dir.open_file_with(name, OpenOptions::new().read(true).write(true).create_new(true))
+    }
+
+    pub fn create_folder(&self, name: &OsStr) -> io::Result<()> {
+        self.dir.create_dir(name)
+    }
+
+    pub fn create_symlink(&self, name: &OsStr, target: &Path) -> io::Result<()> {
+        let target = PathBuf::from(target.to_string_lossy().replace('/', "\\"));
+        std::os::windows::fs::symlink_file(target, self.path.join(name))?;
+        // Wine says that it has made one, and has not.
+        self.find(name)?.map(drop).ok_or(io::Error::other("this system makes no symbolic links"))
+    }
+
+    pub fn hard_link(&self, name: &OsStr, (to, new_name): (&Self, &OsStr)) -> io::Result<()> {
+        fs::hard_link(self.path.join(name), to.path.join(new_name))
+    }
+
+    pub(in crate::os) fn rename_exclusively(
+        &self,
+        _name: &OsStr,
+        _to: (&Self, &OsStr),
+    ) -> io::Result<()> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
+    pub fn set_symlink_time(&self, _name: &OsStr, _time: Time) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn set_mode(&self, _mode: u32) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn as_file(&self) -> io::Result<File> {
+        // FILE_READ_ATTRIBUTES with FILE_WRITE_ATTRIBUTES, and FILE_FLAG_BACKUP_SEMANTICS.
+        const ATTRIBUTES_ONLY: u32 = 0x180;
+        const MAY_BE_FOLDER: u32 = 0x0200_0000;
+        let path = self.path.join(".");
+        File::options().access_mode(ATTRIBUTES_ONLY).custom_flags(MAY_BE_FOLDER).open(path)
+    }
+
+    pub(in crate::os) fn fixed_path(&self, name: &OsStr) -> PathBuf {
+        self.path.join(name)
+    }
+}
