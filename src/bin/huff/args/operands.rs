@@ -2,9 +2,9 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::{Decompress, Sources, is_dash};
+use super::{Decompress, Sources};
 use crate::files::input::{Access, Input};
-use crate::files::is_missing;
+use crate::files::{is_missing, is_regular};
 use crate::text::escape_for_terminal;
 
 /// Advice for `huff d a.huf some/path`, as one would type it for tar. Going on would extract all of
@@ -33,7 +33,7 @@ fn holds_folder(archive: &Path) -> bool {
         let mut input = Input::open(archive, Access::Read).ok()?;
         input.decoder(&huff::Options::new()).ok()?.header().ok()
     };
-    !is_dash(archive) && archive.is_file() && header().is_some_and(|header| header.is_folder)
+    is_regular(archive) && header().is_some_and(|header| header.is_folder)
 }
 
 impl Sources {

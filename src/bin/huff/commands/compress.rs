@@ -7,12 +7,12 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use huff::{Encoder, FrameHeader, Options};
 
-use crate::args::{Compress, Form, is_dash};
+use crate::args::{Compress, Form};
 use crate::files::batch::Batch;
 use crate::files::input::Input;
 use crate::files::output::{Origin, Output};
 use crate::files::sources::{self, Source, Wanted};
-use crate::files::{TEMPORARY_FOLDER, label_error, transfer};
+use crate::files::{TEMPORARY_FOLDER, is_folder, is_regular, label_error, metadata_at, transfer};
 use crate::folder::clamp::{self, latest_time};
 use crate::folder::member::{Kind, Member};
 use crate::folder::pack::Plan;
@@ -43,14 +43,10 @@ pub fn run(args: &Compress) -> Result<()> {
     Ok(())
 }
 
-fn is_folder(path: &Path) -> bool {
-    path.is_dir() && !is_dash(path)
-}
-
 /// Folders can be joined, and so can files, but a mixture can only be decompressed as one stream.
 fn warn_of_mixture(joined: &[Result<Source>]) {
     let paths = || joined.iter().flatten().map(|source| source.path.as_path());
-    let file = paths().find(|path| !is_folder(path) && (is_dash(path) || path.exists()));
+    let file = paths().find(|path| !is_folder(path) && metadata_at(path).is_ok());
     if let Some(file) = file.filter(|_| paths().any(is_folder)) {
         let advice = "use -o NAME.huf for one archive of them all";
         warn(file, &format!("a file that is joined to a folder cannot be extracted; {advice}"));
@@ -74,7 +70,7 @@ impl Job<'_> {
     fn takes(&self, path: &Path) -> bool {
         let Compress { sources, targets, .. } = self.args;
         let suffix = &sources.search.suffix;
-        if targets.force || !suffix.ends(path) || !path.is_file() {
+        if targets.force || !suffix.ends(path) || !is_regular(path) {
             return true;
         }
         let is_taken = sources.form == Form::Command || targets.named().is_some();
@@ -157,11 +153,10 @@ impl Job<'_> {
         let (mut sources, mut newest) = (Vec::new(), None);
         messages::for_each(paths.iter().map(Ok), |path| {
             let label = escape_for_terminal(path);
-            let found = path.metadata().with_context(|| format!("{label}: cannot open"))?;
-            ensure!(
-                found.is_file() || found.is_dir(),
-                "{label}: is not a regular file or a folder"
-            );
+            let found = metadata_at(path).with_context(|| format!("{label}: cannot open"))?;
+            let Some(found) = found.filter(|found| found.is_file() || found.is_dir()) else {
+                bail!("{label}: is not a regular file or a folder");
+            };
             sources.push((path.clone(), root.join(name_in_archive(&with_name(path)?))));
             newest = newest.max(Some(Attributes::from(&found).time));
             Ok(())

@@ -12,7 +12,7 @@ use crate::args::{Decompress, Form, is_dash};
 use crate::files::batch::Batch;
 use crate::files::input::{Access, Input};
 use crate::files::sources::{self, Wanted};
-use crate::files::{label_error, trailing, transfer};
+use crate::files::{is_stream, label_error, trailing, transfer};
 use crate::folder::extract::{Care, Destination, Extracted, Extraction};
 use crate::folder::joined::check_frames;
 use crate::folder::meter::Meter;
@@ -84,6 +84,7 @@ impl Job<'_, '_> {
             self.batch.reporter.part = Some(format!("member {}", globs.join(", ")));
         }
         let target = self.target(&header)?;
+        // These get a folder as a tar stream.
         let is_stream = target.as_deref().is_some_and(is_stream);
         // A stream gets the original as it is, whatever was joined in it.
         let is_joined =
@@ -284,10 +285,4 @@ impl Job<'_, '_> {
         self.batch.commit(&self.args.targets, input, output)?;
         bail!("{label}: salvaged {intact} bytes to {output_label}, with zeros in any gaps")
     }
-}
-
-/// Whether `target` is standard output, a device or a FIFO, which get a folder as a tar stream.
-fn is_stream(target: &Path) -> bool {
-    is_dash(target)
-        || target.metadata().is_ok_and(|existing| !existing.is_dir() && !existing.is_file())
 }

@@ -8,8 +8,7 @@ use anyhow::{Context, Result, ensure};
 use huff::{Base, Error, Options, ReadAt};
 
 use super::input::{Access, Input};
-use super::{TEMPORARY_FOLDER, label_error, trailing, transfer};
-use crate::args::is_dash;
+use super::{TEMPORARY_FOLDER, is_folder, label_error, metadata_at, trailing, transfer};
 use crate::os::{self, FileId};
 use crate::text::escape_for_terminal;
 
@@ -29,11 +28,11 @@ impl BaseFile {
         };
         let label = format!("the base {}", escape_for_terminal(path));
         ensure!(
-            !path.is_dir() || is_dash(path),
+            !is_folder(path),
             "{label}: is a folder; give an archive of it, as `huff compress` makes"
         );
         let failed = || format!("{label}: cannot open");
-        let is_pipe = is_dash(path) || !path.metadata().with_context(failed)?.is_file();
+        let is_pipe = metadata_at(path).with_context(failed)?.is_none_or(|found| !found.is_file());
         let file =
             if is_pipe { spool(path, &label)? } else { File::open(path).with_context(failed)? };
         let metadata = file.metadata().with_context(failed)?;

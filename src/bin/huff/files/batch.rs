@@ -8,11 +8,13 @@ use std::time::Instant;
 use anyhow::{Context, Result};
 
 use super::base::BaseFile;
-use super::folder_of;
 use super::input::{self, Input};
-use super::output::{Durability, Origin, Original, Output, audience_of, warn_of_attributes};
+use super::output::{
+    Durability, Origin, Original, Output, audience_of, check_name, warn_of_attributes,
+};
 use super::protected::Protected;
 use super::sources::Source;
+use super::{folder_of, metadata_at};
 use crate::args::{Sources, Targets, is_dash};
 use crate::messages::{self, warn};
 use crate::os::{self, OpenFolder};
@@ -99,7 +101,7 @@ impl<'a> Batch<'a> {
         Ok(folder)
     }
 
-    /// The path for an output called `name`, which is never taken for standard output.
+    /// The path for an output called `name`, which is never taken for standard output or a device.
     pub fn target_path(
         &mut self,
         targets: &Targets,
@@ -107,6 +109,7 @@ impl<'a> Batch<'a> {
         name: &OsStr,
     ) -> Result<PathBuf> {
         let path = self.target_folder(targets, source)?.join(name);
+        check_name(&path)?;
         Ok(if is_dash(&path) { Path::new(".").join(path) } else { path })
     }
 
@@ -195,7 +198,7 @@ fn origin_of<'a>(input: &'a Input, targets: &Targets) -> Origin<'a> {
     let path = &input.path;
     match input.attributes() {
         Some(metadata) => Origin::CopyOf(Original { path, metadata, keep: targets.keep() }),
-        None if !input.is_stdin() && path.metadata().is_ok_and(|found| os::is_storage(&found)) => {
+        None if matches!(metadata_at(path), Ok(Some(found)) if os::is_storage(&found)) => {
             audience_of(path).map_or(Origin::Nothing, Origin::ArchiveFor)
         }
         None => Origin::Nothing,

@@ -42,8 +42,8 @@ pub struct Input {
     /// What to call it in a message.
     pub label: String,
     file: File,
-    /// As it was when the file was opened.
-    metadata: Metadata,
+    /// The metadata of a regular file, as it was when that was opened.
+    regular: Option<Metadata>,
     feed: Feed,
     /// Where it was when it was opened, and where the next read starts.
     start: u64,
@@ -75,29 +75,30 @@ impl Input {
     /// For a `file` that is open already, and goes by the name `path`.
     pub fn of_file(path: &Path, mut file: File, access: Access) -> Result<Self> {
         let label = label(path);
-        let metadata = file.metadata().with_context(|| format!("{label}: cannot open"))?;
-        ensure!(!metadata.is_dir(), "{label}: is a folder");
+        let metadata = os::metadata_of(&file).with_context(|| format!("{label}: cannot open"))?;
+        ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), "{label}: is a folder");
+        let regular = metadata.filter(Metadata::is_file);
         let mut position = 0;
-        if !metadata.is_file() {
+        if regular.is_none() {
             os::grow_pipe_buffer(&file);
         } else if is_dash(path) {
             // Someone before us may have read part of it.
             position = file.stream_position().with_context(|| format!("{label}: cannot read"))?;
         }
-        // In a file system that lives in memory, a map would fill the holes.
-        let is_mapped = access == Access::Map && !os::has_holes(&metadata);
-        let feed = match metadata.is_file() {
-            true => Feed::Regular {
-                mapping: is_mapped.then(|| Mapping::new(metadata.len())),
-                offset: position,
-            },
-            false => Feed::Stream { put_back: Default::default() },
+        let feed = match &regular {
+            Some(metadata) => {
+                // In a file system that lives in memory, a map would fill the holes.
+                let is_mapped = access == Access::Map && !os::has_holes(metadata);
+                let mapping = is_mapped.then(|| Mapping::new(metadata.len()));
+                Feed::Regular { mapping, offset: position }
+            }
+            None => Feed::Stream { put_back: Default::default() },
         };
         Ok(Self {
             path: path.to_owned(),
             label,
             file,
-            metadata,
+            regular,
             feed,
             start: position,
             position,
@@ -115,7 +116,7 @@ impl Input {
     /// Opens a source that should hold compressed data, which nobody types.
     pub fn open_compressed(path: &Path, access: Access) -> Result<Self> {
         ensure!(
-            !path.is_dir() || is_dash(path),
+            !super::is_folder(path),
             "{}: is a folder; use -r for the .huf files in it",
             escape_for_terminal(path)
         );
@@ -166,11 +167,16 @@ impl Input {
 
     /// The metadata that the output should inherit, which only a named regular file has.
     pub fn attributes(&self) -> Option<&Metadata> {
-        (self.metadata.is_file() && !self.is_stdin()).then_some(&self.metadata)
+        self.regular.as_ref().filter(|_| !self.is_stdin())
     }
 
     pub fn id(&self) -> Option<os::FileId> {
-        os::FileId::of_file(&self.file, &self.metadata)
+        os::FileId::of_file(&self.file, self.regular.as_ref()?)
+    }
+
+    /// The size that it had when it was opened, which for a stream is 0.
+    fn size(&self) -> u64 {
+        self.regular.as_ref().map_or(0, Metadata::len)
     }
 
     /// Shows progress through a job that reads the input `passes` times.
@@ -179,8 +185,8 @@ impl Input {
             return;
         }
         self.counted = (passes == 1).then_some(self.position);
-        let total = self.metadata.len().saturating_sub(self.position).saturating_mul(passes);
-        self.progress = Progress::new((self.metadata.is_file() && total > 0).then_some(total));
+        let total = self.size().saturating_sub(self.position).saturating_mul(passes);
+        self.progress = Progress::new((total > 0).then_some(total));
     }
 
     /// Whether bytes have waited for `flush_timeout`. If so, the next read starts the clock anew.
@@ -199,7 +205,7 @@ impl Input {
 
     /// Lets a new input be read more than once, by copying it if need be.
     pub fn make_rereadable(&mut self) -> Result<()> {
-        if self.metadata.is_file() && self.metadata.len() > MAX_PSEUDO_FILE_SIZE {
+        if self.size() > MAX_PSEUDO_FILE_SIZE {
             return Ok(());
         }
         let mut bytes = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
@@ -216,27 +222,31 @@ impl Input {
     /// an error, since its last bytes may have been read as zeros. Returns whether it changed.
     pub fn finish(&mut self) -> Result<bool> {
         self.progress = Progress::default();
-        if !self.metadata.is_file() {
+        let Some(before) = &self.regular else {
             return Ok(false);
-        }
+        };
         let now = self.file.metadata().with_context(|| format!("{}: cannot read", self.label))?;
         ensure!(
-            now.len() >= self.metadata.len(),
+            now.len() >= before.len(),
             "{}: the file shrank while it was being read",
             self.label
         );
-        Ok(os::has_changed(&self.metadata, &now))
+        Ok(os::has_changed(before, &now))
     }
 
     /// Removes the source, unless the name now leads to anything but the bytes that were read.
     /// Returns why not, if that is no failure.
     pub fn remove(&self) -> Result<Option<&'static str>> {
+        const IRREGULAR: &str = "it is not a regular file";
+        let Some(before) = &self.regular else {
+            return Ok(Some(IRREGULAR));
+        };
         let context = || format!("{}: cannot remove", self.label);
         let now = fs::symlink_metadata(&self.path).with_context(context)?;
-        if now.is_symlink() || !self.metadata.is_file() {
-            return Ok(Some("it is not a regular file"));
+        if now.is_symlink() {
+            return Ok(Some(IRREGULAR));
         }
-        if os::has_changed(&self.metadata, &now) {
+        if os::has_changed(before, &now) {
             bail!("{}: not removed, because it changed while it was being read", self.label);
         }
         fs::remove_file(&self.path).with_context(context)?;
@@ -290,9 +300,7 @@ impl Seek for Input {
         let target = match from {
             SeekFrom::Start(position) => Some(position),
             SeekFrom::Current(distance) => self.position.checked_add_signed(distance),
-            SeekFrom::End(distance) => {
-                self.end.unwrap_or(self.metadata.len()).checked_add_signed(distance)
-            }
+            SeekFrom::End(distance) => self.end.unwrap_or(self.size()).checked_add_signed(distance),
         };
         self.position = target.ok_or(ErrorKind::InvalidInput)?;
         Ok(self.position)

@@ -15,7 +15,8 @@ pub mod trailing;
 pub mod transfer;
 pub mod walk;
 
-use std::fs::Metadata;
+use std::fs::{File, Metadata};
+use std::io;
 use std::path::Path;
 
 use crate::args::is_dash;
@@ -29,19 +30,46 @@ pub fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
+/// What `path` leads to. Standard input has no metadata here, nor has a device that is known by its
+/// name. Ask this, and not the path: on Windows that would open a device, or connect to a pipe.
+pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
+    if is_stream_name(path) { Ok(None) } else { path.metadata().map(Some) }
+}
+
+fn is_stream_name(path: &Path) -> bool {
+    is_dash(path) || os::is_device_name(path)
+}
+
 pub fn is_missing(path: &Path) -> bool {
-    !is_dash(path) && path.symlink_metadata().is_err()
+    !is_stream_name(path) && path.symlink_metadata().is_err()
+}
+
+pub fn is_folder(path: &Path) -> bool {
+    matches!(metadata_at(path), Ok(Some(found)) if found.is_dir())
+}
+
+pub fn is_regular(path: &Path) -> bool {
+    matches!(metadata_at(path), Ok(Some(found)) if found.is_file())
+}
+
+/// Whether `path` is a standard stream, a device or a pipe.
+pub fn is_stream(path: &Path) -> bool {
+    metadata_at(path).is_ok_and(|found| found.is_none_or(|it| !it.is_dir() && !it.is_file()))
 }
 
 /// What the input `path` leads to, if the system can tell.
 pub fn look_up(path: &Path) -> Option<(Metadata, FileId)> {
     if is_dash(path) {
-        let file = os::as_file(std::io::stdin()).ok()?;
-        let metadata = file.metadata().ok()?;
-        return FileId::of_file(&file, &metadata).map(|id| (metadata, id));
+        return identify(&os::as_file(io::stdin()).ok()?);
     }
-    let metadata = path.metadata().ok()?;
+    let metadata = metadata_at(path).ok()??;
     FileId::of_path(path, &metadata).map(|id| (metadata, id))
+}
+
+/// What the open `file` is, if the system can tell.
+fn identify(file: &File) -> Option<(Metadata, FileId)> {
+    let metadata = os::metadata_of(file).ok()??;
+    FileId::of_file(file, &metadata).map(|id| (metadata, id))
 }
 
 /// Puts the right file's name in front of an error from the library.

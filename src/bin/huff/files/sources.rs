@@ -51,7 +51,7 @@ pub fn find(paths: &[PathBuf], search: &Search, wanted: Wanted) -> Vec<Result<So
             continue;
         }
         let is_wanted = |path: &PathBuf| {
-            !path.is_file() || search.suffix.ends(path) == (wanted == Wanted::Archives)
+            !super::is_regular(path) || search.suffix.ends(path) == (wanted == Wanted::Archives)
         };
         let (taken, skipped): (Vec<_>, Vec<_>) =
             walk.files(given).into_iter().partition(|path| path.as_ref().map_or(true, is_wanted));

@@ -9,7 +9,6 @@ use walkdir::cursor::{Cursor, Dir};
 use walkdir::{FileType, Metadata};
 
 use super::pattern::Exclusions;
-use crate::args::is_dash;
 use crate::messages::warn;
 use crate::os::{self, Links};
 use crate::text::escape_for_terminal;
@@ -117,7 +116,7 @@ impl Walk {
     /// The regular files under `path` if it is a folder, or else `path` itself. It warns of what
     /// else it meets.
     pub fn files(&self, path: &Path) -> Vec<Result<PathBuf>> {
-        if is_dash(path) || !path.is_dir() {
+        if !super::is_folder(path) {
             return vec![Ok(path.to_owned())];
         }
         let mut found = Vec::new();

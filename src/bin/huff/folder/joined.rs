@@ -6,8 +6,8 @@ use anyhow::anyhow;
 use huff::FrameHeader;
 use huff::internal::listing::{self, Item};
 
-use crate::args::is_dash;
 use crate::files::input::{Access, Input};
+use crate::files::is_regular;
 use crate::messages::warn;
 
 /// What the frames of an archive say, which a decoder tells only of the first.
@@ -22,7 +22,7 @@ impl Frames {
     /// Nothing comes of an archive that has one frame, or can be read only once. Damage is left for
     /// the decoder to find.
     fn survey(path: &Path) -> Option<Self> {
-        if is_dash(path) || !path.is_file() {
+        if !is_regular(path) {
             return None;
         }
         let mut input = Input::open(path, Access::Read).ok()?;

@@ -17,6 +17,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 pub use self::losses::{Losses, warn_of_attributes};
 pub use self::origin::{Origin, Original, audience_of};
+use super::identify;
 use super::protected::Protected;
 use super::sparse::SparseWriter;
 use crate::args::is_dash;
@@ -82,6 +83,10 @@ impl Output {
             return Ok(Self { is_stdout: true, ..output });
         }
         let label = escape_for_terminal(target);
+        if os::is_device_name(target) {
+            return Self::open_in_place(label, target, protected);
+        }
+        check_name(target)?;
         let failed = || format!("{label}: cannot create");
         // A path that ends in a slash or a dot means a folder.
         let ends_in = |name: &&std::ffi::OsStr| {
@@ -107,9 +112,7 @@ impl Output {
                     return Self::create(Path::new("-"), overwrite, protected);
                 }
                 if !existing.is_file() {
-                    let file = File::options().write(true).open(target);
-                    let file = file.with_context(|| format!("{label}: cannot open"))?;
-                    return Self::in_place(label, file, protected);
+                    return Self::open_in_place(label, target, protected);
                 }
             }
             ensure!(overwrite == Overwrite::Allow, already_exists(&label));
@@ -126,9 +129,14 @@ impl Output {
         Ok(Self { label, sink, is_stdout: false, bytes_written: 0, time: None })
     }
 
+    fn open_in_place(label: String, target: &Path, protected: &Protected) -> Result<Self> {
+        let file = os::open_in_place(target).with_context(|| format!("{label}: cannot open"))?;
+        Self::in_place(label, file, protected)
+    }
+
     fn in_place(label: String, file: File, protected: &Protected) -> Result<Self> {
-        let metadata = file.metadata().with_context(|| format!("{label}: cannot write"))?;
-        protected.check(&label, FileId::of_file(&file, &metadata))?;
+        let metadata = os::metadata_of(&file).with_context(|| format!("{label}: cannot write"))?;
+        protected.check(&label, metadata.and_then(|found| FileId::of_file(&file, &found)))?;
         os::grow_pipe_buffer(&file);
         Ok(Self {
             label,
@@ -157,7 +165,7 @@ impl Output {
                 (writer.file(), staged.folder.find(&staged.name).ok().flatten())
             }
         };
-        let written = file.metadata().ok().and_then(|metadata| FileId::of_file(file, &metadata));
+        let written = identify(file).map(|(_, id)| id);
         written.into_iter().chain(replaced.and_then(|old| Attributes::from(&old).id)).collect()
     }
 
@@ -177,7 +185,7 @@ impl Output {
         let failed = || format!("{}: cannot write", self.label);
         let (writer, mut staged) = match self.sink {
             Sink::InPlace(file) => {
-                let is_file = file.metadata().is_ok_and(|metadata| metadata.is_file());
+                let is_file = matches!(os::metadata_of(&file), Ok(Some(found)) if found.is_file());
                 if is_file && durability == Durability::Synced {
                     os::sync(&file).with_context(failed)?;
                 }
@@ -212,13 +220,21 @@ impl Output {
     }
 }
 
+/// Refuses a new file or folder at `target` if the system takes that path for something else.
+pub fn check_name(target: &Path) -> Result<()> {
+    match os::flaw_in_target(target) {
+        Some(flaw) => bail!("{}: {flaw}; choose another name with -o", escape_for_terminal(target)),
+        None => Ok(()),
+    }
+}
+
 pub fn already_exists(label: &str) -> anyhow::Error {
     anyhow!("{label}: already exists; use -f to replace it")
 }
 
 fn is_stdout(id: FileId) -> bool {
     let stdout = os::as_file(io::stdout()).ok();
-    stdout.and_then(|file| FileId::of_file(&file, &file.metadata().ok()?)) == Some(id)
+    stdout.and_then(|file| identify(&file)).is_some_and(|(_, own)| own == id)
 }
 
 impl Write for Output {

@@ -5,8 +5,7 @@ use std::io;
 use std::path::Path;
 
 use super::Losses;
-use crate::args::is_dash;
-use crate::files::folder_of;
+use crate::files::{folder_of, is_stream_name};
 use crate::os::{self, Attributes, Audience, Extras, Keep, Links, Node};
 
 /// What a new file has before the umask.
@@ -32,7 +31,7 @@ pub struct Original<'a> {
 impl Origin<'_> {
     /// For an output that tells of the content of these files.
     pub fn derived_from<'a>(sources: impl IntoIterator<Item = &'a Path>) -> Self {
-        let named = sources.into_iter().filter(|path| !is_dash(path));
+        let named = sources.into_iter().filter(|path| !is_stream_name(path));
         let narrowest = named.filter_map(|path| audience_of(path).ok()).reduce(|mut all, next| {
             all.narrow_to(next);
             all

@@ -22,7 +22,7 @@ use anyhow::{Context, Result, ensure};
 
 use self::alias::Listings;
 use crate::files::folder_of;
-use crate::files::output::{Losses, already_exists};
+use crate::files::output::{Losses, already_exists, check_name};
 use crate::files::protected::Protected;
 use crate::os::{self, Attributes, OpenFolder, Overwrite};
 use crate::text::escape_for_terminal;
@@ -89,6 +89,7 @@ impl<'a> Stage<'a> {
         let target: PathBuf = target.components().collect();
         let (base, root) = match target.file_name().filter(|_| only_root.is_some()) {
             Some(name) if !target.symlink_metadata().is_ok_and(|found| found.is_dir()) => {
+                check_name(&target)?;
                 (folder_of(&target), name.into())
             }
             _ => (target.as_path(), PathBuf::new()),

@@ -73,6 +73,11 @@ pub fn flaw_in_path(_path: &[u8]) -> Option<&'static str> {
     None
 }
 
+/// A path is never taken for another here.
+pub fn flaw_in_target(_path: &Path) -> Option<&'static str> {
+    None
+}
+
 impl OpenFolder {
     /// A handle of its own, which can be listed.
     pub(in crate::os) fn reopen(&self) -> io::Result<Dir> {

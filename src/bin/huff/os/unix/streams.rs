@@ -1,9 +1,10 @@
 //! Standard input and output, and other files that can keep the program waiting.
 #![allow(unsafe_code)]
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
 use std::os::fd::AsFd;
+use std::path::Path;
 use std::time::Duration;
 
 use nix::errno::Errno;
@@ -34,6 +35,21 @@ static KEEP_CLOSED: extern "C" fn() = {
 /// Standard input or output as a file, with no buffer in the way.
 pub fn as_file(stream: impl AsFd) -> io::Result<File> {
     Ok(stream.as_fd().try_clone_to_owned()?.into())
+}
+
+/// Every open file has metadata here, whatever it is.
+pub fn metadata_of(file: &File) -> io::Result<Option<Metadata>> {
+    file.metadata().map(Some)
+}
+
+/// No name alone makes a device here. Its metadata tells.
+pub fn is_device_name(_path: &Path) -> bool {
+    false
+}
+
+/// Opens a device or a FIFO for writing.
+pub fn open_in_place(path: &Path) -> io::Result<File> {
+    File::options().write(true).open(path)
 }
 
 /// Lets a pipe hold a whole block, so that its two ends take turns less often.

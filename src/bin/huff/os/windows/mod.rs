@@ -31,6 +31,11 @@ pub fn arguments() -> Vec<OsString> {
     wild::args_os().collect()
 }
 
+/// Whether `error` is the system's, and has one of these `codes`.
+fn has_code(error: &io::Error, codes: &[u32]) -> bool {
+    error.raw_os_error().is_some_and(|code| codes.contains(&code.cast_unsigned()))
+}
+
 pub fn close(_file: File) -> io::Result<()> {
     Ok(())
 }
