@@ -9,7 +9,7 @@ use super::{
     verbs, wrong_usage,
 };
 use crate::files::is_missing;
-use crate::messages;
+use crate::{messages, os};
 
 const LICENSE: &str = concat!(
     "huff ",
@@ -63,6 +63,7 @@ impl Gzip {
             messages::warn(Path::new("--ascii"), "ignored; ends of lines are never converted");
         }
         args.sources.form = Form::Gzip;
+        os::expand_wildcards(&mut args.sources.files);
         if !(decompress || test || list) {
             refuse_command(&args.sources.files, commands);
             return Command::Compress(args);

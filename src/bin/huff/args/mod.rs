@@ -115,7 +115,7 @@ fn complete(definition: clap::Command) -> clap::Command {
 
 /// Parses the process's arguments. Wrong usage ends it with status 2.
 pub fn parse() -> Command {
-    let (mut commands, mut words) = (definition(), crate::os::arguments());
+    let (mut commands, mut words) = (definition(), Vec::from_iter(std::env::args_os()));
     if words.len() < 2 && std::io::stdin().is_terminal() && std::io::stdout().is_terminal() {
         messages::note(commands.render_help().to_string().trim_end());
         std::process::exit(2);
@@ -125,7 +125,9 @@ pub fn parse() -> Command {
         is_help || commands.find_subcommand(word).is_some()
     };
     let mut command = if words.get(1).and_then(|first| first.to_str()).is_some_and(is_command) {
-        parse_as::<Cli>(commands, &mut words).command
+        let mut command = parse_as::<Cli>(commands, &mut words).command;
+        operands::expand_wildcards(&mut command);
+        command
     } else {
         parse_as::<Gzip>(gzip_definition(), &mut words).into_command(&commands)
     };

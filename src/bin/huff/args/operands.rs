@@ -1,11 +1,38 @@
-//! Operands that another archiver would have taken for members, or for the output.
+//! Operands that are not simply files: wildcards, and what another archiver would have taken for
+//! members or for the output.
 
 use std::path::{Component, Path, PathBuf};
 
-use super::{Decompress, Sources};
+use super::{Command, Compress, Decompress, Sources, Test, wrong_usage};
 use crate::files::input::{Access, Input};
 use crate::files::{is_missing, is_regular};
+use crate::os;
 use crate::text::escape_for_terminal;
+
+/// Expands wildcards, where the shell leaves that to the program. The value of an option, such as
+/// that of `--exclude`, is no operand and stays as it is.
+pub fn expand_wildcards(command: &mut Command) {
+    match command {
+        Command::Compress(Compress { sources, .. })
+        | Command::Decompress(Decompress { sources, .. })
+        | Command::Test(Test { sources, .. }) => os::expand_wildcards(&mut sources.files),
+        Command::List(listing) => os::expand_wildcards(&mut listing.list.files),
+        Command::Train(train) => os::expand_wildcards(&mut train.files),
+        Command::Bench(bench) => os::expand_wildcards(&mut bench.paths),
+        Command::Explain(explain) => explain.file = explain.file.as_deref().and_then(only_match),
+        Command::Completions { .. } | Command::Man => {}
+    }
+}
+
+fn only_match(operand: &Path) -> Option<PathBuf> {
+    let mut files = vec![operand.to_owned()];
+    os::expand_wildcards(&mut files);
+    if files.len() > 1 {
+        let (pattern, count) = (operand.display(), files.len());
+        wrong_usage(&format!("{pattern} matches {count} files, but explain takes one"));
+    }
+    files.pop()
+}
 
 /// Advice for `huff d a.huf some/path`, as one would type it for tar. Going on would extract all of
 /// the folder, and with `-f` replace every file in it.

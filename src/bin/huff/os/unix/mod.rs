@@ -117,7 +117,5 @@ pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
 
-/// The shell has expanded any wildcards.
-pub fn arguments() -> Vec<std::ffi::OsString> {
-    std::env::args_os().collect()
-}
+/// The shell has done that.
+pub fn expand_wildcards(_operands: &mut Vec<PathBuf>) {}

@@ -9,8 +9,9 @@ mod names;
 mod ownership;
 mod streams;
 mod sync;
+mod wildcards;
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
 use std::path::PathBuf;
@@ -21,15 +22,11 @@ pub use names::*;
 pub use ownership::*;
 pub use streams::*;
 pub use sync::*;
+pub use wildcards::expand_wildcards;
 
 use super::OpenFolder;
 
 pub fn prepare_process() {}
-
-/// The shell leaves wildcards to the program. Those in quotes stay as they are.
-pub fn arguments() -> Vec<OsString> {
-    wild::args_os().collect()
-}
 
 /// Whether `error` is the system's, and has one of these `codes`.
 fn has_code(error: &io::Error, codes: &[u32]) -> bool {
