@@ -249,7 +249,7 @@ impl Input {
         if os::has_changed(before, &now) {
             bail!("{}: not removed, because it changed while it was being read", self.label);
         }
-        fs::remove_file(&self.path).with_context(context)?;
+        os::remove_file(&self.path).with_context(context)?;
         Ok(None)
     }
 }

@@ -84,10 +84,6 @@ impl OpenFolder {
         }
     }
 
-    pub fn remove_file(&self, name: &OsStr) -> io::Result<()> {
-        self.dir.remove_file(name)
-    }
-
     /// Removes a folder and all in it. However deep it is, few folders are open at once.
     pub fn remove_tree(&self, name: &OsStr) -> io::Result<()> {
         let (mut folders, mut emptied) = (vec![PathBuf::from(name)], 0);
@@ -136,6 +132,6 @@ impl OpenFolder {
                 return Err(ErrorKind::AlreadyExists.into());
             }
         }
-        self.dir.rename(name, &to.dir, new_name)
+        self.replace(name, (to, new_name))
     }
 }

@@ -53,7 +53,7 @@ pub struct Stage<'a> {
     /// Every room has the first one's name, so that a folder cannot get two under two spellings.
     room_name: Option<OsString>,
     listings: Listings,
-    /// FAT on Windows lists the scratch file until it is closed.
+    /// Windows lists the scratch file until it is closed.
     scratch_name: Option<OsString>,
     /// The last folder in which something was made, since the next member most often goes there too.
     latest: Option<(PathBuf, OpenFolder)>,

@@ -121,6 +121,19 @@ impl OpenFolder {
         Ok(renamed?)
     }
 
+    /// Renames over whatever file or link has the new name.
+    pub(in crate::os) fn replace(
+        &self,
+        name: &OsStr,
+        (to, new_name): (&Self, &OsStr),
+    ) -> io::Result<()> {
+        self.dir.rename(name, &to.dir, new_name)
+    }
+
+    pub fn remove_file(&self, name: &OsStr) -> io::Result<()> {
+        self.dir.remove_file(name)
+    }
+
     pub fn set_symlink_time(&self, name: &OsStr, time: Time) -> io::Result<()> {
         let (unchanged, flags) = (TimeSpec::UTIME_OMIT, UtimensatFlags::NoFollowSymlink);
         Ok(stat::utimensat(&self.dir, name, &unchanged, &time_spec(time), flags)?)

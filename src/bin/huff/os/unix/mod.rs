@@ -10,6 +10,7 @@ mod streams;
 mod sync;
 
 use std::ffi::OsStr;
+pub use std::fs::remove_file;
 use std::fs::{File, Metadata};
 use std::io;
 use std::os::unix::ffi::OsStrExt;

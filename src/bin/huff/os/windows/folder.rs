@@ -9,8 +9,24 @@ use std::path::{Path, PathBuf};
 use walkdir::OpenOptions;
 use walkdir::cursor::Dir;
 use walkdir::os::windows::OpenOptionsExt as _;
+use windows_sys::Win32::Storage::FileSystem::{
+    FILE_FLAG_BACKUP_SEMANTICS, FILE_FLAG_OPEN_REPARSE_POINT, FILE_READ_ATTRIBUTES,
+    FILE_WRITE_ATTRIBUTES,
+};
 
 use crate::os::{Links, OpenFolder, Time};
+
+/// Enough to read and set times and flags. Even a read-only file grants it.
+pub(super) const ATTRIBUTES_ONLY: u32 = FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES;
+
+/// Opens a file or a folder with just the rights in `access`.
+pub(super) fn open_for(access: u32, path: &Path, links: Links) -> io::Result<File> {
+    let no_follow = if links == Links::Keep { FILE_FLAG_OPEN_REPARSE_POINT } else { 0 };
+    File::options()
+        .access_mode(access)
+        .custom_flags(FILE_FLAG_BACKUP_SEMANTICS | no_follow)
+        .open(path)
+}
 
 pub fn read_options(_links: Links) -> OpenOptions {
     let mut options = OpenOptions::new();
@@ -20,11 +36,10 @@ pub fn read_options(_links: Links) -> OpenOptions {
 
 /// Junctions count as links.
 pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) -> io::Result<Dir> {
-    const OPEN_REPARSE_POINT: u32 = 0x0020_0000;
     if matches!(links, Links::Follow) {
         return open(&read_options(links));
     }
-    let dir = open(read_options(links).custom_flags(OPEN_REPARSE_POINT))?;
+    let dir = open(read_options(links).custom_flags(FILE_FLAG_OPEN_REPARSE_POINT))?;
     if dir.self_metadata()?.is_dir() { Ok(dir) } else { Err(io::ErrorKind::NotADirectory.into()) }
 }
 
@@ -62,14 +77,6 @@ impl OpenFolder {
         fs::hard_link(self.path.join(name), to.path.join(new_name))
     }
 
-    pub(in crate::os) fn rename_exclusively(
-        &self,
-        _name: &OsStr,
-        _to: (&Self, &OsStr),
-    ) -> io::Result<()> {
-        Err(io::ErrorKind::Unsupported.into())
-    }
-
     pub fn set_symlink_time(&self, _name: &OsStr, _time: Time) -> io::Result<()> {
         Ok(())
     }
@@ -79,11 +86,7 @@ impl OpenFolder {
     }
 
     pub fn as_file(&self) -> io::Result<File> {
-        // FILE_READ_ATTRIBUTES with FILE_WRITE_ATTRIBUTES, and FILE_FLAG_BACKUP_SEMANTICS.
-        const ATTRIBUTES_ONLY: u32 = 0x180;
-        const MAY_BE_FOLDER: u32 = 0x0200_0000;
-        let path = self.path.join(".");
-        File::options().access_mode(ATTRIBUTES_ONLY).custom_flags(MAY_BE_FOLDER).open(path)
+        open_for(ATTRIBUTES_ONLY, &self.path.join("."), Links::Follow)
     }
 
     pub(in crate::os) fn fixed_path(&self, name: &OsStr) -> PathBuf {

@@ -1,5 +1,7 @@
 //! The names that Windows would take for something other than a file of that name.
 
+use std::io;
+use std::os::windows::ffi::OsStrExt;
 use std::path::{Component, Path, Prefix};
 
 const IS_DEVICE: &str = "Windows keeps that name for a device";
@@ -60,9 +62,42 @@ pub fn flaw_in_target(path: &Path) -> Option<&'static str> {
     is_cut.then_some(LOSES_END)
 }
 
+/// `path` as the system's calls take it at any length: whole, after `\\?\`, and with a zero at its end.
+pub(super) fn to_wide(path: &Path) -> io::Result<Vec<u16>> {
+    let full = std::path::absolute(path)?;
+    let kind = match full.components().next() {
+        Some(Component::Prefix(prefix)) => Some(prefix.kind()),
+        _ => None,
+    };
+    let (old_start, new_start) = match kind {
+        Some(Prefix::Disk(_)) => ("", r"\\?\"),
+        Some(Prefix::UNC(..)) => (r"\\", r"\\?\UNC\"),
+        Some(Prefix::DeviceNS(_)) => (r"\\.\", r"\\?\"),
+        _ => ("", ""),
+    };
+    Ok(new_start
+        .encode_utf16()
+        .chain(full.as_os_str().encode_wide().skip(old_start.len()))
+        .chain([0])
+        .collect())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_kind_of_path_gets_the_prefix_for_long_ones() {
+        for (path, long) in [
+            ("C:/a/../b", r"\\?\C:\b"),
+            (r"\\server\share\a", r"\\?\UNC\server\share\a"),
+            (r"\\.\C:\a", r"\\?\C:\a"),
+            (r"\\?\C:\a.", r"\\?\C:\a."),
+        ] {
+            let wide = to_wide(Path::new(path)).unwrap();
+            assert_eq!(String::from_utf16_lossy(&wide), format!("{long}\0"));
+        }
+    }
 
     #[test]
     fn devices_and_pipes_are_known_by_name() {
