@@ -32,16 +32,24 @@ impl FileId {
     }
 }
 
+/// On a folder, "read-only" forbids nothing. Explorer sets it to mark one that has its own look.
+fn mode_of(is_folder: bool, is_read_only: bool) -> u32 {
+    match (is_folder, is_read_only) {
+        (true, _) => 0o755,
+        (false, true) => 0o444,
+        (false, false) => 0o644,
+    }
+}
+
 macro_rules! attributes_from {
     ($($metadata:ty => $id:expr),*) => {$(
         impl From<&$metadata> for Attributes {
             fn from(metadata: &$metadata) -> Self {
                 let modified = metadata.modified().unwrap_or(UNIX_EPOCH);
                 let age = modified.duration_since(UNIX_EPOCH).unwrap_or_default();
-                let mode = if metadata.is_dir() { 0o755 } else { 0o644 };
                 Self {
                     id: $id(metadata),
-                    mode: if metadata.permissions().readonly() { mode & !0o222 } else { mode },
+                    mode: mode_of(metadata.is_dir(), metadata.permissions().readonly()),
                     time: (age.as_secs() as i64, age.subsec_nanos()),
                     user: None,
                     group: None,
@@ -76,8 +84,13 @@ pub fn umask() -> u32 {
     0
 }
 
+/// A folder is never made read-only, which would only keep it from being removed.
 pub fn set_mode(file: &File, mode: u32) -> io::Result<()> {
-    let mut permissions = file.metadata()?.permissions();
+    let metadata = file.metadata()?;
+    if metadata.is_dir() {
+        return Ok(());
+    }
+    let mut permissions = metadata.permissions();
     permissions.set_readonly(mode & 0o200 == 0);
     file.set_permissions(permissions)
 }
