@@ -1,7 +1,7 @@
 //! A run over several sources: where each output goes, and what happens after.
 
 use std::ffi::OsStr;
-use std::fs::{self, File};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
@@ -168,7 +168,8 @@ impl<'a> Batch<'a> {
         }
         let outcome = if targets.rm { "; the source is not removed" } else { "" };
         for folder in &self.made[self.synced..] {
-            let sync = || OpenFolder::open(folder_of(folder))?.sync(&File::open(folder)?);
+            let sync =
+                || OpenFolder::open(folder_of(folder))?.sync(&OpenFolder::open(folder)?.as_file()?);
             sync()
                 .with_context(|| format!("cannot sync {}{outcome}", escape_for_terminal(folder)))?;
         }

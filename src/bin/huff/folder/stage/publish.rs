@@ -62,10 +62,22 @@ impl Stage<'_> {
             }
         }
         if durability == Durability::Synced {
-            let synced = file_systems.values().try_for_each(OpenFolder::sync_file_system);
+            let synced = match os::SYNCS_ALL_FOLDERS {
+                true => file_systems.values().try_for_each(OpenFolder::sync_file_system),
+                false => self.sync_each_folder(),
+            };
             synced.with_context(|| format!("{}: cannot sync", self.label(&self.root)))?;
         }
         Ok(self.losses.report())
+    }
+
+    /// Syncs every folder that has gained a name.
+    fn sync_each_folder(&self) -> io::Result<()> {
+        let mut changed = self
+            .folders
+            .iter()
+            .filter(|(_, folder)| !matches!(folder, Folder::Existing { room: None, .. }));
+        changed.try_for_each(|(path, _)| self.base.descend(path)?.sync_file_system())
     }
 
     fn empty_room(&self, path: &Path, room: &OsStr) -> io::Result<OpenFolder> {

@@ -61,6 +61,9 @@ pub fn prepare_for_sync(file: &File) -> io::Result<()> {
     if is_refused(&written) { Ok(()) } else { written }
 }
 
+/// Whether [`OpenFolder::sync_file_system`] takes in the names in every folder.
+pub const SYNCS_ALL_FOLDERS: bool = true;
+
 impl OpenFolder {
     /// Makes the names in it durable. `neighbour` is on the same file system.
     pub fn sync(&self, neighbour: &File) -> io::Result<()> {

@@ -51,7 +51,7 @@ pub fn is_bad_name(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::InvalidFilename
 }
 
-/// The standard library cannot set the time of a link here, nor sync a folder.
+/// The standard library cannot set the time of a link here.
 impl OpenFolder {
     /// Relative to a handle, a dot is no name.
     pub(in crate::os) fn reopen(&self) -> io::Result<Dir> {
