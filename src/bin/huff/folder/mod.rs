@@ -9,6 +9,7 @@ mod describe;
 pub mod extract;
 mod extras;
 pub mod joined;
+mod links;
 pub mod member;
 pub mod meter;
 pub mod pack;

@@ -215,6 +215,7 @@ impl<'a> Tree<'a> {
                 let timed = folder.set_symlink_time(name, member.time);
                 lost.into_iter().for_each(|(loss, cause)| self.stage.lose(path, loss, cause));
                 self.warn_if_unset(path, timed);
+                self.stage.note_link(path);
             }
             Err(error) if error.kind() == ErrorKind::AlreadyExists => return Err(error.into()),
             Err(error) => self.lose(member, error),

@@ -55,6 +55,8 @@ pub struct Stage<'a> {
     listings: Listings,
     /// Windows lists the scratch file until it is closed.
     scratch_name: Option<OsString>,
+    /// The members that are symbolic links, where those have kinds.
+    links: Vec<PathBuf>,
     /// The last folder in which something was made, since the next member most often goes there too.
     latest: Option<(PathBuf, OpenFolder)>,
     overwrite: Overwrite,
@@ -106,6 +108,7 @@ impl<'a> Stage<'a> {
             room_name: None,
             listings: Listings::default(),
             scratch_name: None,
+            links: Vec::new(),
             latest: None,
             overwrite,
             protected,

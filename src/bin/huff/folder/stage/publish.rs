@@ -6,10 +6,12 @@ use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 
 use super::{Folder, Stage};
+use crate::files::folder_of;
 use crate::files::output::{Durability, warn_of_attributes};
+use crate::folder::links::leads_to_folder;
 use crate::messages;
 use crate::os::{self, Attributes, OpenFolder, Overwrite};
 
@@ -49,6 +51,7 @@ impl Stage<'_> {
                 file_systems.insert(id.map(os::FileId::device), room);
             }
         }
+        self.mark_folder_links();
         // Last, and children first: a read-only folder can be neither filled nor moved.
         for (path, _) in
             self.folders.iter().rev().filter(|(_, folder)| matches!(folder, Folder::New))
@@ -69,6 +72,25 @@ impl Stage<'_> {
             synced.with_context(|| format!("{}: cannot sync", self.label(&self.root)))?;
         }
         Ok(self.losses.report())
+    }
+
+    /// Takes note that the member `path` has been made as a symbolic link.
+    pub fn note_link(&mut self, path: &Path) {
+        if os::LINKS_HAVE_KINDS {
+            self.links.push(path.to_owned());
+        }
+    }
+
+    /// Only when all is in place can it be seen what each link leads to.
+    fn mark_folder_links(&self) {
+        for link in self.links.iter().filter(|link| leads_to_folder(&self.destination(link))) {
+            let (inner, name) = (self.inner(link), link.file_name().unwrap_or_default());
+            let folder = self.base.descend(folder_of(&inner));
+            if let Err(error) = folder.and_then(|folder| folder.mark_as_folder_link(name)) {
+                let failure = format!("{}: cannot create the link to a folder", self.label(&inner));
+                messages::error(&anyhow!(error).context(failure));
+            }
+        }
     }
 
     /// Syncs every folder that has gained a name.

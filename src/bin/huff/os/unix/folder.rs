@@ -43,6 +43,9 @@ pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) ->
     }
 }
 
+/// Whether a link must be marked as one to a folder, or else cannot be entered.
+pub const LINKS_HAVE_KINDS: bool = false;
+
 /// Reads the link at `path`, by its last name if its folder is open.
 pub fn read_link(folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
     match folder.zip(path.file_name()) {
@@ -97,6 +100,11 @@ impl OpenFolder {
 
     pub fn create_symlink(&self, name: &OsStr, target: &Path) -> io::Result<()> {
         Ok(unistd::symlinkat(target, &self.dir, name)?)
+    }
+
+    /// One kind of link serves for files and folders here.
+    pub fn mark_as_folder_link(&self, _name: &OsStr) -> io::Result<()> {
+        Ok(())
     }
 
     pub fn hard_link(&self, name: &OsStr, (to, new_name): (&Self, &OsStr)) -> io::Result<()> {

@@ -14,7 +14,7 @@ use windows_sys::Win32::Storage::FileSystem::{
     FILE_WRITE_ATTRIBUTES,
 };
 
-use crate::os::{Links, OpenFolder, Time};
+use crate::os::{Links, OpenFolder};
 
 /// Enough to read and set times and flags. Even a read-only file grants it.
 pub(super) const ATTRIBUTES_ONLY: u32 = FILE_READ_ATTRIBUTES | FILE_WRITE_ATTRIBUTES;
@@ -43,15 +43,10 @@ pub fn open_dir(open: impl Fn(&OpenOptions) -> io::Result<Dir>, links: Links) ->
     if dir.self_metadata()?.is_dir() { Ok(dir) } else { Err(io::ErrorKind::NotADirectory.into()) }
 }
 
-pub fn read_link(_folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
-    path.read_link()
-}
-
 pub fn is_bad_name(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::InvalidFilename
 }
 
-/// The standard library cannot set the time of a link here.
 impl OpenFolder {
     /// Relative to a handle, a dot is no name.
     pub(in crate::os) fn reopen(&self) -> io::Result<Dir> {
@@ -66,19 +61,8 @@ impl OpenFolder {
         self.dir.create_dir(name)
     }
 
-    pub fn create_symlink(&self, name: &OsStr, target: &Path) -> io::Result<()> {
-        let target = PathBuf::from(target.to_string_lossy().replace('/', "\\"));
-        std::os::windows::fs::symlink_file(target, self.path.join(name))?;
-        // Wine says that it has made one, and has not.
-        self.find(name)?.map(drop).ok_or(io::Error::other("this system makes no symbolic links"))
-    }
-
     pub fn hard_link(&self, name: &OsStr, (to, new_name): (&Self, &OsStr)) -> io::Result<()> {
         fs::hard_link(self.path.join(name), to.path.join(new_name))
-    }
-
-    pub fn set_symlink_time(&self, _name: &OsStr, _time: Time) -> io::Result<()> {
-        Ok(())
     }
 
     pub fn set_mode(&self, _mode: u32) -> io::Result<()> {

@@ -4,6 +4,7 @@
 //! is only "read-only" or not. There are no owners, ACLs or extended attributes.
 
 mod folder;
+mod links;
 mod metadata;
 mod names;
 mod ownership;
@@ -19,6 +20,7 @@ use std::io;
 use std::path::PathBuf;
 
 pub use folder::*;
+pub use links::*;
 pub use metadata::*;
 pub use names::*;
 pub use ownership::*;
