@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use tar::{EntryType, Header};
 
 use super::{extras, padding, pax};
-use crate::os::{Extras, Time, flaw_in_path, path_from_bytes};
+use crate::os::{self, Extras, Time, flaw_in_path, path_from_bytes};
 use crate::text::escape_for_terminal;
 
 /// The pax comment on a file that later members may be hard links to. Other tars ignore it.
@@ -102,7 +102,7 @@ impl Member {
             flaw_in_path(name).or(flaw_in_path(link).filter(|_| matches!(kind, Kind::HardLink(_))));
         let mut path = path_from_bytes(name);
         if matches!(kind, Kind::Folder) && flaw.is_none() {
-            path = path.components().collect();
+            path = os::with_slashes(path.components().collect());
         }
         let whole_seconds =
             || Ok::<_, io::Error>((header.mtime()?.try_into().unwrap_or(i64::MAX), 0));
@@ -146,9 +146,9 @@ impl Member {
             Kind::Symlink(target) => {
                 (EntryType::Symlink, target.as_os_str().as_encoded_bytes().into())
             }
-            Kind::HardLink(target) => (EntryType::Link, with_slashes(target)),
+            Kind::HardLink(target) => (EntryType::Link, stored_name(target)),
         };
-        let mut name = with_slashes(&self.path);
+        let mut name = stored_name(&self.path);
         name.extend(kind.is_dir().then_some(b'/'));
 
         let mut header = Header::new_gnu();
@@ -165,7 +165,7 @@ impl Member {
     }
 }
 
-fn with_slashes(path: &Path) -> Vec<u8> {
+fn stored_name(path: &Path) -> Vec<u8> {
     path.iter().map(|name| name.as_encoded_bytes()).collect::<Vec<_>>().join(&b'/')
 }
 

@@ -118,5 +118,10 @@ pub fn path_from_bytes(bytes: &[u8]) -> PathBuf {
     OsStr::from_bytes(bytes).into()
 }
 
+/// `path` as an archive spells it.
+pub fn with_slashes(path: PathBuf) -> PathBuf {
+    path
+}
+
 /// The shell has done that.
 pub fn expand_wildcards(_operands: &mut Vec<PathBuf>) {}

@@ -14,7 +14,12 @@ use crate::os::{OpenFolder, Time};
 pub const LINKS_HAVE_KINDS: bool = true;
 
 pub fn read_link(_folder: Option<&Dir>, path: &Path) -> io::Result<PathBuf> {
-    Ok(with_separator(&path.read_link()?, b'/'))
+    path.read_link().map(with_slashes)
+}
+
+/// `path` as an archive spells it.
+pub fn with_slashes(path: PathBuf) -> PathBuf {
+    with_separator(&path, b'/')
 }
 
 fn with_separator(target: &Path, separator: u8) -> PathBuf {
@@ -58,7 +63,7 @@ mod tests {
         for (made, stored) in
             [(r"..\a\b", "../a/b"), (r"C:\a\", "C:/a/"), (r"\\?\C:\ü", "//?/C:/ü")]
         {
-            assert_eq!(with_separator(Path::new(made), b'/').as_os_str(), stored);
+            assert_eq!(with_slashes(made.into()).as_os_str(), stored);
             assert_eq!(with_separator(Path::new(stored), b'\\').as_os_str(), made);
         }
     }
