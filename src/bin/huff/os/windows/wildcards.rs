@@ -1,7 +1,6 @@
 //! Expanding `*` and `?`, which the shells of Windows leave to the program.
 //!
-//! No name can hold those two, so a pattern is never the name of a file. Brackets are common in
-//! names, and stand for themselves.
+//! Brackets are common in names, and stand for themselves.
 #![allow(unsafe_code)]
 
 use std::collections::HashSet;
@@ -13,15 +12,21 @@ use windows_sys::Win32::System::Environment::GetCommandLineW;
 
 const WILDCARDS: [char; 2] = ['*', '?'];
 
-/// Replaces each of `operands` that has wildcards by the paths that it matches. One that was in
-/// quotes, or that matches nothing, stays as it is.
+/// Replaces each of `operands` that has wildcards by the paths that it matches. One stays as it is
+/// if it was in quotes, matches nothing, or is the very name of a file that another system has made.
 pub fn expand_wildcards(operands: &mut Vec<PathBuf>) {
     let unquoted = words_with_bare_wildcards(command_line());
     for operand in std::mem::take(operands) {
         let word = operand.to_str().filter(|word| unquoted.contains(*word));
         let found = word.and_then(as_glob).map(|glob| find(&glob)).unwrap_or_default();
-        operands.extend(if found.is_empty() { vec![operand] } else { found });
+        let is_literal = found.is_empty() || found.iter().any(|path| path == without_dot(&operand));
+        operands.extend(if is_literal { vec![operand] } else { found });
     }
+}
+
+/// The glob crate drops a `.` from the start of what it finds.
+fn without_dot(path: &Path) -> &Path {
+    path.strip_prefix(".").unwrap_or(path)
 }
 
 /// As it was typed, with its quotes.
