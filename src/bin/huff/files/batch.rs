@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::base::BaseFile;
 use super::input::{self, Input};
@@ -88,6 +88,8 @@ impl<'a> Batch<'a> {
         let Some(directory) = &targets.directory else {
             return Ok(folder_of(source).to_owned());
         };
+        let label = || escape_for_terminal(directory);
+        ensure!(!os::is_device_name(directory), "{}: is a device, and not a folder", label());
         let folder = directory.join(&self.subfolder);
         let is_missing = |folder: &&Path| !folder.as_os_str().is_empty() && !folder.exists();
         let missing: Vec<&Path> = folder.ancestors().take_while(is_missing).collect();

@@ -68,6 +68,7 @@ pub fn label(path: &Path) -> String {
 impl Input {
     pub fn open(path: &Path, access: Access) -> Result<Self> {
         let opened = if is_dash(path) { os::as_file(io::stdin()) } else { File::open(path) };
+        let opened = opened.map_err(|error| os::clarify(error, path));
         let file = opened.with_context(|| format!("{}: cannot open", label(path)))?;
         Self::of_file(path, file, access)
     }

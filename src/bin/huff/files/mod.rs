@@ -33,7 +33,10 @@ pub fn folder_of(path: &Path) -> &Path {
 /// What `path` leads to. Standard input has no metadata here, nor has a device that is known by its
 /// name. Ask this, and not the path: on Windows that would open a device, or connect to a pipe.
 pub fn metadata_at(path: &Path) -> io::Result<Option<Metadata>> {
-    if is_stream_name(path) { Ok(None) } else { path.metadata().map(Some) }
+    if is_stream_name(path) {
+        return Ok(None);
+    }
+    path.metadata().map(Some).map_err(|error| os::clarify(error, path))
 }
 
 fn is_stream_name(path: &Path) -> bool {

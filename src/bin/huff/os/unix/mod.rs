@@ -101,6 +101,11 @@ pub fn is_read_once(metadata: &Metadata) -> bool {
     kind.is_fifo() || kind.is_socket() || kind.is_char_device() && !REPEATABLE.iter().any(is_this)
 }
 
+/// The system's words for a failure to open `path` are clear as they are.
+pub fn clarify(error: io::Error, _path: &Path) -> io::Error {
+    error
+}
+
 /// A network file system may report a failed write only now.
 pub fn close(file: File) -> io::Result<()> {
     Ok(nix::unistd::close(file)?)

@@ -16,8 +16,8 @@ mod wildcards;
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io;
-use std::path::PathBuf;
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
 
 pub use folder::*;
 pub use links::*;
@@ -36,6 +36,18 @@ pub fn prepare_process() {}
 /// Whether `error` is the system's, and has one of these `codes`.
 fn has_code(error: &io::Error, codes: &[u32]) -> bool {
     error.raw_os_error().is_some_and(|code| codes.contains(&code.cast_unsigned()))
+}
+
+/// Names the cause of a failure to open `path`, where the system's words would hide it.
+pub fn clarify(error: io::Error, path: &Path) -> io::Error {
+    let cause = match error.kind() {
+        ErrorKind::InvalidFilename if wildcards::has_wildcards(path) => {
+            "no file has that name; * and ? must match one, and be in an operand without quotes"
+        }
+        ErrorKind::PermissionDenied if !is_device_name(path) && path.is_dir() => "it is a folder",
+        _ => return error,
+    };
+    io::Error::new(error.kind(), cause)
 }
 
 pub fn close(_file: File) -> io::Result<()> {

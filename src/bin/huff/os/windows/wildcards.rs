@@ -17,11 +17,18 @@ const WILDCARDS: [char; 2] = ['*', '?'];
 pub fn expand_wildcards(operands: &mut Vec<PathBuf>) {
     let unquoted = words_with_bare_wildcards(command_line());
     for operand in std::mem::take(operands) {
-        let word = operand.to_str().filter(|word| unquoted.contains(*word));
+        let word =
+            operand.to_str().filter(|word| unquoted.contains(*word) && has_wildcards(&operand));
         let found = word.and_then(as_glob).map(|glob| find(&glob)).unwrap_or_default();
         let is_literal = found.is_empty() || found.iter().any(|path| path == without_dot(&operand));
         operands.extend(if is_literal { vec![operand] } else { found });
     }
+}
+
+/// Whether `path` has a `*` or a `?` after any prefix such as `\\?\C:`.
+pub(super) fn has_wildcards(path: &Path) -> bool {
+    let is_pattern = |part| matches!(part, Component::Normal(name) if name.to_string_lossy().contains(WILDCARDS));
+    path.components().any(is_pattern)
 }
 
 /// The glob crate drops a `.` from the start of what it finds.
@@ -64,7 +71,7 @@ fn words_with_bare_wildcards(line: &[u16]) -> HashSet<String> {
     }
 }
 
-/// `word` as the glob crate must be given it, if it has a wildcard after any prefix such as `\\?\C:`.
+/// `word` as the glob crate must be given it. That takes a prefix to the letter already.
 fn as_glob(word: &str) -> Option<String> {
     let prefix_len = match Path::new(word).components().next()? {
         Component::Prefix(prefix) => prefix.as_os_str().len(),
@@ -80,7 +87,7 @@ fn as_glob(word: &str) -> Option<String> {
             _ => glob.push(letter),
         }
     }
-    rest.contains(WILDCARDS).then_some(glob)
+    Some(glob)
 }
 
 /// The paths that match, in order of name. As in a shell, a folder that cannot be listed has none.
