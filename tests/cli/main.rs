@@ -20,6 +20,7 @@ mod levels;
 mod live_folders;
 mod manners;
 mod members;
+mod memory;
 mod preserve;
 mod readme;
 #[path = "../samples/mod.rs"]

@@ -4,6 +4,7 @@ mod args;
 mod commands;
 mod files;
 mod folder;
+mod memory;
 mod messages;
 mod os;
 mod progress;
@@ -29,6 +30,7 @@ fn run() -> anyhow::Result<()> {
     if let Some(sources) = command.sources() {
         messages::set_verbosity(sources.verbosity());
         sources.progress.then(progress::force);
+        sources.memlimit.inspect(|&bytes| memory::set_limit(bytes));
     }
     match command {
         Command::Compress(args) => commands::compress::run(&args),

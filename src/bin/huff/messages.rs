@@ -104,6 +104,7 @@ fn hint_for(error: &huff::Error) -> Option<&'static str> {
         TableNeeded { .. } => "give the table it was compressed with, as --table FILE",
         BaseNeeded { .. } => "give it as --base FILE",
         BaseDiffers { .. } => "give --base the very file that it was compressed against",
+        OutOfMemory { .. } => "see --memlimit, `ulimit -d`, `ulimit -v` and the container's limit",
         InputChanged => "try again when nothing is writing to it",
         _ => return None,
     })

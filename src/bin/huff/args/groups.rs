@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
-use huff::internal::{FILTERS, MAX_WINDOW};
+use huff::internal::{FILTERS, MAX_WINDOW, Supervisor};
 use huff::{Filter, Mode, Options};
 
 use super::level::Level;
@@ -16,6 +16,7 @@ use crate::files::output::Durability;
 use crate::files::pattern::Exclusions;
 use crate::files::suffix::Suffix;
 use crate::files::walk::Walk;
+use crate::memory;
 use crate::messages::Verbosity;
 use crate::os::{Keep, Links, Overwrite};
 use crate::text::parse_size;
@@ -44,6 +45,9 @@ pub struct Sources {
     /// Read files instead of mapping them into memory
     #[arg(long)]
     pub no_mmap: bool,
+    /// Use at most SIZE of memory, with fewer threads if need be; 0 ignores a cgroup's limit too
+    #[arg(short = 'M', long, value_name = "SIZE", value_parser = parse_size)]
+    pub memlimit: Option<u64>,
     /// Print only errors
     #[arg(short, long, alias = "silent", overrides_with_all = ["verbose", "progress"])]
     pub quiet: bool,
@@ -195,7 +199,9 @@ impl Page {
 impl Sources {
     /// The options of both directions, and the base that they have.
     pub fn options(&self, stores_names: bool) -> anyhow::Result<(Options, Option<BaseFile>)> {
-        let (options, base) = (self.shared.options()?, BaseFile::open(self.base.as_deref())?);
+        static PROGRAM: Supervisor = Supervisor { memory_limit: memory::limit, on_progress: drop };
+        let options = PROGRAM.over(self.shared.options()?);
+        let base = BaseFile::open(self.base.as_deref())?;
         Ok((base.iter().fold(options, |options, base| base.add_to(options, stores_names)), base))
     }
 

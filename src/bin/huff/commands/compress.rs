@@ -5,6 +5,7 @@ use std::io::{BufWriter, Seek};
 use std::path::{Component, Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use huff::internal::Footprint;
 use huff::{Encoder, FrameHeader, Options};
 
 use crate::args::{Compress, Form};
@@ -16,6 +17,7 @@ use crate::files::{TEMPORARY_FOLDER, is_folder, is_regular, label_error, metadat
 use crate::folder::clamp::{self, latest_time};
 use crate::folder::member::{Kind, Member};
 use crate::folder::pack::Plan;
+use crate::memory;
 use crate::messages::{self, warn};
 use crate::os::{Attributes, OpenFolder};
 use crate::report::Sizes;
@@ -24,6 +26,7 @@ use crate::text::escape_for_terminal;
 pub fn run(args: &Compress) -> Result<()> {
     let (options, base) = args.sources.options(args.targets.name)?;
     let job = Job { args, options: args.coding.apply(options) };
+    memory::admit(Footprint::of_packing(&job.options))?;
     let mut found = sources::find(&args.sources.files, &args.sources.search, Wanted::Originals);
     let batch = Batch::new(&args.sources, base, &found, "");
     if let Some(target) = args.targets.output.clone().filter(|_| args.targets.joins(&args.sources))

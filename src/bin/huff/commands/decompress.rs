@@ -6,6 +6,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use huff::internal::Footprint;
 use huff::{FrameHeader, Options};
 
 use crate::args::{Decompress, Form, is_dash};
@@ -17,6 +18,7 @@ use crate::folder::extract::{Care, Destination, Extracted, Extraction};
 use crate::folder::joined::check_frames;
 use crate::folder::meter::Meter;
 use crate::folder::select::Selection;
+use crate::memory;
 use crate::messages::{self, note, warn};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
@@ -28,6 +30,7 @@ const MAGIC: &[u8] = b"\x89HUF";
 pub fn run(args: &Decompress) -> Result<()> {
     let (options, base) = args.sources.options(false)?;
     let options = args.limit.apply(options);
+    memory::admit(Footprint::of_unpacking(&options, 0))?;
     let found = sources::find(&args.sources.files, &args.sources.search, Wanted::Archives);
     Batch::new(&args.sources, base, &found, "").run(found, |batch, path| {
         // Hopping between headers would map far more than it reads.

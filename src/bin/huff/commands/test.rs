@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use anyhow::{Context, Result};
 use huff::Options;
+use huff::internal::Footprint;
 
 use crate::args::Test;
 use crate::files::batch::Batch;
@@ -13,11 +14,13 @@ use crate::files::transfer;
 use crate::folder::check::Check;
 use crate::folder::joined::check_frames;
 use crate::folder::meter::Meter;
+use crate::memory;
 use crate::report::Sizes;
 
 pub fn run(args: &Test) -> Result<()> {
     let (options, base) = args.sources.options(false)?;
     let options = args.limit.apply(options);
+    memory::admit(Footprint::of_unpacking(&options, 0))?;
     let found = sources::find(&args.sources.files, &args.sources.search, Wanted::Archives);
     Batch::new(&args.sources, base, &found, "OK, ").run(found, |_, path| {
         test(&mut Input::open_compressed(path, args.sources.access())?, &options)

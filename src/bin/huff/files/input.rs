@@ -11,6 +11,7 @@ use huff::{Decoder, Options};
 
 use super::feed::{Feed, LONGEST_WAIT};
 use crate::args::is_dash;
+use crate::memory;
 use crate::os::{self, Mapping};
 use crate::progress::Progress;
 use crate::text::escape_for_terminal;
@@ -79,6 +80,7 @@ impl Input {
         let metadata = os::metadata_of(&file).with_context(|| format!("{label}: cannot open"))?;
         ensure!(!metadata.as_ref().is_some_and(Metadata::is_dir), "{label}: is a folder");
         let regular = metadata.filter(Metadata::is_file);
+        memory::hold_for(regular.as_ref().map(Metadata::len));
         let mut position = 0;
         if regular.is_none() {
             os::grow_pipe_buffer(&file);

@@ -23,7 +23,7 @@ pub fn encode_all(input: &mut Input, encoder: &mut Encoder<impl Write + Send>) -
             return outcome.map(drop);
         }
         if input.take_flush_request() {
-            encoder.flush().map_err(Error::Write)?;
+            encoder.flush().map_err(write_error)?;
         }
     }
 }
@@ -61,6 +61,11 @@ fn decode_frames(
 /// Undoes the wrapping that one of the library's errors gets when it passes through [`Read`].
 pub fn read_error(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Read)
+}
+
+/// The same for [`Write`].
+pub fn write_error(error: io::Error) -> Error {
+    error.downcast().unwrap_or_else(Error::Write)
 }
 
 /// Copies all the rest as it is, and returns its size.

@@ -15,6 +15,7 @@ use super::content::{Content, SHRANK};
 use super::describe::Describer;
 use super::member::{Kind, Member};
 use super::{BLOCK, LARGE_FILE, MAX_PATH, padding};
+use crate::files::transfer;
 use crate::files::walk::{Entry, Walk};
 use crate::messages::{self, warn};
 use crate::os::{self, Attributes, Audience, FileId, Keep, Links, Time};
@@ -84,7 +85,10 @@ impl Plan {
             is_done.store(true, Ordering::Relaxed);
             packed
         });
-        packed.map_err(|error| error.context(format!("{label}: cannot write")))?;
+        packed.map_err(|error| match error.downcast() {
+            Ok(error) => anyhow!(transfer::write_error(error)).context(label.to_owned()),
+            Err(error) => error,
+        })?;
         packer.warn_of_links_out();
         let (original, tar) = (packer.file_bytes, Some(packer.stream_bytes));
         Ok((Sizes { original, compressed: 0, tar }, packer.describer.audience()))

@@ -62,3 +62,15 @@ pub enum Links {
     Follow,
     Keep,
 }
+
+/// The memory that the processes of a container or a service may take together.
+#[derive(Clone, Copy)]
+pub struct GroupLimit {
+    pub resident: u64,
+    /// Beyond this, the system kills one of them.
+    pub with_swap: u64,
+}
+
+impl GroupLimit {
+    pub const NONE: Self = Self { resident: u64::MAX, with_swap: u64::MAX };
+}

@@ -3,6 +3,7 @@
 mod folder;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod glibc;
+mod limits;
 mod mapping;
 mod ownership;
 mod signals;
@@ -18,6 +19,7 @@ use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 pub use folder::*;
+pub use limits::*;
 pub use mapping::Mapping;
 use nix::sys::stat::{self, Mode};
 pub use ownership::*;

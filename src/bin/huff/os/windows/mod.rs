@@ -4,6 +4,7 @@
 //! is only "read-only" or not. There are no owners, ACLs or extended attributes.
 
 mod folder;
+mod limits;
 mod links;
 mod metadata;
 mod names;
@@ -20,6 +21,7 @@ use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
 pub use folder::*;
+pub use limits::*;
 pub use links::*;
 pub use metadata::*;
 pub use names::*;
