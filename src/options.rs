@@ -212,6 +212,11 @@ impl Options {
         }
     }
 
+    /// Says that the work is done up to `position` in the input.
+    pub(crate) fn report_progress(&self, position: u64) {
+        self.supervisor.inspect(|supervisor| (supervisor.on_progress)(position));
+    }
+
     /// Asking the system costs more than coding a small file, so callers ask as late as they can.
     pub(crate) fn thread_count(&self, footprint: Footprint) -> usize {
         const MOST: usize = 256;

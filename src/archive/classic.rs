@@ -27,10 +27,11 @@ pub struct Plan {
     original_crc: u32,
 }
 
-/// Calls `each` with every piece of the next `limit` bytes, and returns their size and CRC.
+/// Calls `each` with every piece of the next `limit` bytes, and returns their size and CRC. Each of
+/// the two passes counts for half of the progress.
 fn for_each_piece(
     input: &mut impl Read,
-    limit: u64,
+    (read_before, limit): (u64, u64),
     options: &Options,
     mut each: impl FnMut(&[u8]) -> Result<()>,
 ) -> Result<(u64, u32)> {
@@ -41,6 +42,7 @@ fn for_each_piece(
         let len = read_fully(&mut input, &mut buffer)?;
         each(&buffer[..len])?;
         (size, original_crc) = (size + len as u64, crc(original_crc, &buffer[..len]));
+        options.report_progress((read_before + size) / 2);
         if len < PIECE {
             return Ok((size, original_crc));
         }
@@ -57,10 +59,11 @@ impl Plan {
     ) -> Result<Option<Self>> {
         let start = input.stream_position().map_err(Error::Read)?;
         let mut counts = [0; 256];
-        let (size, original_crc) = for_each_piece(input, u64::MAX, options, |piece| {
-            add_counts(kernel, piece, &mut counts);
-            Ok(())
-        })?;
+        let (size, original_crc) =
+            for_each_piece(input, (2 * offset, u64::MAX), options, |piece| {
+                add_counts(kernel, piece, &mut counts);
+                Ok(())
+            })?;
         if size == 0 {
             return Ok(None);
         }
@@ -102,9 +105,12 @@ impl Plan {
         let mut write = |bytes: &[u8]| output.write_all(bytes).map_err(Error::Write);
         write(&[&self.header.to_bytes()[..], &self.section_header].concat())?;
         let (mut encoder, mut buffer) = (symbol_order::Encoder::new(&self.code), Vec::new());
-        let seen = for_each_piece(input, self.size(), options, |piece| {
-            write(encoder.encode(piece, &mut buffer))
-        })?;
+        let seen = for_each_piece(
+            input,
+            (2 * self.header.offset + self.size(), self.size()),
+            options,
+            |piece| write(encoder.encode(piece, &mut buffer)),
+        )?;
         if seen != (self.size(), self.original_crc) {
             return Err(Error::InputChanged);
         }

@@ -140,7 +140,7 @@ impl Packer {
         let write = |job: &mut Job<F::Held>| {
             frame.add(&job.blocks);
             *follows_short_flush = false;
-            lock(&drain).put(&mut job.output)
+            lock(&drain).put(&mut job.output).map(|()| options.report_progress(frame.totals.size()))
         };
         pipeline::run(threads, context, read, work, write)
     }
@@ -166,6 +166,7 @@ impl Packer {
             self.chain.take_if(|chain| !chain.takes(offset, bytes.len()));
             let chain = self.chain.get_or_insert_with(|| Box::new(chain::Writer::new(offset)));
             self.frame.add(&[chain.write(self.kernel, bytes, out)]);
+            self.options.report_progress(self.size());
         } else {
             self.pack(context, SliceFeed { bytes, rest: Rest::Pack }, &mut VecDrain(out))?;
         }

@@ -61,6 +61,8 @@ struct Job<Held, Place> {
     body: Held,
     size: usize,
     place: Place,
+    /// Where it ends in the stream.
+    end: u64,
 }
 
 /// What a block needs from the stream around it, to be decoded or to have an error explained.
@@ -183,11 +185,19 @@ impl<S: Source> Unpacker<S> {
 
     /// Decodes the piece that [`peek`](Self::peek) gave into `out`, which has its size.
     pub fn decode(&mut self, context: &mut Context, piece: Piece, out: &mut [u8]) -> Result<()> {
-        let Piece::Independent(header) = piece else {
-            return self.decode_in_order(piece, out);
-        };
-        let setting = self.setting(header)?;
-        setting.decode(self.framing.block(header)?, (self.kernel, &self.options), context, out)
+        if let Piece::Independent(header) = piece {
+            let setting = self.setting(header)?;
+            setting.decode(
+                self.framing.block(header)?,
+                (self.kernel, &self.options),
+                context,
+                out,
+            )?;
+        } else {
+            self.decode_in_order(piece, out)?;
+        }
+        self.options.report_progress(self.framing.checkpoint.position);
+        Ok(())
     }
 
     /// For the block whose header has just been read.
@@ -244,6 +254,7 @@ impl<S: Source> Unpacker<S> {
             } else {
                 self.decode_in_order(piece, &mut job.place.as_mut()[..job.size])?;
             }
+            job.end = self.framing.checkpoint.position;
             Ok(job.size)
         };
         let work = |job: &mut Job<S::Held, R::Place>, context: &mut Context| {
@@ -255,7 +266,9 @@ impl<S: Source> Unpacker<S> {
             let out = &mut job.place.as_mut()[..job.size];
             setting.decode(block, (kernel, &options), context, out)
         };
-        let write = |job: &mut Job<S::Held, R::Place>| put(&job.place.as_mut()[..job.size]);
+        let write = |job: &mut Job<S::Held, R::Place>| {
+            put(&job.place.as_mut()[..job.size]).map(|()| options.report_progress(job.end))
+        };
         pipeline::run(Threads::new(&options, footprint, size), context, read, work, write)
     }
 }

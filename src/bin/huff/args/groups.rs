@@ -19,6 +19,7 @@ use crate::files::walk::Walk;
 use crate::memory;
 use crate::messages::Verbosity;
 use crate::os::{Keep, Links, Overwrite};
+use crate::progress;
 use crate::text::parse_size;
 
 #[derive(Args)]
@@ -199,7 +200,8 @@ impl Page {
 impl Sources {
     /// The options of both directions, and the base that they have.
     pub fn options(&self, stores_names: bool) -> anyhow::Result<(Options, Option<BaseFile>)> {
-        static PROGRAM: Supervisor = Supervisor { memory_limit: memory::limit, on_progress: drop };
+        static PROGRAM: Supervisor =
+            Supervisor { memory_limit: memory::limit, on_progress: progress::reach };
         let options = PROGRAM.over(self.shared.options()?);
         let base = BaseFile::open(self.base.as_deref())?;
         Ok((base.iter().fold(options, |options, base| base.add_to(options, stores_names)), base))

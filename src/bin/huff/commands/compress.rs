@@ -20,6 +20,7 @@ use crate::folder::pack::Plan;
 use crate::memory;
 use crate::messages::{self, warn};
 use crate::os::{Attributes, OpenFolder};
+use crate::progress::Bar;
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
@@ -101,7 +102,7 @@ impl Job<'_> {
         if input.flush_timeout.is_some() && !input.can_seek() {
             output = batch.publish(&self.args.targets, &input, output)?;
         }
-        input.show_progress(if is_classic { 2 } else { 1 });
+        input.track_progress(true);
         let labels = (input.label.clone(), output.label.clone());
         let label_error = |error| label_error(error, &labels.0, &labels.1);
 
@@ -200,17 +201,19 @@ impl Job<'_> {
         let header = self.header(Some(name), Content::Folder);
         let mut encoder =
             Encoder::with_header(&mut output, &header, &self.options).map_err(label_error)?;
+        let bar = Bar::new(0);
         let (sizes, audience) = if self.args.coding.classic {
             let mut spool = BufWriter::new(tempfile::tempfile().context(TEMPORARY_FOLDER)?);
-            let packed = plan.pack(&mut spool, TEMPORARY_FOLDER)?;
+            let packed = plan.pack(&mut spool, TEMPORARY_FOLDER, bar.as_ref())?;
             spool.rewind().context(TEMPORARY_FOLDER)?;
             encoder.copy_from_seekable(spool.get_mut()).map_err(label_error)?;
             packed
         } else {
-            plan.pack(&mut encoder, &label)?
+            plan.pack(&mut encoder, &label, bar.as_ref())?
         };
         batch.check_base()?;
         encoder.finish().map_err(label_error)?;
+        drop(bar);
         let compressed = output.bytes_written;
         batch.commit_alone(&self.args.targets, Origin::ArchiveFor(audience), output)?;
         Ok(Sizes { compressed, ..sizes })

@@ -20,9 +20,9 @@ use crate::folder::meter::Meter;
 use crate::folder::select::Selection;
 use crate::memory;
 use crate::messages::{self, note, warn};
+use crate::os;
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
-use crate::{os, progress};
 
 /// What every .huf file starts with.
 const MAGIC: &[u8] = b"\x89HUF";
@@ -68,9 +68,7 @@ impl Job<'_, '_> {
         let Decompress { sources, targets, member, .. } = self.args;
         let is_to_stdout = self.fixed_target().is_some_and(|target| is_dash(&target));
         let shares_terminal = is_to_stdout && io::stdout().is_terminal();
-        if member.is_empty() && !shares_terminal || progress::is_forced() {
-            input.show_progress(1);
-        }
+        input.track_progress(member.is_empty() && !shares_terminal);
         let copies_plain_bytes = is_to_stdout && targets.force && sources.form == Form::Gzip;
         if copies_plain_bytes && !input.starts_with(MAGIC)? {
             return self.pass_through(input);
@@ -154,6 +152,7 @@ impl Job<'_, '_> {
     /// Copies a file that is not compressed, as `gzip -dcf` does.
     fn pass_through(&mut self, input: &mut Input) -> Result<Sizes> {
         let mut output = self.batch.create(&self.args.targets, Path::new("-"))?;
+        input.is_done_once_read = true;
         let size = transfer::copy(&mut *input, &mut output)
             .map_err(|error| label_error(error, &self.label, &output.label))?;
         self.batch.commit(&self.args.targets, input, output)?;

@@ -30,7 +30,7 @@ pub fn run(args: &Test) -> Result<()> {
 
 fn test(input: &mut Input, options: &Options) -> Result<Sizes> {
     let label = input.label.clone();
-    input.show_progress(1);
+    input.track_progress(true);
     let (mut decoder, mut check) = (input.decoder(options)?, Check::new(&label));
     let decoded = decoder.header().and_then(|header| {
         let output: &mut (dyn Write + Send) =

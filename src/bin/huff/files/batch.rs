@@ -18,6 +18,7 @@ use super::{folder_of, metadata_at};
 use crate::args::{Sources, Targets, is_dash};
 use crate::messages::{self, warn};
 use crate::os::{self, OpenFolder};
+use crate::progress::TALLY;
 use crate::report::{Reporter, Sizes};
 use crate::text::escape_for_terminal;
 
@@ -74,8 +75,10 @@ impl<'a> Batch<'a> {
             let start = Instant::now();
             self.subfolder = subfolder;
             (self.reporter.part, self.reporter.wrote) = (None, None);
+            let label = input::label(&path);
+            TALLY.begin(&label);
             let sizes = each(&mut self, &path)?;
-            self.reporter.file(&path, &input::label(&path), sizes, start.elapsed())
+            self.reporter.file(&path, &label, sizes, start.elapsed())
         });
         for folder in self.made.iter().rev() {
             let _ = fs::remove_dir(folder);

@@ -13,7 +13,7 @@ use super::feed::{Feed, LONGEST_WAIT};
 use crate::args::is_dash;
 use crate::memory;
 use crate::os::{self, Mapping};
-use crate::progress::Progress;
+use crate::progress::{self, Bar, TALLY};
 use crate::text::escape_for_terminal;
 
 /// Files in /proc and /sys claim a size of 0 or one page, and may differ on a second read.
@@ -57,9 +57,9 @@ pub struct Input {
     pub flush_timeout: Option<Duration>,
     flush_due: Option<Instant>,
     pub bytes_read: u64,
-    progress: Progress,
-    /// For a job of one pass, how far the progress has been counted. A decoder may go back.
-    counted: Option<u64>,
+    bar: Option<Bar>,
+    /// Whether what is read is done with, as it is where no coder reports on it.
+    pub is_done_once_read: bool,
 }
 
 pub fn label(path: &Path) -> String {
@@ -111,8 +111,8 @@ impl Input {
             flush_timeout: None,
             flush_due: None,
             bytes_read: 0,
-            progress: Progress::default(),
-            counted: None,
+            bar: None,
+            is_done_once_read: false,
         })
     }
 
@@ -182,14 +182,13 @@ impl Input {
         self.regular.as_ref().map_or(0, Metadata::len)
     }
 
-    /// Shows progress through a job that reads the input `passes` times.
-    pub fn show_progress(&mut self, passes: u64) {
-        if self.file.is_terminal() && !crate::progress::is_forced() {
-            return;
+    /// Makes it the measure of the job's progress, with a bar if that `may_show`.
+    pub fn track_progress(&mut self, may_show: bool) {
+        let total = self.size().saturating_sub(self.position);
+        progress::set_total(total);
+        if may_show && !self.file.is_terminal() || progress::is_forced() {
+            self.bar = Bar::new(total);
         }
-        self.counted = (passes == 1).then_some(self.position);
-        let total = self.size().saturating_sub(self.position).saturating_mul(passes);
-        self.progress = Progress::new((total > 0).then_some(total));
     }
 
     /// Whether bytes have waited for `flush_timeout`. If so, the next read starts the clock anew.
@@ -211,6 +210,8 @@ impl Input {
         if self.size() > MAX_PSEUDO_FILE_SIZE {
             return Ok(());
         }
+        // Only a stream takes long, and its bar has no end to reach too early.
+        self.is_done_once_read = !self.can_seek();
         let mut bytes = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
         super::transfer::copy(&mut *self, &mut bytes).map_err(|error| {
             let copy = format!("{}: its copy in {}", self.label, super::TEMPORARY_FOLDER);
@@ -224,7 +225,7 @@ impl Input {
     /// Call this when the reading is done, before the output is trusted. A file that shrank is
     /// an error, since its last bytes may have been read as zeros. Returns whether it changed.
     pub fn finish(&mut self) -> Result<bool> {
-        self.progress = Progress::default();
+        self.bar = None;
         let Some(before) = &self.regular else {
             return Ok(false);
         };
@@ -288,11 +289,8 @@ impl Read for Input {
         self.flush_due = self.flush_due.or_else(|| Instant::now().checked_add(self.flush_timeout?));
         self.position += count as u64;
         self.bytes_read += count as u64;
-        let fresh = self
-            .counted
-            .map_or(count, |counted| count.min(self.position.saturating_sub(counted) as usize));
-        self.counted = self.counted.map(|counted| counted.max(self.position));
-        self.progress.advance(fresh);
+        TALLY.add_read(count);
+        progress::reach(if self.is_done_once_read { self.distance() } else { 0 });
         Ok(count)
     }
 }

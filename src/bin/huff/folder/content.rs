@@ -10,7 +10,6 @@ use std::io::{self, Read, Seek, Write};
 use tempfile::SpooledTempFile;
 
 use crate::files::input::{MAX_PSEUDO_FILE_SIZE, SPOOL_IN_MEMORY};
-use crate::progress::Progress;
 
 /// Some files in /proc have no end.
 const MAX_UNCLAIMED: u64 = 1 << 30;
@@ -22,7 +21,6 @@ pub struct Content<'a> {
     source: Source<'a>,
     pub size: u64,
     left: u64,
-    progress: &'a mut Progress,
     /// Why the rest is zeros.
     pub failure: Option<io::Error>,
 }
@@ -34,12 +32,7 @@ enum Source<'a> {
 }
 
 impl<'a> Content<'a> {
-    pub fn new(
-        mut file: &'a File,
-        claimed: u64,
-        buffer: &'a mut Vec<u8>,
-        progress: &'a mut Progress,
-    ) -> io::Result<Self> {
+    pub fn new(mut file: &'a File, claimed: u64, buffer: &'a mut Vec<u8>) -> io::Result<Self> {
         let (source, size) = if claimed > MAX_PSEUDO_FILE_SIZE {
             (Source::File(file), claimed)
         } else {
@@ -60,7 +53,7 @@ impl<'a> Content<'a> {
                 (Source::Spool(spool), first as u64 + rest)
             }
         };
-        Ok(Self { source, size, left: size, progress, failure: None })
+        Ok(Self { source, size, left: size, failure: None })
     }
 }
 
@@ -87,7 +80,6 @@ impl Read for Content<'_> {
             out[..len].fill(0);
         }
         self.left -= len as u64;
-        self.progress.advance(len);
         Ok(len)
     }
 }

@@ -19,7 +19,7 @@ use crate::files::transfer;
 use crate::files::walk::{Entry, Walk};
 use crate::messages::{self, warn};
 use crate::os::{self, Attributes, Audience, FileId, Keep, Links, Time};
-use crate::progress::Progress;
+use crate::progress::{self, Bar, TALLY};
 use crate::report::Sizes;
 use crate::text::escape_for_terminal;
 
@@ -56,15 +56,19 @@ pub struct Plan {
 impl Plan {
     /// Writes the stream to `sink`, which messages call `label`. The compressed size is left at 0.
     /// Also returns who may read every member.
-    pub fn pack(&self, sink: &mut impl Sink, label: &str) -> Result<(Sizes, Audience)> {
-        let (progress, is_done) = (Progress::new(None), AtomicBool::new(false));
+    pub fn pack(
+        &self,
+        sink: &mut impl Sink,
+        label: &str,
+        bar: Option<&Bar>,
+    ) -> Result<(Sizes, Audience)> {
+        let is_done = AtomicBool::new(false);
         let mut packer = Packer {
             plan: self,
             sink,
             describer: Describer::new(self.keep, self.latest),
             headers: Vec::new(),
             buffer: Vec::new(),
-            progress: progress.clone(),
             written: HashMap::new(),
             real_sources: self
                 .sources
@@ -76,8 +80,8 @@ impl Plan {
             stream_bytes: 0,
         };
         let packed = std::thread::scope(|scope| {
-            if progress.may_show() {
-                let measure = || self.measure(&is_done).map(|total| progress.set_total(total));
+            if bar.is_some() {
+                let measure = || self.measure(&is_done).map(progress::set_total);
                 // Without a thread, the bar only lacks the time left.
                 let _ = std::thread::Builder::new().spawn_scoped(scope, measure);
             }
@@ -89,6 +93,7 @@ impl Plan {
             Ok(error) => anyhow!(transfer::write_error(error)).context(label.to_owned()),
             Err(error) => error,
         })?;
+        progress::set_total(TALLY.counted(packer.stream_bytes));
         packer.warn_of_links_out();
         let (original, tar) = (packer.file_bytes, Some(packer.stream_bytes));
         Ok((Sizes { original, compressed: 0, tar }, packer.describer.audience()))
@@ -116,7 +121,6 @@ struct Packer<'a, S> {
     describer: Describer,
     headers: Vec<u8>,
     buffer: Vec<u8>,
-    progress: Progress,
     /// The path in the archive of each file with several names that has been written.
     written: HashMap<FileId, PathBuf>,
     real_sources: Vec<PathBuf>,
@@ -193,17 +197,17 @@ impl<S: Sink> Packer<'_, S> {
         let shared = id.filter(|_| os::has_hard_links(&before));
         if let Some(first) = shared.and_then(|id| self.written.get(&id)) {
             member.kind = Kind::HardLink(first.clone());
-            self.progress.advance(before.len() as usize);
+            TALLY.add_uncounted(-(before.len() as i64));
             return self.write_headers(&member).map_err(Failure::Sink);
         }
 
-        let (mut buffer, mut progress) = (std::mem::take(&mut self.buffer), self.progress.clone());
-        let mut content = Content::new(&file, before.len(), &mut buffer, &mut progress)
-            .map_err(Failure::Source)?;
+        let mut buffer = std::mem::take(&mut self.buffer);
+        let mut content =
+            Content::new(&file, before.len(), &mut buffer).map_err(Failure::Source)?;
         (member.size, member.is_hard_linked) = (content.size, shared.is_some());
         self.write_file(&member, &mut content).map_err(Failure::Sink)?;
         let failure = content.failure;
-        (self.buffer, self.progress) = (buffer, progress);
+        self.buffer = buffer;
         self.written.extend(shared.map(|id| (id, member.path)));
 
         if let Some(error) = failure {
@@ -240,13 +244,14 @@ impl<S: Sink> Packer<'_, S> {
         member.write_headers(bytes);
         self.sink.write_all(bytes)?;
         self.stream_bytes += bytes.len() as u64;
+        TALLY.add_uncounted(bytes.len() as i64 - BLOCK as i64);
         bytes.clear();
-        self.progress.advance(BLOCK);
         Ok(())
     }
 
     fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.stream_bytes += bytes.len() as u64;
+        TALLY.add_uncounted(bytes.len() as i64);
         self.sink.write_all(bytes)
     }
 

@@ -54,7 +54,8 @@ impl Subject {
         };
         let mut input = Input::open(file, Access::Map)?;
         let label = input.label.clone();
-        input.show_progress(1);
+        input.is_done_once_read = true;
+        input.track_progress(true);
         let subject = match args.weights_file {
             Some(_) => Weights::from_sheet(&mut input, args.encoding)
                 .map(|read| Self::of_weights(&label, read)),
