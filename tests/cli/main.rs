@@ -22,6 +22,7 @@ mod manners;
 mod members;
 mod memory;
 mod preserve;
+mod progress;
 mod readme;
 #[path = "../samples/mod.rs"]
 mod samples;

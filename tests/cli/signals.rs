@@ -12,7 +12,7 @@ use crate::sandbox::{Sandbox, can_unshare, has};
 #[test]
 fn a_signal_leaves_the_folder_as_it_was() {
     let sandbox = Sandbox::with("out", b"old");
-    for signal in [SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGALRM, SIGVTALRM] {
+    for signal in [SIGHUP, SIGINT, SIGTERM, SIGUSR2, SIGALRM, SIGVTALRM] {
         // Whatever runs the tests may have chosen to ignore some.
         let mut running = sandbox.spawn("exec env --default-signal huff c -f -o out");
         assert_eq!(sandbox.temporary().metadata().unwrap().permissions().mode() & 0o777, 0o600);

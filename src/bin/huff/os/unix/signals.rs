@@ -1,4 +1,4 @@
-//! Leaving nothing behind when a signal ends the program.
+//! Leaving nothing behind when a signal ends the program, and answering one that asks for progress.
 //!
 //! A signal kills the process without running destructors, so a temporary file would stay. The
 //! handler therefore removes the file that [`RemoveOnSignal`] names, then lets the signal take its
@@ -10,15 +10,18 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{CString, OsStr, c_char, c_int};
+use std::io::Cursor;
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::OsStrExt;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicI32, AtomicPtr};
 
+use nix::errno::Errno;
 use nix::libc;
 use nix::sys::signal::SigSet;
 
 use crate::os::OpenFolder;
+use crate::progress::TALLY;
 
 static TEMPORARY_FOLDER: AtomicI32 = AtomicI32::new(-1);
 static TEMPORARY_NAME: AtomicPtr<c_char> = AtomicPtr::new(std::ptr::null_mut());
@@ -28,10 +31,8 @@ static PENDING_SIGNAL: AtomicI32 = AtomicI32::new(0);
 /// The signals that end a process, less those that tell of a fault in it.
 fn fatal_signals() -> impl Iterator<Item = c_int> {
     use libc::*;
-    let everywhere = [
-        SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGUSR1, SIGUSR2, SIGALRM, SIGTERM, SIGXCPU, SIGVTALRM,
-        SIGPROF,
-    ];
+    let everywhere =
+        [SIGHUP, SIGINT, SIGQUIT, SIGABRT, SIGUSR2, SIGALRM, SIGTERM, SIGXCPU, SIGVTALRM, SIGPROF];
     #[cfg(target_os = "linux")]
     let local = [SIGIO, SIGPWR].into_iter().chain(SIGRTMIN()..=SIGRTMAX());
     #[cfg(not(target_os = "linux"))]
@@ -39,13 +40,23 @@ fn fatal_signals() -> impl Iterator<Item = c_int> {
     everywhere.into_iter().chain(local)
 }
 
+/// As with dd and xz. The second is what Ctrl-T sends.
+const PROGRESS_SIGNALS: &[c_int] = &[
+    libc::SIGUSR1,
+    #[cfg(any(target_vendor = "apple", target_os = "freebsd"))]
+    libc::SIGINFO,
+];
+
 /// Returns the handler before.
 fn set_handler(signal: c_int, handler: libc::sighandler_t) -> libc::sighandler_t {
-    // SAFETY: zeros are a valid action with no flags, and `on_signal` uses only atomics and calls
-    // that POSIX allows in a handler.
+    // A fatal signal must cut a wait short, and a question must not disturb the work.
+    let flags = if PROGRESS_SIGNALS.contains(&signal) { libc::SA_RESTART } else { 0 };
+    // SAFETY: zeros are a valid action, and the handlers use only atomics and calls that POSIX allows
+    // in one.
     unsafe {
         let [mut action, mut before]: [libc::sigaction; 2] = std::mem::zeroed();
         (action.sa_sigaction, action.sa_mask) = (handler, *SigSet::all().as_ref());
+        action.sa_flags = flags;
         libc::sigaction(signal, &action, &mut before);
         before.sa_sigaction
     }
@@ -59,10 +70,25 @@ pub fn install() {
             set_handler(signal, libc::SIG_IGN);
         }
     }
+    for &signal in PROGRESS_SIGNALS {
+        set_handler(signal, report_progress as extern "C" fn(c_int) as libc::sighandler_t);
+    }
     // Rust ignores this one. A closed pipe should end huff silently, as it does gzip.
     set_handler(libc::SIGPIPE, handler);
     // A file-size limit then shows as an ordinary failed write.
     set_handler(libc::SIGXFSZ, libc::SIG_IGN);
+}
+
+extern "C" fn report_progress(_: c_int) {
+    /// A pipe takes this much whole. Only a line with a very long name is cut short.
+    const LONGEST_LINE: usize = 4096;
+    let (mut line, errno) = (Cursor::new([0; LONGEST_LINE]), Errno::last_raw());
+    let _ = TALLY.describe(&mut line);
+    // SAFETY: the buffer has the bytes up to its position.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, line.get_ref().as_ptr().cast(), line.position() as usize)
+    };
+    Errno::set_raw(errno);
 }
 
 extern "C" fn on_signal(signal: c_int) {
