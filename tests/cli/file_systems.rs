@@ -1,5 +1,8 @@
 //! File systems that refuse calls, mounts, and awkward folders.
 
+use std::collections::HashMap;
+use std::path::Path;
+
 use crate::samples;
 use crate::sandbox::{Sandbox, assert_has, can_unshare, has};
 
@@ -218,5 +221,65 @@ fn a_name_that_is_taken_for_another_costs_that_member_alone() {
         let found = sandbox.ok("find out -mindepth 1 -printf '%P\\n' | sort | xargs");
         assert_eq!(found.text().trim_end(), left);
         sandbox.ok("test ! -e out/twin || cmp out/twin tree/twin");
+    }
+}
+
+/// Goes through a log of `strace -y`, fails if a folder is renamed or removed while anything in it is
+/// open, and returns how many renames and removals it has seen.
+fn check_closed_before_moved(log: &str) -> usize {
+    /// Splits `3</path>` from the start of a text.
+    fn descriptor(text: &str) -> Option<(&str, &Path)> {
+        let (number, rest) = text.split_once('<')?;
+        Some((number, Path::new(rest.split_once('>')?.0)))
+    }
+    let (mut open, mut moves) = (HashMap::new(), 0);
+    for line in log.lines() {
+        let (call, rest) = line.split_once('(').unwrap();
+        let (arguments, result) = rest.rsplit_once(" = ").unwrap();
+        if call.ends_with("close") {
+            open.remove(descriptor(arguments).unwrap().0);
+        } else if call.contains("rename") || call.contains("unlink") {
+            let name = arguments.split('"').nth(1).unwrap();
+            let moved = descriptor(arguments).unwrap().1.join(name);
+            // A file may be open itself, since huff shares the right to rename and remove it.
+            let is_inside = |path: &&&Path| {
+                path.starts_with(&moved) && (**path != moved || arguments.contains("AT_REMOVEDIR"))
+            };
+            assert_eq!(open.values().find(is_inside), None, "it is open during {line}");
+            moves += 1;
+        } else {
+            open.extend(descriptor(result));
+        }
+    }
+    moves
+}
+
+/// Windows would refuse, though wine does not.
+#[test]
+fn nothing_is_open_in_a_folder_that_is_renamed_or_removed() {
+    if !has("strace") {
+        return;
+    }
+    let sandbox = with_archive();
+    sandbox.ok("mkdir -p other/deep/er merged/sub nested/sub
+                echo c >other/deep/er/c
+                huff c -q other
+                cat other.huf tree.huf other.huf >joined.huf
+                head -c -1 other.huf >cut.huf");
+    let calls = "openat,fcntl,close,?renameat,renameat2,unlinkat";
+    let huff = format!("strace -fy -qq -o log -e signal=none -e trace={calls} huff");
+    for (status, script) in [
+        (0, format!("{huff} d other.huf -o new")),
+        (0, format!("{huff} d --synchronous tree.huf -o merged")),
+        (0, format!("{huff} d -f tree.huf -o merged")),
+        (0, format!("cat tree.huf | {huff} d --member twin -o twin")),
+        (0, format!("cat joined.huf | {huff} d -f -o both")),
+        (0, format!("cat tree.huf other.huf | {huff} d --exclude a -o nested")),
+        (1, format!("{huff} d cut.huf")),
+        (1, format!("cat tree.huf cut.huf | {huff} d -o cut")),
+    ] {
+        sandbox.exits(status, &script);
+        let log = String::from_utf8(sandbox.read("log")).unwrap();
+        assert!(check_closed_before_moved(&log) > 0, "{script} has moved nothing");
     }
 }
