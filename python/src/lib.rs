@@ -1,4 +1,4 @@
-//! The native half of the Python package. `huff_archiver/_native.pyi` gives its types.
+//! The native half of the Python package. `huff_archiver/_native/__init__.pyi` gives its types.
 
 mod base;
 mod buffer;
@@ -22,7 +22,7 @@ use settings::Settings;
 compile_error!("a panic must unwind, or it would end the interpreter");
 
 #[pymodule]
-mod _native {
+mod libhuff {
     #[pymodule_export]
     use super::base::Base;
     #[pymodule_export]

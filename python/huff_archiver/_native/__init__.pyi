@@ -4,8 +4,9 @@ from typing import final
 
 from typing_extensions import Buffer
 
-from ._settings import Settings
+from .._settings import Settings
 
+LIBRARY_PATH: str
 VERSION: str
 
 class HuffError(OSError): ...
