@@ -21,7 +21,8 @@ use crate::{Error, FrameHeader, Options, Result};
 /// except that classic and adaptive files must be decoded from their start.
 ///
 /// A call that fails because the reader or writer gave `WouldBlock` or `TimedOut` can be made
-/// again, and nothing is lost. After any other error, only a seek recovers.
+/// again, and nothing is lost. So can a read that fails with [`Error::Truncated`], once the file
+/// has grown. After any other error, only a seek recovers.
 ///
 /// ```
 /// use std::io::{Cursor, Read, Seek, SeekFrom};
@@ -177,8 +178,19 @@ impl<R: Read> Decoder<R> {
         }
         let outcome =
             memory::catch(|| step(self)).map_err(|error| error.needing(self.unpacker.footprint()));
-        self.broken = outcome.as_ref().is_err_and(|error| !error.is_retryable());
+        self.broken = outcome.as_ref().is_err_and(|error| !self.can_go_on_after(error));
         outcome
+    }
+
+    fn can_go_on_after(&self, error: &Error) -> bool {
+        match error {
+            // Nothing is taken of a record until it is whole. Only the last piece of a classic block
+            // is decoded, and so used up, before its checksum is found missing.
+            Error::Truncated { .. } => {
+                self.unpacker.classic.as_ref().is_none_or(|classic| classic.piece_len() > 0)
+            }
+            _ => error.is_retryable(),
+        }
     }
 }
 
