@@ -26,10 +26,10 @@ FILTER_ID = 35144
 
 PLUGIN_PATH = os.path.dirname(LIBRARY_PATH)
 
-if TYPE_CHECKING or h5py is None:
+if TYPE_CHECKING:
     _Filter = Mapping[str, Any]
 else:
-    _Filter = h5py.filters.FilterRefBase
+    _Filter = Mapping if h5py is None else h5py.filters.FilterRefBase
 
 
 class Huff(_Filter):

@@ -148,11 +148,18 @@ def test_a_copy_with_other_chunks_gets_its_own_size(file, field):
     assert first_chunk(copy) == (0, huff.compress(field[0, :500], 1))
 
 
+def test_a_size_of_over_4_gib_is_stored_whole(tmp_path):
+    size = (4 << 30) + 9
+    with h5py.File(tmp_path / "large.h5", "w", libver="latest") as file:
+        dataset = file.create_dataset("a", (size,), "u1", chunks=(size,), **Huff())
+        assert stored_values(dataset) == (3, SIZE_FOLLOWS, 9, 1)
+
+
+@pytest.mark.large
 def test_a_chunk_may_have_over_4_gib(tmp_path):
     size, piece = (4 << 30) + (4 << 20), b"\7" * (4 << 20)
     with h5py.File(tmp_path / "large.h5", "w", libver="latest") as file:
         dataset = file.create_dataset("a", (size,), "u1", chunks=(size,), **Huff())
-        assert stored_values(dataset) == (3, SIZE_FOLLOWS, 4 << 20, 1)
         dataset.id.write_direct_chunk((0,), huff.compress(piece) * (size // len(piece)))
     with h5py.File(tmp_path / "large.h5") as file:
         assert file["a"][size - 1] == 7
