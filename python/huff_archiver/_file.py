@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAli
 from ._appending import follows_content
 from ._level import DEFAULT_LEVEL
 from ._native import size_in_c_order
-from ._reader import RawReader
+from ._reader import Reader
 from ._settings import refuse_to_overwrite, resolve_settings
+from ._text import TextReader
 from ._writer import Writer
 
 if TYPE_CHECKING:
@@ -32,14 +33,12 @@ if TYPE_CHECKING:
     BinaryMode: TypeAlias = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
     TextMode: TypeAlias = Literal["rt", "wt", "xt", "at"]
 
-_BUFFER_SIZE = 64 << 10
-
 
 class HuffFile(io.BufferedIOBase):
     """A .huf file, open for reading or for writing its original bytes. `open` makes one."""
 
     # None once it is closed, and if the constructor fails.
-    _stream: io.BufferedReader[RawReader] | Writer | None = None
+    _stream: Reader | Writer | None = None
     # A new TextIOWrapper asks for the position, and at 0 it writes a byte order mark.
     _hides_start = False
 
@@ -76,22 +75,21 @@ class HuffFile(io.BufferedIOBase):
         name = getattr(self._file, "name", "")
         self.name = name if isinstance(name, str | bytes) else ""
         if is_reading:
-            self._stream = io.BufferedReader(
-                RawReader(self._file, max_output, settings.base), _BUFFER_SIZE
-            )
+            self._stream = Reader(self._file, max_output, settings.base)
         else:
             self._stream = Writer(self._file, settings)
 
-    def _open_stream(self) -> io.BufferedReader[RawReader] | Writer:
+    def _open_stream(self) -> Reader | Writer:
         if self._stream is None:
             raise ValueError("I/O operation on closed file")
         return self._stream
 
-    def _reader(self) -> io.BufferedReader[RawReader]:
-        stream = self._open_stream()
-        if not isinstance(stream, io.BufferedReader):
-            raise io.UnsupportedOperation("the file is not open for reading")
-        return stream
+    def _reader(self) -> Reader:
+        stream = self._stream
+        if isinstance(stream, Reader):
+            return stream
+        self._open_stream()
+        raise io.UnsupportedOperation("the file is not open for reading")
 
     @property
     def closed(self) -> bool:
@@ -135,25 +133,45 @@ class HuffFile(io.BufferedIOBase):
         return 1 if self._hides_start else self._open_stream().tell()
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
-        return self._open_stream().seek(offset, whence)
+        stream = self._open_stream()
+        position = stream.seek(offset, whence)
+        if isinstance(stream, Reader) and stream.has_stalled():
+            raise stream.undo(b"")
+        return position
 
     def peek(self, size: int = 0, /) -> bytes:
-        return self._reader().peek(size)
+        reader = self._reader()
+        return reader.whole(reader.peek(size))
 
     def read(self, size: int | None = -1, /) -> bytes:
-        return self._reader().read(size)
+        reader = self._reader()
+        return reader.whole(reader.read(size))
 
     def read1(self, size: int = -1, /) -> bytes:
-        return self._reader().read1(size)
+        reader = self._reader()
+        return reader.whole(reader.read1(size))
 
     def readinto(self, buffer: Buffer, /) -> int:
-        return self._reader().readinto(_fillable(buffer))
+        reader = self._reader()
+        count = reader.readinto(_fillable(buffer))
+        if reader.has_stalled():
+            # Not every array gives a memoryview: NumPy has no format for some types.
+            raise reader.undo(b"".join([buffer])[:count])
+        return count
 
     def readinto1(self, buffer: Buffer, /) -> int:
         return super().readinto1(_fillable(buffer))
 
     def readline(self, size: int | None = -1, /) -> bytes:
-        return self._reader().readline(size)
+        reader = self._reader()
+        return reader.whole(reader.readline(size))
+
+    def readlines(self, hint: int | None = -1, /) -> list[bytes]:
+        reader = self._reader()
+        lines = reader.readlines(hint)  # type: ignore[arg-type]
+        if reader.has_stalled():
+            raise reader.undo(b"".join(lines))
+        return lines
 
     def write(self, buffer: Buffer, /) -> int:
         stream = self._stream
@@ -243,6 +261,8 @@ def open(
     if not is_text:
         return file
     encoding = io.text_encoding(encoding)
+    if file.readable():
+        return TextReader(file, encoding, errors, newline)
     file._hides_start = mode[0] == "a" and _has_mark(encoding) and follows_content(file._file)
     # Text that the wrapper held back would be lost at exit, and to a race between threads.
     text = io.TextIOWrapper(file, encoding, errors, newline, write_through=True)

@@ -11,8 +11,10 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use huff::{Error, Options};
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyEOFError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
+use pyo3::types::{IntoPyDict, PyType};
 
 pyo3::create_exception!(
     huff_archiver,
@@ -20,6 +22,19 @@ pyo3::create_exception!(
     PyOSError,
     "The data is not a .huf file, is damaged, lacks its base, or is larger than max_output."
 );
+
+/// The class of the `HuffError` that is also an `EOFError`, which is what gzip raises for a file that
+/// ends too soon. PyO3's macro allows only one base.
+pub fn truncated_error(py: Python<'_>) -> PyResult<&Bound<'_, PyType>> {
+    static CLASS: PyOnceLock<Py<PyType>> = PyOnceLock::new();
+    let create = || -> PyResult<_> {
+        let bases = (py.get_type::<HuffError>(), py.get_type::<PyEOFError>());
+        let attributes = [("__module__", "huff_archiver._native")].into_py_dict(py)?;
+        let class = py.get_type::<PyType>().call1(("TruncatedError", bases, attributes))?;
+        Ok(class.cast_into::<PyType>()?.unbind())
+    };
+    Ok(CLASS.get_or_try_init(py, create)?.bind(py))
+}
 
 /// Taking the GIL can mean waiting 5 ms for another thread.
 const BETWEEN_CHECKS: Duration = Duration::from_millis(100);
@@ -53,7 +68,7 @@ pub fn detached<T: Send>(py: Python, call: impl FnOnce() -> huff::Result<T> + Se
     let caught = || catch_unwind(AssertUnwindSafe(call));
     // Finalizers run while the interpreter exits, when PyO3 would not take the GIL a second time.
     match if is_exiting() { caught() } else { py.detach(caught) } {
-        Ok(outcome) => outcome.map_err(to_exception),
+        Ok(outcome) => outcome.map_err(|error| to_exception(py, error)),
         Err(_) => {
             Err(PyRuntimeError::new_err("huff has met a bug of its own; standard error says where"))
         }
@@ -76,7 +91,7 @@ pub fn unwrapped(error: io::Error) -> Error {
     error.downcast().unwrap_or_else(Error::Read)
 }
 
-pub fn to_exception(error: Error) -> PyErr {
+pub fn to_exception(py: Python, error: Error) -> PyErr {
     match error {
         // An exception from a file object comes back as it was.
         Error::Read(cause) | Error::Write(cause) => cause.into(),
@@ -89,6 +104,10 @@ pub fn to_exception(error: Error) -> PyErr {
         Error::Backend { .. } => PyRuntimeError::new_err(error.to_string()),
         Error::InvalidArgument { .. } => PyValueError::new_err(error.to_string()),
         Error::BaseNeeded { .. } => HuffError::new_err(format!("{error}; give it as base=")),
+        Error::Truncated { .. } => match truncated_error(py) {
+            Ok(class) => PyErr::from_type(class.clone(), error.to_string()),
+            Err(failure) => failure,
+        },
         _ => HuffError::new_err(error.to_string()),
     }
 }

@@ -19,8 +19,10 @@ pub struct Encoder(huff::Encoder<Vec<u8>>);
 #[pymethods]
 impl Encoder {
     #[new]
-    fn new(settings: Settings) -> PyResult<Self> {
-        huff::Encoder::new(Vec::new(), &settings.options()).map(Self).map_err(to_exception)
+    fn new(py: Python, settings: Settings) -> PyResult<Self> {
+        huff::Encoder::new(Vec::new(), &settings.options())
+            .map(Self)
+            .map_err(|error| to_exception(py, error))
     }
 
     /// Takes some of `data` from `start` on, and returns how much.

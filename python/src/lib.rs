@@ -23,6 +23,8 @@ compile_error!("a panic must unwind, or it would end the interpreter");
 
 #[pymodule]
 mod libhuff {
+    use pyo3::prelude::*;
+
     #[pymodule_export]
     use super::base::Base;
     #[pymodule_export]
@@ -46,12 +48,17 @@ mod libhuff {
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pymodule_init]
+    fn init(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("TruncatedError", super::call::truncated_error(module.py())?)
+    }
 }
 
 /// The name of the CPU back end in use, such as "avx2".
 #[pyfunction]
-fn backend() -> PyResult<&'static str> {
-    huff::backend().map_err(call::to_exception)
+fn backend(py: Python) -> PyResult<&'static str> {
+    huff::backend().map_err(|error| call::to_exception(py, error))
 }
 
 /// The most bytes that `compress` can make of `size` bytes, at any level, with or without `long`.

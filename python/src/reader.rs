@@ -39,6 +39,7 @@ pub struct Reader(Decoder<FileObject>);
 impl Reader {
     #[new]
     fn new(
+        py: Python,
         file: Py<PyAny>,
         can_seek: bool,
         max_output: Option<u64>,
@@ -47,7 +48,7 @@ impl Reader {
         let open = if can_seek { Decoder::seekable } else { Decoder::new };
         open(FileObject(file), &with_base(options(1, max_output), base))
             .map(Self)
-            .map_err(to_exception)
+            .map_err(|error| to_exception(py, error))
     }
 
     fn readinto(&mut self, py: Python, mut out: Writable) -> PyResult<usize> {
