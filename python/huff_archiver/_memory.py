@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, SupportsIndex, TypeAlias, overl
 from . import _native
 from ._allocation import allocate
 from ._level import DEFAULT_LEVEL
+from ._order import warn_if_column_major
 from ._settings import open_base, resolve_settings
 
 if TYPE_CHECKING:
@@ -59,6 +60,8 @@ def compress(
 ) -> bytes | int:
     """Return a .huf file that holds the bytes of any contiguous buffer, in their order in memory.
 
+    A column-major array draws a warning, since the file does not record that order.
+
     Level 0 is the fastest, 9 the smallest and -1 the default. `threads=0` uses every core. With
     `out`, the file is written there and its size is returned; `max_compressed_size` bytes are
     always enough.
@@ -69,6 +72,7 @@ def compress(
 
     The GIL is released, so no other thread may change any buffer during the call.
     """
+    warn_if_column_major(data=data, out=out)
     settings = resolve_settings(level, extreme, threads, base, long)
     if out is not None:
         return _native.compress_into(data, out, settings)
@@ -105,6 +109,7 @@ def decompress(
 
     The GIL is released, so no other thread may change any buffer during the call.
     """
+    warn_if_column_major(data=data, out=out)
     opened = open_base(base)
     if out is not None:
         return _native.decompress_into(data, out, threads, max_output, opened)
@@ -122,6 +127,7 @@ def decompress(
 
 def original_size(data: Data) -> int:
     """Return the size that `decompress` would give, from the headers alone."""
+    warn_if_column_major(data=data)
     return _native.original_size(data, None)
 
 

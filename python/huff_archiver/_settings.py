@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, SupportsIndex
 
 from ._level import resolve_level
 from ._native import Base
+from ._order import warn_if_column_major
 
 _DEFAULT_WINDOW = 1 << 30
 _WINDOWS = range(1 << 10, (16 << 30) + 1)
@@ -34,6 +35,7 @@ def open_base(base: Any) -> Base | None:
     """Bytes are the base itself, and never a path."""
     if base is None:
         return None
+    warn_if_column_major(base=base)
     return Base.of_path(base) if _is_path(base) else Base.of_buffer(base)
 
 

@@ -4,7 +4,7 @@
 //! for dates, and huff needs none.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, c_int};
+use std::ffi::{CStr, c_char, c_int};
 use std::ops::Range;
 
 use pyo3::exceptions::{PyTypeError, PyValueError};
@@ -128,6 +128,15 @@ impl Writable {
 #[pyfunction]
 pub fn size_in_c_order(buffer: &Bound<PyAny>) -> PyResult<usize> {
     Ok(View::of_values(buffer, ffi::PyBUF_C_CONTIGUOUS)?.addresses().len())
+}
+
+/// Whether `object` is a buffer that is contiguous in Fortran order, and not in C order too.
+#[pyfunction]
+pub fn is_column_major(object: &Bound<PyAny>) -> bool {
+    View::get(object, ffi::PyBUF_ANY_CONTIGUOUS).is_ok_and(|view| {
+        // SAFETY: the view was filled by `PyObject_GetBuffer`, and has not been released.
+        unsafe { ffi::PyBuffer_IsContiguous(&*view.0, b'C' as c_char) == 0 }
+    })
 }
 
 #[pyfunction]

@@ -28,7 +28,7 @@ mod libhuff {
     #[pymodule_export]
     use super::base::Base;
     #[pymodule_export]
-    use super::buffer::{prefer_huge_pages, size_in_c_order};
+    use super::buffer::{is_column_major, prefer_huge_pages, size_in_c_order};
     #[pymodule_export]
     use super::call::HuffError;
     #[pymodule_export]

@@ -47,6 +47,7 @@ def test_it_reads_every_mode_of_the_program(program, mode):
     ],
     ids=lambda data: str(getattr(data, "dtype", type(data).__name__)),
 )
+@pytest.mark.filterwarnings("ignore:data is column-major")
 def test_any_contiguous_buffer_is_taken(data):
     expected = data.tobytes("A") if isinstance(data, numpy.ndarray) else bytes(memoryview(data))
     assert huff.decompress(huff.compress(data)) == expected
