@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, SupportsIndex, TypeAli
 from ._appending import follows_content
 from ._level import DEFAULT_LEVEL
 from ._native import size_in_c_order
+from ._paths import is_path
 from ._reader import Reader
 from ._settings import refuse_to_overwrite, resolve_settings
 from ._text import TextReader
@@ -68,7 +69,7 @@ class HuffFile(io.BufferedIOBase):
         self.mode = "rb" if is_reading else "wb"
         self._owned = contextlib.ExitStack()
         self._file: Any = file
-        if isinstance(file, str | bytes | os.PathLike):
+        if is_path(file):
             self._file = self._owned.enter_context(builtins.open(file, mode[0] + "b"))  # noqa: SIM115
         elif not hasattr(file, "read" if is_reading else "write"):
             raise TypeError("file must be a path or a binary file object")

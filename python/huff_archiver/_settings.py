@@ -9,6 +9,7 @@ from typing import Any, NamedTuple, SupportsIndex
 from ._level import resolve_level
 from ._native import Base
 from ._order import warn_if_column_major
+from ._paths import local_path
 
 _DEFAULT_WINDOW = 1 << 30
 _WINDOWS = range(1 << 10, (16 << 30) + 1)
@@ -35,14 +36,18 @@ def open_base(base: Any) -> Base | None:
     """Bytes are the base itself, and never a path."""
     if base is None:
         return None
-    warn_if_column_major(base=base)
-    return Base.of_path(base) if _is_path(base) else Base.of_buffer(base)
+    if not isinstance(base, str | os.PathLike):
+        warn_if_column_major(base=base)
+        return Base.of_buffer(base)
+    if (path := local_path(base)) is not None:
+        return Base.of_path(path)
+    return Base.of_buffer(_read_whole(base))
 
 
 def refuse_to_overwrite(base: Any, file: Any) -> None:
-    if not _is_path(base) or not isinstance(file, str | bytes | os.PathLike):
-        return
-    if os.path.exists(file) and os.path.samefile(file, base):
+    base_path = None if isinstance(base, bytes) else local_path(base)
+    path = local_path(file)
+    if base_path and path and os.path.exists(path) and os.path.samefile(path, base_path):
         raise ValueError("the file to write is the base, which reading it would need")
 
 
@@ -56,5 +61,11 @@ def _resolve_window(long: SupportsIndex) -> int:
     return window
 
 
-def _is_path(base: object) -> bool:
-    return isinstance(base, str | os.PathLike)
+def _read_whole(file: Any) -> Any:
+    """All of it, as its path would have given, wherever it stands."""
+    position = file.tell()
+    file.seek(0)
+    try:
+        return file.read()
+    finally:
+        file.seek(position)

@@ -5,10 +5,12 @@ from __future__ import annotations
 import functools
 import operator
 import os
+import threading
 from typing import TYPE_CHECKING, Any, Self
 
 from ._allocation import read_range
-from ._native import Ranges
+from ._native import Base, Ranges
+from ._paths import is_open_file, local_path
 from ._settings import open_base
 from ._tensor_header import DTYPES, Entry, SafetensorError, read_header
 
@@ -43,7 +45,7 @@ class safe_open:
         if self._is_numpy and device != "cpu":
             raise SafetensorError(f"NumPy has no device {device!r}")
         self._device = device
-        ranges = Ranges.of_path(filename, open_base(base))
+        ranges = _open_ranges(filename, open_base(base))
         self._entries, self._metadata = read_header(ranges)
         self._ranges: Ranges | None = ranges
 
@@ -116,6 +118,20 @@ class TensorSlice:
 
         is_all = part.numel() == loaded.numel() and part.is_contiguous()
         return part if is_all else part.clone(memory_format=torch.contiguous_format)
+
+
+def _open_ranges(file: Any, base: Base | None) -> Ranges:
+    if not is_open_file(file) or local_path(file) is not None:
+        return Ranges.of_path(file, base)
+    lock = threading.Lock()
+
+    def fetch(start: int, end: int) -> Any:
+        with lock:
+            file.seek(start)
+            return file.read(end - start)
+
+    file.seek(0, os.SEEK_END)
+    return Ranges.of_function(fetch, file.tell(), base)
 
 
 def _narrowed(entry: Entry, index: Any) -> tuple[Entry, Any]:

@@ -64,8 +64,9 @@ impl Ranges {
     }
 
     #[staticmethod]
-    fn of_function(fetch: Py<PyAny>, size: u64) -> io::Result<Self> {
-        Self::new(Source::Function { fetch, size }, None)
+    #[pyo3(signature = (fetch, size, base = None))]
+    fn of_function(fetch: Py<PyAny>, size: u64, base: Option<&Base>) -> io::Result<Self> {
+        Self::new(Source::Function { fetch, size }, base)
     }
 
     fn packed_size(&self) -> u64 {
