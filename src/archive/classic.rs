@@ -202,7 +202,7 @@ impl Reader {
         }
         if self.size_left == size as u64 {
             // Decoding cannot be undone, so the read that may have to be tried again comes first.
-            framing.source.peek(CHECKSUM_LEN)?;
+            framing.peek(CHECKSUM_LEN)?;
         }
 
         self.decoder.decode(&self.window, &mut self.position, piece)?;

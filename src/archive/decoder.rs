@@ -178,19 +178,11 @@ impl<R: Read> Decoder<R> {
         }
         let outcome =
             memory::catch(|| step(self)).map_err(|error| error.needing(self.unpacker.footprint()));
-        self.broken = outcome.as_ref().is_err_and(|error| !self.can_go_on_after(error));
+        // Nothing is taken of a record until it is whole, so a file that grows can be read on.
+        let can_go_on =
+            |error: &Error| error.is_retryable() || matches!(error, Error::Truncated { .. });
+        self.broken = outcome.as_ref().is_err_and(|error| !can_go_on(error));
         outcome
-    }
-
-    fn can_go_on_after(&self, error: &Error) -> bool {
-        match error {
-            // Nothing is taken of a record until it is whole. Only the last piece of a classic block
-            // is decoded, and so used up, before its checksum is found missing.
-            Error::Truncated { .. } => {
-                self.unpacker.classic.as_ref().is_none_or(|classic| classic.piece_len() > 0)
-            }
-            _ => error.is_retryable(),
-        }
     }
 }
 

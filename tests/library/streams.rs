@@ -296,3 +296,26 @@ fn a_seek_decodes_only_what_is_read() {
     decoder.copy_to(&mut rest).unwrap();
     assert!(rest == original[BLOCK + 9..]);
 }
+
+#[test]
+fn a_decoder_goes_on_once_a_truncated_file_has_grown() {
+    struct Growing<'a>(&'a [u8], usize);
+    impl Read for Growing<'_> {
+        fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+            (&mut self.0).take(self.1 as u64).read(out).inspect(|count| self.1 -= count)
+        }
+    }
+    let original = samples::mixed(3 * BLOCK);
+    for options in modes().map(|options| options.threads(3)) {
+        let packed = huff::compress(&original, &options).unwrap();
+        let mut decoder = Decoder::new(Growing(&packed, 0), &options).unwrap();
+        let mut restored = Vec::new();
+        while let Err(error) = decoder.copy_to(&mut restored) {
+            let Growing(rest, arrived) = decoder.get_mut();
+            assert!(matches!(error, Error::Truncated { .. }) && !rest.is_empty(), "{error}");
+            // The last bytes come one by one.
+            *arrived = rest.len().div_ceil(9);
+        }
+        assert!(restored == original, "{options:?}");
+    }
+}
