@@ -76,6 +76,8 @@ impl MatchFinder {
     /// Blocks go to any thread, so nothing may be left of the block before.
     pub fn start_block(&mut self, len: usize) {
         self.found.remove_first(self.found.len());
+        // Its tables are large, and block sorting may come before they are wanted again.
+        self.path = PathFinder::default();
         (self.block_len, self.seen, self.repeats, self.literal_cost) = (len, 0, [1; 2], None);
     }
 

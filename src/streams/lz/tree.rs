@@ -55,8 +55,6 @@ fn slot_of(word: u32, table: &mut [u32]) -> &mut u32 {
 impl Tree {
     /// Forgets all, and makes room for `len` bytes.
     pub fn reset(&mut self, len: usize) {
-        // The old tables go first, so that both are never held.
-        *self = Self::default();
         self.roots = memory::zeros(len / 4 + 1);
         self.triples = memory::zeros(len.clamp(1, MOST_TRIPLES));
         self.children = memory::zeros(2 * len);
