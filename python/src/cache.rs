@@ -82,7 +82,10 @@ impl<S: ReadAt> CachedReader<S> {
     }
 
     fn fill(&self, window: &Window) -> Result<()> {
-        let mut bytes = vec![0; WINDOW];
+        // With no memory to spare, each read decodes its own blocks.
+        let Ok(mut bytes) = bytemuck::allocation::try_zeroed_vec(WINDOW) else {
+            return Ok(());
+        };
         crate::buffer::advise_huge_pages(&mut bytes);
         match self.reader.read_at(&mut bytes, window.number * WINDOW as u64) {
             Ok(len) => {

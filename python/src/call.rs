@@ -11,7 +11,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use huff::{Error, Options};
-use pyo3::exceptions::{PyEOFError, PyOSError, PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyEOFError, PyMemoryError, PyOSError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{IntoPyDict, PyType};
@@ -101,6 +101,7 @@ pub fn to_exception(py: Python, error: Error) -> PyErr {
         Error::SliceTooShort { len, .. } => {
             PyValueError::new_err(format!("the result does not fit in out, which has {len} bytes"))
         }
+        Error::OutOfMemory { .. } => PyMemoryError::new_err(error.to_string()),
         Error::Backend { .. } => PyRuntimeError::new_err(error.to_string()),
         Error::InvalidArgument { .. } => PyValueError::new_err(error.to_string()),
         Error::BaseNeeded { .. } => HuffError::new_err(format!("{error}; give it as base=")),

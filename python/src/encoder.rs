@@ -3,7 +3,7 @@
 //! Python passes the result on, since the library takes a write that fails to have written nothing,
 //! and Python's files do not promise that.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -13,14 +13,29 @@ use crate::buffer::Readable;
 use crate::call::{detached, to_exception, unwrapped};
 use crate::settings::Settings;
 
+/// A vector that fails a write where `Vec` would abort.
+#[derive(Default)]
+struct Output(Vec<u8>);
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.try_reserve(bytes.len())?;
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 #[pyclass(module = "huff_archiver._native")]
-pub struct Encoder(huff::Encoder<Vec<u8>>);
+pub struct Encoder(huff::Encoder<Output>);
 
 #[pymethods]
 impl Encoder {
     #[new]
     fn new(py: Python, settings: Settings) -> PyResult<Self> {
-        huff::Encoder::new(Vec::new(), &settings.options())
+        huff::Encoder::new(Output::default(), &settings.options())
             .map(Self)
             .map_err(|error| to_exception(py, error))
     }
@@ -41,9 +56,13 @@ impl Encoder {
     }
 
     /// Returns what has been compressed since the last call.
-    fn take_output<'py>(&mut self, py: Python<'py>) -> Bound<'py, PyBytes> {
-        let output = PyBytes::new(py, self.0.get_ref());
-        self.0.get_mut().clear();
-        output
+    fn take_output<'py>(&mut self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let Output(waiting) = self.0.get_mut();
+        let output = PyBytes::new_with(py, waiting.len(), |bytes| {
+            bytes.copy_from_slice(waiting);
+            Ok(())
+        })?;
+        waiting.clear();
+        Ok(output)
     }
 }

@@ -79,6 +79,46 @@ def test_memory_is_blamed_only_for_a_file_that_is_whole(zeros, damaged):
         assert subprocess.check_output(command, input=zeros * 60 + last) == error
 
 
+EVER_MORE_MEMORY = """
+import io, resource, sys, huff_archiver as huff
+original = sys.stdin.buffer.read()
+def write():
+    with huff.open(file := io.BytesIO(), "wb", level=9, threads=4) as writer:
+        writer.write(original)
+    return file.getvalue()
+calls = dict(
+    compress=lambda: huff.compress(original, 9, threads=4),
+    write=write,
+    read=lambda: huff.open(io.BytesIO(original)).read(),
+)
+for room in range(1, 200):
+    size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+    resource.setrlimit(resource.RLIMIT_AS, (size + (room << 20), -1))
+    try:
+        result = calls[sys.argv[1]]()
+    except MemoryError:
+        continue
+    finally:
+        resource.setrlimit(resource.RLIMIT_AS, (-1, -1))
+    assert room > 1
+    sys.stdout.buffer.write(result)
+    break
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="others do not enforce the limit")
+def test_a_lack_of_memory_does_not_end_the_interpreter():
+    original = b"".join(b"%d," % (n * n) for n in range(500_000))
+    packed = huff.compress(original, 9)
+    for call, given, expected in [
+        ("compress", original, packed),
+        ("write", original, packed),
+        ("read", packed, original),
+    ]:
+        command = [sys.executable, "-Ic", EVER_MORE_MEMORY, call]
+        assert subprocess.check_output(command, input=given) == expected
+
+
 @pytest.mark.parametrize("threads", [1, 2])
 def test_a_true_size_is_allocated(zeros, threads):
     assert huff.decompress(zeros * 12, threads=threads) == bytes(12 * BLOCK)
