@@ -11,6 +11,7 @@ pub struct Guarded {
     memory: Vec<u8>,
     /// Where in `memory` the bytes lie, and where the guard page starts.
     bytes: Range<usize>,
+    #[cfg_attr(not(unix), allow(dead_code, reason = "only Unix protects it"))]
     guard: usize,
 }
 
