@@ -32,6 +32,7 @@ fn only_the_members_that_match_are_extracted() {
         ("--member tree/docs/ --member locked/d", "docs docs/b.txt docs/c[1].md locked locked/d"),
         ("--member '*.txt'", "a.txt docs docs/b.txt"),
         ("--member 'docs/c[1].md' --member './do?s/c*'", "docs docs/c[1].md"),
+        ("--mem a.txt", "a.txt"),
         ("--member 'locked/t*'", "locked locked/triplet locked/twin"),
     ] {
         for route in ROUTES {

@@ -68,6 +68,8 @@ pub struct Decompress {
     pub range: Option<std::ops::Range<u64>>,
     /// From a folder, extract only what matches this path or glob, or with -c print it; may be repeated
     #[arg(long, value_name = "GLOB", conflicts_with_all = ["rm", "salvage"])]
+    // These abbreviations are older than --memlimit.
+    #[arg(aliases = ["me", "mem"])]
     pub member: Vec<PathBuf>,
     /// Write the intact blocks of a damaged file, and zeros for the rest
     #[arg(long, conflicts_with = "rm")]
