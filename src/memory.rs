@@ -84,6 +84,7 @@ pub fn reserve<T>(buffer: &mut Vec<T>, more: usize) {
 }
 
 /// Like [`Vec::resize`].
+#[inline(always)]
 pub fn resize<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
     reserve(buffer, len.saturating_sub(buffer.len()));
     buffer.resize(len, value);
