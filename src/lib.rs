@@ -86,6 +86,7 @@ pub mod internal {
     pub use crate::archive::footprint::Footprint;
     pub use crate::filter::FILTERS;
     pub use crate::format::referring::MAX_WINDOW;
+    pub use crate::memory::{catch as catch_out_of_memory, has_room_for};
     pub use crate::options::Supervisor;
 }
 

@@ -101,3 +101,25 @@ fn a_cgroup_is_a_limit_too() {
         &["data: out of memory", "needs up to"],
     );
 }
+
+#[test]
+fn every_command_ends_with_a_status_under_any_limit() {
+    let sandbox = with_data();
+    sandbox.ok("head -c 5M data >start && huff c -q start");
+    for command in [
+        "huff c -c tree",
+        "cat data | huff c --classic",
+        "huff d -c --salvage start.huf",
+        "huff d -c --member data tree.huf",
+        "cat tree.huf | huff list -v",
+        "huff list -vv start.huf",
+        "huff explain start",
+        "huff train -f start -o table",
+    ] {
+        sandbox.ok(&format!(
+            "for limit in {{3..39..4}}; do
+                 (ulimit -d ${{limit}}000; {command}) >/dev/null 2>said || grep -q '^huff: .*out of memory' said || (cat said >&2; false)
+             done"
+        ));
+    }
+}

@@ -18,7 +18,9 @@ use args::Command;
 
 fn main() -> ExitCode {
     os::prepare_process();
-    if let Err(error) = run() {
+    // The calls behind `list` and `explain` do not each catch it.
+    let outcome = huff::internal::catch_out_of_memory(|| Ok(run()));
+    if let Err(error) = outcome.unwrap_or_else(|error| Err(error.into())) {
         messages::error(&error);
     }
     if messages::errors() == 0 { ExitCode::SUCCESS } else { ExitCode::FAILURE }

@@ -6,7 +6,8 @@
 
 use std::sync::OnceLock;
 
-use huff::internal::Footprint;
+use huff::internal::{Footprint, has_room_for};
+use tempfile::SpooledTempFile;
 
 use crate::os::{self, GroupLimit};
 
@@ -51,4 +52,12 @@ pub fn admit(work: Footprint) -> huff::Result<()> {
         Some(&asked @ 1..) if asked < least => Err(work.out_of_memory()),
         _ => Ok(()),
     }
+}
+
+/// A place for a copy, which stays in memory while it is small and there is room, and then moves to a
+/// temporary file.
+pub fn spool() -> SpooledTempFile {
+    const IN_MEMORY: usize = 4 << 20;
+    // It grows by doubling.
+    tempfile::spooled_tempfile(if has_room_for(2 * IN_MEMORY) { IN_MEMORY } else { 0 })
 }

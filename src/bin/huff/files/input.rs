@@ -19,9 +19,6 @@ use crate::text::escape_for_terminal;
 /// Files in /proc and /sys claim a size of 0 or one page, and may differ on a second read.
 pub const MAX_PSEUDO_FILE_SIZE: u64 = 64 << 10;
 
-/// A copy of a pipe stays in memory up to this size, and then moves to a temporary file.
-pub const SPOOL_IN_MEMORY: usize = 4 << 20;
-
 /// How the bytes of a regular file are fetched.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
@@ -212,7 +209,7 @@ impl Input {
         }
         // Only a stream takes long, and its bar has no end to reach too early.
         self.is_done_once_read = !self.can_seek();
-        let mut bytes = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
+        let mut bytes = memory::spool();
         super::transfer::copy(&mut *self, &mut bytes).map_err(|error| {
             let copy = format!("{}: its copy in {}", self.label, super::TEMPORARY_FOLDER);
             super::label_error(error, &self.label, &copy)

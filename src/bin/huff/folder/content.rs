@@ -9,7 +9,8 @@ use std::io::{self, Read, Seek, Write};
 
 use tempfile::SpooledTempFile;
 
-use crate::files::input::{MAX_PSEUDO_FILE_SIZE, SPOOL_IN_MEMORY};
+use crate::files::input::MAX_PSEUDO_FILE_SIZE;
+use crate::memory;
 
 /// Some files in /proc have no end.
 const MAX_UNCLAIMED: u64 = 1 << 30;
@@ -41,7 +42,7 @@ impl<'a> Content<'a> {
             if first as u64 == claimed {
                 (Source::Memory(&buffer[..first]), claimed)
             } else {
-                let mut spool = tempfile::spooled_tempfile(SPOOL_IN_MEMORY);
+                let mut spool = memory::spool();
                 spool.write_all(&buffer[..first])?;
                 let rest = io::copy(&mut file.take(MAX_UNCLAIMED), &mut spool)?;
                 if rest == MAX_UNCLAIMED {
