@@ -1,6 +1,5 @@
 //! Running out of memory. It has an allocator of its own, and so is a test program of its own.
 
-#[allow(dead_code, reason = "other test programs use the rest")]
 mod samples;
 
 use std::alloc::{GlobalAlloc, Layout, System};
