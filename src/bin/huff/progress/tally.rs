@@ -56,6 +56,7 @@ impl Tally {
     }
 
     /// Writes it as a line. It neither allocates nor waits.
+    #[cfg_attr(windows, allow(dead_code, reason = "no signal asks for it there"))]
     pub fn describe(&self, out: &mut impl Write) -> io::Result<()> {
         let [read, done, total] = [&self.read, &self.done, &self.total].map(|it| it.load(Relaxed));
         let megabytes = |bytes: u64| bytes as f64 / 1e6;
