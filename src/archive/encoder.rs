@@ -50,8 +50,8 @@ pub struct Encoder<W: Write> {
     /// Written to the encoder, and not yet coded.
     held: Inbox,
     packed: Outbox,
-    /// How many threads `write` gathers bytes for, once the system has been asked.
-    threads: Option<usize>,
+    /// Whether `write` has asked the system how many threads to use, and put that in the options.
+    has_counted_threads: bool,
     /// Set while a step is under way, and after an error that cannot be retried.
     broken: bool,
     /// Whether the end record has been packed.
@@ -75,7 +75,15 @@ impl<W: Write> Encoder<W> {
     /// ```
     pub fn with_header(output: W, header: &FrameHeader, options: &Options) -> Result<Self> {
         let (packer, (held, packed)) = (Packer::new(header, options)?, Default::default());
-        Ok(Self { output, packer, held, packed, threads: None, broken: false, ended: false })
+        Ok(Self {
+            output,
+            packer,
+            held,
+            packed,
+            has_counted_threads: false,
+            broken: false,
+            ended: false,
+        })
     }
 
     /// The writer.
@@ -228,9 +236,12 @@ impl<W: Write> Encoder<W> {
 impl<W: Write> Write for Encoder<W> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.refuse_if_ended()?;
+        let options = &mut self.packer.options;
+        if !std::mem::replace(&mut self.has_counted_threads, true) {
+            options.threads = options.thread_count(Footprint::of_packing(options));
+        }
         let (options, offset) = (&self.packer.options, self.packer.size());
-        let count_threads = || options.thread_count(Footprint::of_packing(options));
-        let batch = match (options.mode, *self.threads.get_or_insert_with(count_threads)) {
+        let batch = match (options.mode, options.threads) {
             (Mode::Classic, _) | (_, 1) => longest_block(options, offset),
             (_, threads) => {
                 len_to_multiple(offset, BYTES_PER_THREAD) + (threads - 1) * BYTES_PER_THREAD
