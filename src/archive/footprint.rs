@@ -1,6 +1,6 @@
 //! The most memory that coding takes, by which threads are fitted to a limit.
 //!
-//! These are addresses, touched or not, since `ulimit` counts those. Each figure is about a third over
+//! These are addresses, touched or not, since `ulimit` counts those. Each figure is a third or more over
 //! the most that a stream of many kinds of data has taken, as a thread keeps the buffers of every model
 //! that it has used. Too high a figure costs only threads.
 

@@ -152,7 +152,7 @@ const COPY_PIECE: usize = 2048;
 
 /// Makes room for `len` bytes. A large output gets more, so that it is not moved for the headers that
 /// follow, which could not fail gracefully.
-pub fn make_room(out: &mut Vec<u8>, len: usize) {
+fn make_room(out: &mut Vec<u8>, len: usize) {
     const HEADERS: usize = 32 << 10;
     const LARGE_OUTPUT: usize = 256 << 10;
     memory::reserve(out, if out.len() + len > LARGE_OUTPUT { len + HEADERS } else { len });
